@@ -1,0 +1,5 @@
+"""Learned agents."""
+
+from agents.loading import load
+
+__all__ = ["load"]

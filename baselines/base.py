@@ -1,0 +1,90 @@
+"""What the baselines share: Stable-Baselines3's ``predict`` around a rule on summed SNRs."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cf_handover_env import Column, SettingsError
+from cf_handover_env.arrays import Floats, Mask
+
+Memory: TypeAlias = dict[str, Floats]
+
+
+class Snrs:
+    """A batch of observations in the paper's terms. Every SNR is (environments, K), in dB."""
+
+    def __init__(self, observations: Floats) -> None:
+        self.observations = observations
+        decibels = np.multiply(observations[..., : Column.S_CUR_FAST], 10, dtype=np.float64)
+        self.s_bef, self.s_cur, self.s_new, self.outside_cur, self.outside_new = decibels.transpose(
+            2, 0, 1
+        )
+
+    @property
+    def sets_differ(self) -> Mask:
+        """Where a handover would change anything."""
+        changes = self.observations[..., Column.CLUSTERS_ADDED : Column.CLUSTERS_DROPPED + 1]
+        return np.asarray(changes.any(axis=-1))
+
+
+class Baseline(ABC):
+    """A rule that decides from the ``features`` observation. Subclasses write ``decide``."""
+
+    @abstractmethod
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        """Who hands over, as (environments, K). The rule may replace entries of ``memory``."""
+
+    def first_memory(self, snr: Snrs) -> Memory:
+        """What the rule remembers at the start of an episode: 2D arrays, a row per environment."""
+        return {}
+
+    @property
+    def env_settings(self) -> Mapping[str, Any]:
+        """What the policy needs of the environment."""
+        return {"observation": "features"}
+
+    def predict(
+        self,
+        observation: ArrayLike,
+        state: Memory | None = None,
+        episode_start: ArrayLike | None = None,
+        deterministic: bool = True,
+    ) -> tuple[NDArray[np.int8], Memory | None]:
+        """The action for one observation or a batch, and the state to pass to the next call."""
+        observations = np.asarray(observation)
+        if observations.ndim not in (2, 3) or observations.shape[-1] != len(Column):
+            raise SettingsError(
+                f"{type(self).__name__} takes observations of shape (K, {len(Column)}) or a batch "
+                f"of them, not {observations.shape}. Use observation='features', unflattened."
+            )
+        snr = Snrs(observations.reshape(-1, *observations.shape[-2:]))
+        if state is None:
+            memory = self.first_memory(snr)
+        elif episode_start is not None and np.count_nonzero(episode_start):
+            starting, fresh = np.reshape(episode_start, (-1, 1)), self.first_memory(snr)
+            memory = {key: np.where(starting, fresh[key], state[key]) for key in state}
+        else:
+            memory = dict(state)
+        action = self.decide(snr, memory).astype(np.int8)
+        return action.reshape(observations.shape[:-1]), memory or None
+
+    def __post_init__(self) -> None:
+        for field in dataclasses.fields(self):  # type: ignore[arg-type]
+            value = getattr(self, field.name)
+            if field.name.endswith(("_db", "_s")) and not (value is None is field.default):
+                self._require(
+                    field.name, isinstance(value, Real) and not math.isnan(value), "a number"
+                )
+
+    def _require(self, parameter: str, holds: bool, expected: str) -> None:
+        if not holds:
+            raise SettingsError(
+                f"{type(self).__name__}: {parameter}={getattr(self, parameter)!r} must be "
+                f"{expected}."
+            )

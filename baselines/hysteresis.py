@@ -1,0 +1,25 @@
+"""Hysteresis: hand over when the serving set has fallen and the candidate set is well above."""
+
+from dataclasses import dataclass
+
+from baselines.base import Snrs
+from baselines.drop_rule import DropRule
+from cf_handover_env.arrays import Floats, Mask
+
+
+@dataclass
+class Hysteresis(DropRule):
+    """The hysteresis scheme, as the FairDiff paper states it.
+
+    Args:
+        delta1_db: How far above the reference the candidate set must be.
+        delta2_db: How far below the reference the serving set must be.
+    """
+
+    delta1_db: float = 4.0
+    delta2_db: float = 4.0
+
+    def fires(self, snr: Snrs, reference_db: Floats) -> Mask:
+        candidate_is_better = snr.s_new > reference_db + self.delta1_db
+        has_fallen = snr.s_cur < reference_db - self.delta2_db
+        return candidate_is_better & has_fallen

@@ -1,0 +1,64 @@
+"""nearOpt: each UE maximises a relaxed form of its SE in the coming block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from baselines.base import Baseline, Memory, Snrs
+from cf_handover_env import CFHandoverEnv, Config
+from cf_handover_env.arrays import Floats, Mask
+
+_MAX_ITERATIONS = 100
+
+
+@dataclass
+class NearOpt(Baseline):
+    """The near-optimal scheme of Xiao, Petrova and Simić.
+
+    A UE hands over if the x that maximises f(x) = log2(1 + A + x·(B − A))·(1 − d_C·x) rounds to
+    1. A and B are the served SNR over 1 + the unserved SNR, for the serving and the candidate set.
+
+    Args:
+        cluster_delay_s: d_C. By default that of the bound environment, or else 0.1.
+        tolerance: Newton's method stops at a step smaller than this.
+    """
+
+    cluster_delay_s: float | None = None
+    tolerance: float = 1e-6
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require("cluster_delay_s", (self.cluster_delay_s or 0) >= 0, "0 or more")
+        in_range = isinstance(self.tolerance, float) and 0 < self.tolerance < 0.5
+        self._require("tolerance", in_range, "between 0 and 0.5")
+        self._scenario_delay_s = Config().cluster_delay_s
+
+    def bind(self, env: CFHandoverEnv) -> None:
+        self._scenario_delay_s = env.get_wrapper_attr("config").cluster_delay_s
+
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        before = 10 ** ((snr.s_cur - snr.outside_cur) / 10)
+        after = 10 ** ((snr.s_new - snr.outside_new) / 10)
+        delay = self._scenario_delay_s if self.cluster_delay_s is None else self.cluster_delay_s
+        hand_over = after > before  # The paper assumes this. Otherwise there is nothing to gain.
+        best = maximiser(before[hand_over], after[hand_over], delay, self.tolerance)
+        hand_over[hand_over] = best > 0.5
+        return hand_over
+
+
+def maximiser(before: Floats, after: Floats, delay: float, tolerance: float) -> Floats:
+    """The x in [0, 1] that maximises f for A = ``before`` < B = ``after``, by Newton's method."""
+    gain = after - before
+    # Past 1/d_C, f is negative and no longer concave.
+    highest = 1 / max(delay, 1)
+    x = np.full_like(gain, min(0.5, highest))
+    for _ in range(_MAX_ITERATIONS):
+        sinr = before + x * gain
+        growth = gain / (1 + sinr)
+        slope = growth * (1 - delay * x) - delay * np.log1p(sinr)
+        curvature = -(growth**2) * (1 - delay * x) - 2 * delay * growth
+        # Going at most nine tenths of the way to 0 keeps x well inside the logarithm's domain.
+        previous, x = x, np.clip(x - slope / curvature, x / 10, highest)
+        if (np.abs(x - previous) < tolerance).all():
+            break
+    return x

@@ -1,0 +1,176 @@
+"""Gymnasium's API over the simulator."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import gymnasium as gym
+import numpy as np
+from gymnasium.error import ResetNeeded
+
+from cf_handover_env import scenarios
+from cf_handover_env.actions import to_decisions
+from cf_handover_env.arrays import Floats, Integers, Mask, frozen_copy
+from cf_handover_env.config import Config
+from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.observation import Observer, observation_space
+from cf_handover_env.reward import build_reward
+from cf_handover_env.scene import Scenario, load_scene
+from cf_handover_env.simulator import BlockScore, Simulator, build_selector
+from cf_handover_env.world import World
+
+if TYPE_CHECKING:
+    from cf_handover_env.rendering import Renderer
+
+
+class CFHandoverEnv(gym.Env[Floats, Any]):
+    """Handover in a mobile cell-free massive MIMO network. One step is one communication block.
+
+    ## Action
+    `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set.
+
+    ## Observation
+    A float32 `Box` of shape (K, 19), one row per UE; `cf_handover_env.Column` names the columns.
+    With `observation="snr"` it is (3, K, M): log10 of each link's SNR, the serving mask and the
+    candidate mask.
+
+    ## Reward
+    The mean over the UEs of SE'·(1 − N·d / block_interval_s), in bit/s/Hz: the block's spectral
+    efficiency, less the delay d for each of the N clusters that the UE added or dropped.
+
+    ## Info
+    `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
+
+    ## Episodes
+    They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each
+    further `reset()` the next one; `options={"episode": i}` goes straight to episode i. The APs,
+    walks and channels of an episode do not depend on the actions.
+
+    ## Arguments
+    `scenario` is a name or a TOML file, and `render_mode` is `"rgb_array"` or `"human"`. Any
+    other keyword is a setting: see `cf_handover_env.Config`.
+    """
+
+    metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 10}  # noqa: RUF012
+
+    def __init__(
+        self,
+        scenario: Scenario = scenarios.DEFAULT,
+        render_mode: str | None = None,
+        **settings: Any,
+    ) -> None:
+        if render_mode not in (None, *self.metadata["render_modes"]):
+            raise unknown_name("render_mode", render_mode, self.metadata["render_modes"])
+        self.render_mode = render_mode
+        self.scene = load_scene(scenario, **settings)
+        # Built once here only so that a wrong name is refused by gym.make, not by reset.
+        build_selector(self.config)
+        build_reward(self.config)
+        self.observation_space = observation_space(self.config)
+        self.action_space = gym.spaces.MultiBinary(self.config.n_ues)
+        self._seed: int | None = None
+        self._episode = -1
+        self._simulator: Simulator | None = None
+        self._renderer: Renderer | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Floats, dict[str, Any]]:
+        super().reset(seed=seed)
+        if seed is not None or self._seed is None:
+            self._seed = int(self.np_random.integers(2**63)) if seed is None else seed
+            self._episode = -1
+        self._episode = _episode_in(options or {}, default=self._episode + 1)
+        self._simulator = Simulator(World(self.scene, self._seed, self._episode), self.config)
+        self._observer = Observer(self._simulator)
+        self._reward = build_reward(self.config)
+        self._last_score: BlockScore | None = None
+        if self.render_mode == "human":
+            self.render()
+        return self._observer.observe(), {}
+
+    def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        simulator, config = self.simulator, self.scene.config
+        if simulator.world.block == config.n_blocks:
+            raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
+        self._last_score = simulator.step(to_decisions(action, (config.n_ues,)))
+        info = self._last_score._asdict()
+        reward = float(self._reward(info))
+        if self.render_mode == "human":
+            self.render()
+        return (
+            self._observer.observe(),
+            reward,
+            False,
+            simulator.world.block == config.n_blocks,
+            info,
+        )
+
+    def render(self) -> Any:
+        if self.render_mode is None:
+            gym.logger.warn('Nothing is drawn. Pass render_mode="rgb_array" to gym.make.')
+            return None
+        from cf_handover_env.rendering import Renderer  # Loads matplotlib.
+
+        simulator = self.simulator
+        if self._renderer is None:
+            fps = self.metadata["render_fps"] if self.render_mode == "human" else None
+            self._renderer = Renderer(self.scene, window_fps=fps)
+        return self._renderer.draw(simulator, self._last_score)
+
+    def close(self) -> None:
+        if self._renderer is not None:
+            self._renderer.close()
+            self._renderer = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_renderer": None}
+
+    @property
+    def config(self) -> Config:
+        """The settings, with what follows from users' files filled in."""
+        return self.scene.config
+
+    @property
+    def simulator(self) -> Simulator:
+        """The running episode."""
+        if self._simulator is None:
+            raise ResetNeeded("No episode has started. Call reset() first.")
+        return self._simulator
+
+    @property
+    def snr_db(self) -> Floats:
+        """(K, M) SNR of every link in the block last observed."""
+        return frozen_copy(self.simulator.world.snr_db)
+
+    @property
+    def serving(self) -> Mask:
+        """(K, M) mask of the APs that serve each UE."""
+        return frozen_copy(self.simulator.world.clusters.to_aps(self.simulator.serving))
+
+    @property
+    def candidate(self) -> Mask:
+        """(K, M) mask of the APs that would serve each UE after a handover."""
+        return frozen_copy(self.simulator.world.clusters.to_aps(self.simulator.candidate))
+
+    @property
+    def ap_positions(self) -> Floats:
+        """(M, 2) metres east and north of the area's south-west corner."""
+        return frozen_copy(self.simulator.world.ap_positions_m)
+
+    @property
+    def ue_positions(self) -> Floats:
+        """(K, 2) metres east and north of the area's south-west corner."""
+        return frozen_copy(self.simulator.world.motion.positions_m)
+
+    @property
+    def ap_cluster(self) -> Integers:
+        """(M,) the cluster of each AP. Grid cells without an AP get no number."""
+        return frozen_copy(self.simulator.world.clusters.of_ap)
+
+
+def _episode_in(options: dict[str, Any], default: int) -> int:
+    episode = options.get("episode", default)
+    if not isinstance(episode, int | np.integer) or episode < 0:
+        raise SettingsError(f"options['episode']={episode!r} must be a whole number, 0 or more.")
+    return int(episode)

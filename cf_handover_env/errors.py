@@ -1,0 +1,45 @@
+"""Errors that a user can mend. The command line shows them without a traceback."""
+
+import difflib
+import importlib
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class UserError(Exception):
+    """Base of every error whose message says what to change."""
+
+
+class SettingsError(UserError, ValueError):
+    """A setting or an argument is unknown, or has an impossible value."""
+
+
+class InputFileError(UserError, ValueError):
+    """A file is missing, damaged or ambiguous."""
+
+
+class MissingExtraError(UserError, ImportError):
+    """A feature needs an optional dependency."""
+
+
+class InputWarning(UserWarning):
+    """Part of a file was left out, or something about it was assumed."""
+
+
+def unknown_name(kind: str, name: object, known: Iterable[str]) -> SettingsError:
+    """The error for a name that is not among ``known``, with the nearest one that is."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(name).lower(), names, n=1)
+    hint = f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(names)}."
+    return SettingsError(f"Unknown {kind} {name!r}. {hint}")
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        raise MissingExtraError(
+            f"This needs {error.name}, which is not installed. In your clone of CFHandover, run: "
+            f'pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,50 @@
+"""95 % confidence intervals over episodes.
+
+The UEs of one episode share a network, so the episode is the independent unit. With a single
+episode the bounds are NaN.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+from cf_handover_env.arrays import Floats
+
+
+class Estimate(NamedTuple):
+    """A value and its 95 % confidence interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+def mean_estimate(values: Floats) -> Estimate:
+    """The mean of (episodes, …) values, with Student's t interval over the episodes' means."""
+    per_episode = values.reshape(len(values), -1).mean(axis=1)
+    mean, margin = float(per_episode.mean()), _margin(per_episode)
+    return Estimate(mean, mean - margin, mean + margin)
+
+
+def quantile_estimate(values: Floats, share: float) -> Estimate:
+    """A quantile of all (episodes, K) values, with Woodruff's (1952) interval.
+
+    That is the t interval of the share of each episode's UEs that lie below the quantile,
+    carried through the pooled distribution.
+    """
+    quantile = float(np.quantile(values, share))
+    margin = _margin((values <= quantile).mean(axis=1))
+    if np.isnan(margin):
+        return Estimate(quantile, np.nan, np.nan)
+    # With few episodes, equal shares can be luck. UEs are never better than independent.
+    margin = max(margin, 1.96 * np.sqrt(share * (1 - share) / values.size))
+    low, high = np.quantile(values, np.clip([share - margin, share + margin], 0, 1))
+    return Estimate(quantile, float(low), float(high))
+
+
+def _margin(per_episode: Floats) -> float:
+    count = len(per_episode)
+    if count < 2:
+        return np.nan
+    return float(stdtrit(count - 1, 0.975) * per_episode.std(ddof=1) / np.sqrt(count))

@@ -1,0 +1,1 @@
+"""AP layouts, CPU clusters and the choice of candidate sets."""

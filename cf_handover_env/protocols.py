@@ -1,0 +1,112 @@
+"""The parts of the world that a user can replace, by passing an object as a setting.
+
+Every environment works on its own deep copy of such an object, so it may keep state. Draw
+random numbers from the generator that ``reset`` or ``place`` receives: it belongs to that model
+and that episode alone, which is what keeps the worlds of different policies paired.
+"""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.config import Config
+from cf_handover_env.errors import SettingsError, unknown_name
+
+if TYPE_CHECKING:
+    from cf_handover_env.world import World
+
+_Model = TypeVar("_Model")
+
+
+class Motion(NamedTuple):
+    """Where the UEs are at one block."""
+
+    positions_m: Floats
+    """(K, 2), from (0, 0) to (``area_m``, ``area_m``)."""
+    speed_mps: Floats
+    """(K,), at this moment. It drives channel aging."""
+    walked_m: Floats | None = None
+    """(K,), since the last block. It drives shadowing. None means the straight line."""
+
+
+@runtime_checkable
+class ApLayout(Protocol):
+    """The setting ``aps``."""
+
+    def place(self, config: Config, rng: np.random.Generator) -> Floats:
+        """The (``config.n_aps``, 2) positions of one episode's APs, in metres."""
+
+
+@runtime_checkable
+class Mobility(Protocol):
+    """The setting ``mobility``."""
+
+    def reset(self, config: Config, rng: np.random.Generator) -> Motion:
+        """Start an episode."""
+
+    def move(self, interval_s: float) -> Motion:
+        """Go on to the next block."""
+
+
+@runtime_checkable
+class PathLoss(Protocol):
+    """The setting ``path_loss``."""
+
+    def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
+        """The (UEs, APs) mean loss, positive, between any (x, y) positions."""
+
+
+@runtime_checkable
+class Shadowing(Protocol):
+    """The setting ``shadowing``."""
+
+    def reset(
+        self, config: Config, rng: np.random.Generator, ap_positions_m: Floats, motion: Motion
+    ) -> Floats:
+        """The (K, M) values in dB that are added to the SNR of an episode's first block."""
+
+    def move(self, motion: Motion) -> Floats:
+        """The same for the next block. ``motion.walked_m`` is always filled in."""
+
+
+@runtime_checkable
+class CandidateSelector(Protocol):
+    """The setting ``candidates``. It reads the world and must not change it."""
+
+    def reset(self, world: World) -> Mask:
+        """The (K, C) clusters that serve each UE at the start of an episode."""
+
+    def propose(self, world: World, serving: Mask) -> Mask:
+        """The (K, C) clusters that each UE may change to in the world's current block."""
+
+
+def build_model(
+    setting: str, value: Any, protocol: type, named: Mapping[str, Callable[[], _Model]]
+) -> _Model:
+    """The built-in model that ``value`` names, or a copy of the user's own."""
+    if isinstance(value, str):
+        if value not in named:
+            raise unknown_name(setting, value, named)
+        return named[value]()
+    if isinstance(value, type):
+        raise SettingsError(f"{setting} is a class. Pass an object: {value.__name__}().")
+    if not isinstance(value, protocol):
+        methods = " and ".join(name for name in vars(protocol) if not name.startswith("_"))
+        raise SettingsError(
+            f"{setting}={value!r} is not allowed: it must be one of {', '.join(named)}, or an "
+            f"object with {methods} (see cf_handover_env.{protocol.__name__})."
+        )
+    return cast(_Model, copy.deepcopy(value))
+
+
+def checked_output(setting: str, values: Any, shape: tuple[int, ...], dtype: type) -> Any:
+    """What a model returned, as a contiguous array, or an error if its shape is wrong."""
+    array: Any = np.ascontiguousarray(values, dtype=dtype)
+    if array.shape != shape:
+        raise SettingsError(f"The {setting} model returned shape {array.shape}, not {shape}.")
+    return array

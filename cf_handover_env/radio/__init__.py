@@ -1,0 +1,1 @@
+"""Path loss, shadowing, channel aging and the two models of spectral efficiency (SE)."""

@@ -1,0 +1,118 @@
+"""From SNRs, serving sets and speeds to spectral efficiency, by either model."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.config import Config
+from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.network.clusters import Clusters
+from cf_handover_env.radio.aging import squared_correlation
+from cf_handover_env.radio.analytic import analytic_moments
+from cf_handover_env.radio.moments import Moments, block_se, pilot_gain
+from cf_handover_env.radio.monte_carlo import sampled_moments
+
+SNR_LIMIT_DB = 120.0
+"""SNRs are clipped to ± this, which keeps the kernels' products inside float32."""
+
+
+class SeModel:
+    """The model that a config names, for the blocks of one network."""
+
+    def __init__(self, config: Config, clusters: Clusters, pilots: Integers | None = None) -> None:
+        self._config, self._clusters = config, clusters
+        n_pilots = config.pilot_slots if config.pilots == "shared" else config.n_ues
+        self._pilots = np.arange(config.n_ues) % n_pilots if pilots is None else pilots
+        self._speeds_key = b""
+
+    def moments(self, sorted_snr: Floats, serving: Mask, fading_seed: Any) -> Moments:
+        """For (K, M) linear SNRs in the clusters' order, and (K, C) serving clusters."""
+        config, gain = self._config, pilot_gain(self._config)
+        if config.se_model == "analytic":
+            snr = sorted_snr.astype(np.float64)
+            return Moments(*analytic_moments(snr, self._clusters.starts, serving, gain))
+        aps = np.repeat(serving, self._clusters.sizes, axis=1)
+        rng = np.random.default_rng(fading_seed)
+        return sampled_moments(sorted_snr, aps, self._pilots, gain, config.fading_samples, rng)
+
+    def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
+        """Each UE's SE over one block, in bit/s/Hz."""
+        if (key := speed_mps.tobytes()) != self._speeds_key:
+            self._speeds_key, self._aging = key, squared_correlation(speed_mps, self._config)
+        return block_se(moments, self._aging, uplink, self._config)
+
+
+def spectral_efficiency(
+    snr_db: ArrayLike,
+    serving: ArrayLike,
+    speed_mps: ArrayLike = 0.0,
+    pilot_slots: int = 10,
+    block_slots: int = 200,
+    model: str = "analytic",
+    *,
+    samples: int = 500,
+    seed: int | None = 0,
+    pilots: str | ArrayLike | None = None,
+    **settings: Any,
+) -> tuple[Floats, Floats]:
+    """The uplink and the downlink SE of every UE in one block, each (K,), in bit/s/Hz.
+
+    Args:
+        snr_db: (K, M) mean SNR of every link.
+        serving: (K, M) mask of the APs that serve each UE. It need not follow clusters.
+        speed_mps: One speed, or one per UE.
+        pilot_slots: Slots of the block that carry pilots.
+        block_slots: Slots in the block.
+        model: ``"analytic"`` or ``"monte-carlo"``.
+        samples: Fading draws of ``monte-carlo``.
+        seed: Seed of those draws.
+        pilots: ``"orthogonal"`` (default), ``"shared"``, or each UE's pilot number.
+        **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain`` or ``precoder_power``.
+    """
+    radio_settings = ("carrier_hz", "slot_s", "pilot_gain", "precoder_power")
+    for key in settings.keys() - radio_settings:
+        raise unknown_name("argument", key, radio_settings)
+    links_db, mask = _checked_links(snr_db, serving)
+    n_ues, n_aps = mask.shape
+    speeds = np.asarray(speed_mps, dtype=float)
+    if speeds.shape not in ((), (n_ues,)) or not (np.isfinite(speeds) & (speeds >= 0)).all():
+        raise SettingsError(f"speed_mps must be one finite speed of 0 or more, or {n_ues} of them.")
+    pilot_scheme, pilot_numbers = _checked_pilots(pilots, n_ues)
+    settings |= {"n_ues": n_ues, "n_aps": n_aps, "se_model": model, "fading_samples": samples}
+    settings |= {"pilot_slots": pilot_slots, "block_slots": block_slots, "pilots": pilot_scheme}
+    config = Config.checked(settings | {"block_interval_s": 3600, "duration_s": 3600})
+
+    # APs that serve the same UEs act as one cluster.
+    clusters = Clusters.from_labels(np.unique(mask, axis=1, return_inverse=True)[1].ravel())
+    chosen = np.ascontiguousarray(mask[:, clusters.ap_order[clusters.starts[:-1]]])
+    links_db = np.clip(links_db[:, clusters.ap_order], -SNR_LIMIT_DB, SNR_LIMIT_DB)
+    se_model = SeModel(config, clusters, pilot_numbers)
+    moments = se_model.moments(np.ascontiguousarray(10 ** (links_db / 10), "f4"), chosen, seed)
+    speeds = np.broadcast_to(speeds, n_ues)
+    return se_model.se(moments, speeds, uplink=True), se_model.se(moments, speeds, uplink=False)
+
+
+def _checked_links(snr_db: ArrayLike, serving: ArrayLike) -> tuple[Floats, Mask]:
+    links_db, mask = np.asarray(snr_db, dtype=float), np.asarray(serving)
+    if links_db.ndim != 2 or mask.shape != links_db.shape:
+        raise SettingsError(
+            f"snr_db and serving must both have shape (UEs, APs), not {links_db.shape} and "
+            f"{mask.shape}."
+        )
+    if np.isnan(links_db).any():
+        raise SettingsError("snr_db holds NaN. Use -inf for a link that does not exist.")
+    if not np.isin(mask, (0, 1)).all():
+        raise SettingsError("serving must be a mask of 0 and 1, or of False and True.")
+    return links_db, mask.astype(bool)
+
+
+def _checked_pilots(pilots: str | ArrayLike | None, n_ues: int) -> tuple[str, Integers | None]:
+    if pilots is None or isinstance(pilots, str):
+        return pilots or "orthogonal", None
+    numbers = np.asarray(pilots)
+    if numbers.shape != (n_ues,) or numbers.dtype.kind not in "iu":
+        raise SettingsError(f"pilots must be 'orthogonal', 'shared', or {n_ues} whole numbers.")
+    distinct, renumbered = np.unique(numbers, return_inverse=True)
+    return "orthogonal" if len(distinct) == n_ues else "shared", renumbered

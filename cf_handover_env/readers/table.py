@@ -1,0 +1,185 @@
+"""Tables as people save them: any separator, titles above the header, decimal commas."""
+
+import csv
+import io
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.errors import InputFileError
+
+_SEPARATORS = (",", ";", "\t", "|", " ")
+_HEADER_WITHIN_ROWS = 200
+_UNIT = re.compile(r"[(\[](.*?)[)\]]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# Thousands are only taken as such where nothing else can be meant: 1.234,5 or 1,234,567.
+_GROUPED = {
+    ".": re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})"),
+    ",": re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d+|(\.\d{3}){2,})"),
+}
+_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+
+
+@dataclass(frozen=True)
+class Table:
+    """The recognised columns of a file, by role, as text."""
+
+    path: Path
+    cells: dict[str, list[str]]
+    headings: dict[str, str]
+    lines: list[int]
+    separator: str
+
+    def error(self, row: int, problem: str) -> InputFileError:
+        """The error for a problem in data row ``row``."""
+        return InputFileError(f"{self.path}, line {self.lines[row]}: {problem}")
+
+    def unit(self, role: str) -> str:
+        """The unit in brackets in a column's heading, or an empty string."""
+        found = _UNIT.search(self.headings[role])
+        return found[1].strip().lower() if found else ""
+
+    def numbers(self, *roles: str) -> Floats:
+        """The given columns as finite numbers, shape (rows, roles)."""
+        columns = [[_tidy_number(cell) for cell in self.cells[role]] for role in roles]
+        decimal = self._decimal_mark(columns)
+        values = np.empty((len(self.lines), len(roles)))
+        for index, column in enumerate(columns):
+            for row, text in enumerate(column):
+                values[row, index] = _parse_number(text, decimal)
+                if not math.isfinite(values[row, index]):
+                    found = f"holds {text[:40]!r}" if text else "is empty"
+                    raise self.error(
+                        row,
+                        f"column {self.headings[roles[index]]!r} {found}, where a number like "
+                        f"12{decimal}5 belongs. Mend the cell or remove the row.",
+                    )
+        return values
+
+    def _decimal_mark(self, columns: list[list[str]]) -> str:
+        unsure = None
+        for column in columns:
+            for row, text in enumerate(column):
+                if _THOUSANDS_OR_DECIMALS.fullmatch(text):
+                    unsure = unsure or ((row, text) if "," in text else None)
+                elif _GROUPED["."].fullmatch(text) or (_NUMBER.fullmatch(text) and "." in text):
+                    return "."
+                elif "," in text:
+                    return ","
+        if unsure and self.separator != ";":
+            raise self.error(
+                unsure[0],
+                f"{unsure[1]!r} may have a decimal comma or a thousands separator. Save the "
+                "numbers with a decimal point and without thousands separators.",
+            )
+        return "," if unsure else "."
+
+
+def parse_table(
+    path: Path,
+    text: str,
+    names: Mapping[str, Collection[str]],
+    is_complete: Callable[[Collection[str]], bool],
+    needs: str,
+) -> Table:
+    """Find the header in ``text`` and collect the columns that it names.
+
+    ``names`` gives each role's usual headings, best first, in lower-case letters and digits.
+    The header is the first row whose roles satisfy ``is_complete``; ``needs`` says that in words.
+    """
+    for separator in _SEPARATORS:
+        rows = _rows(path, text, separator)
+        for _, (line, header) in zip(range(_HEADER_WITHIN_ROWS), rows, strict=False):
+            if separator == " " and header[0] == "#":
+                header = header[1:]
+            matches = _match_headings(header, names)
+            if is_complete(matches):
+                for role, found in matches.items():
+                    if len(found) > 1:
+                        raise InputFileError(
+                            f"{path}, line {line}: {len(found)} columns are named "
+                            f"{header[found[0]]!r}. Keep one for the {role}."
+                        )
+                columns = {role: found[0] for role, found in matches.items()}
+                return _collect(path, rows, header, columns, separator)
+    raise InputFileError(f"{path} has no header row with {needs}. Add one above the data.")
+
+
+def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            if any(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputFileError(
+            f"{path}, line {reader.line_num}: {error}. Check its quotation marks."
+        ) from None
+
+
+def _match_headings(
+    header: list[str], names: Mapping[str, Collection[str]]
+) -> dict[str, list[int]]:
+    plain = [
+        re.sub(r"[^a-z0-9]", "", _UNIT.sub("", unicodedata.normalize("NFKD", cell).lower()))
+        for cell in header
+    ]
+    matches = {}
+    for role, usual in names.items():
+        if best := next((name for name in usual if name in plain), None):
+            matches[role] = [index for index, name in enumerate(plain) if name == best]
+    return matches
+
+
+def _collect(
+    path: Path,
+    rows: Iterator[tuple[int, list[str]]],
+    header: list[str],
+    columns: dict[str, int],
+    separator: str,
+) -> Table:
+    cells: dict[str, list[str]] = {role: [] for role in columns}
+    lines = []
+    for line, row in rows:
+        is_comment = row[0].startswith("#") and (separator == " " or not any(row[1:]))
+        if row == header or is_comment:
+            continue
+        if any(row[len(header) :]):
+            raise InputFileError(
+                f"{path}, line {line}: the row has {len(row)} cells and the header {len(header)}. "
+                f"Name every column, and quote cells that hold a {separator!r}."
+            )
+        if len(row) < len(header) and separator == " ":
+            raise InputFileError(f"{path}, line {line}: a cell is missing. Fill it in.")
+        lines.append(line)
+        for role, index in columns.items():
+            cells[role].append(row[index] if index < len(row) else "")
+    if not lines:
+        raise InputFileError(f"{path} has a header but no rows of data.")
+    headings = {role: header[index] for role, index in columns.items()}
+    return Table(path, cells, headings, lines, separator)
+
+
+def _tidy_number(cell: str) -> str:
+    if _NUMBER.fullmatch(cell):
+        return cell
+    text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("='").strip('"° ')
+    return _SPACED_THOUSANDS.sub("", text)
+
+
+def _parse_number(text: str, decimal: str) -> float:
+    other = "," if decimal == "." else "."
+    if other in text:
+        if not _GROUPED[decimal].fullmatch(text):
+            return math.nan
+        text = text.replace(other, "")
+    text = text.replace(",", ".")
+    return float(text) if _NUMBER.fullmatch(text) else math.nan

@@ -1,0 +1,96 @@
+"""Drawing one block of an episode."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from cf_handover_env.scene import Scene
+from cf_handover_env.simulator import BlockScore, Simulator
+
+_SIZE_INCHES = (7.2, 7.2)
+_DPI = 100
+_FOLLOWED_UE = 0
+
+
+def draw_area(axes: Axes, scene: Scene) -> None:
+    """Set up ``axes`` as the square, with the cluster grid."""
+    side_m = scene.config.area_m
+    borders_m = np.linspace(0, side_m, scene.config.cluster_grid + 1)[1:-1]
+    for draw_lines in (axes.hlines, axes.vlines):
+        draw_lines(borders_m, 0, side_m, colors="0.6", linewidths=0.8, linestyles="--", zorder=1)
+    axes.set(xlim=(0, side_m), ylim=(0, side_m), aspect="equal", xlabel="x (m)", ylabel="y (m)")
+
+
+class Renderer:
+    """Draws the APs, the UEs coloured by SE, their handovers, and the two sets of UE 0.
+
+    With ``window_fps`` it shows a window at that rate. Without, it returns images.
+    """
+
+    def __init__(self, scene: Scene, window_fps: float | None = None) -> None:
+        self._window_fps = window_fps
+        if window_fps:
+            from matplotlib import pyplot  # Looks for a screen, which images do not need.
+
+            self._figure = pyplot.figure(figsize=_SIZE_INCHES, dpi=_DPI)
+        else:
+            self._figure = Figure(figsize=_SIZE_INCHES, dpi=_DPI)
+            self._canvas = FigureCanvasAgg(self._figure)
+        self._axes = axes = self._figure.add_axes((0.09, 0.17, 0.76, 0.76))
+        draw_area(axes, scene)
+
+        def layer(label: str, **style: Any) -> Any:
+            return axes.scatter([], [], label=label, zorder=3, clip_on=False, **style)
+
+        ue, hollow = f"UE {_FOLLOWED_UE}", {"facecolors": "none"}
+        self._aps = layer("AP", marker="^", s=12, color="0.45", linewidths=0)
+        self._serving = layer(f"serves {ue}", marker="^", s=34, color="#0072B2", linewidths=0)
+        self._candidate = layer(f"candidate of {ue}", marker="s", s=70, ec="#E69F00", **hollow)
+        self._ues = layer("UE", s=60, c=[], cmap="viridis", ec="black", linewidths=0.6)
+        self._followed = layer(ue, marker="D", s=150, ec="black", linewidths=1.6, **hollow)
+        self._handing_over = layer("handing over", s=210, ec="#D55E00", linewidths=2, **hollow)
+        scale = self._figure.add_axes((0.875, 0.17, 0.025, 0.76))
+        self._figure.colorbar(self._ues, scale, label="SE (bit/s/Hz)", extend="max")
+        self._figure.legend(loc="lower center", ncols=3, frameon=False, labelspacing=0.9)
+        self._highest_se: float | None = None
+
+    def draw(self, simulator: Simulator, score: BlockScore | None) -> NDArray[np.uint8] | None:
+        """Draw the simulator's current block, with the ``score`` of the block before it."""
+        world = simulator.world
+        aps_m, ues_m = world.ap_positions_m, world.motion.positions_m
+        self._aps.set_offsets(aps_m)
+        self._serving.set_offsets(aps_m[world.clusters.to_aps(simulator.serving)[_FOLLOWED_UE]])
+        self._candidate.set_offsets(aps_m[world.clusters.to_aps(simulator.candidate)[_FOLLOWED_UE]])
+        self._ues.set_offsets(ues_m)
+        self._followed.set_offsets(ues_m[_FOLLOWED_UE])
+        title = f"t = {world.block * world.config.block_interval_s:g} s"
+        if score is None:
+            self._highest_se = None
+            self._ues.set_array(np.zeros(len(ues_m)))
+            self._handing_over.set_offsets(ues_m[:0])
+        else:
+            # One scale for the whole episode, so that a colour keeps its meaning.
+            self._highest_se = self._highest_se or max(float(np.ceil(score.baseline_se.max())), 1)
+            self._ues.set_array(score.se)
+            self._handing_over.set_offsets(ues_m[score.clusters_changed > 0])
+            title += f"     mean SE {score.se.mean():.2f} bit/s/Hz"
+        self._ues.set_clim(0, self._highest_se or 1)
+        self._axes.set_title(title)
+        if self._window_fps:
+            from matplotlib import pyplot
+
+            pyplot.pause(1 / self._window_fps)
+            return None
+        self._canvas.draw()  # type: ignore[no-untyped-call]
+        return np.array(self._canvas.buffer_rgba())[..., :3].copy()  # type: ignore[no-untyped-call]
+
+    def close(self) -> None:
+        """Close the window, if there is one."""
+        if self._window_fps:
+            from matplotlib import pyplot
+
+            pyplot.close(self._figure)

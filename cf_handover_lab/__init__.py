@@ -1,0 +1,6 @@
+"""The command line, comparisons and figures."""
+
+from cf_handover_lab.comparison import compare
+from cf_handover_lab.results import load_results
+
+__all__ = ["compare", "load_results"]

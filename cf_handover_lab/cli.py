@@ -1,0 +1,34 @@
+"""The command ``cf-handover``."""
+
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from cf_handover_env import UserError
+from cf_handover_lab.commands.compare import compare
+from cf_handover_lab.commands.scenarios import scenarios
+
+app = typer.Typer(
+    help="Handover in mobile cell-free massive MIMO.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+for _command in (compare, scenarios):
+    app.command()(_command)
+
+
+def main() -> None:
+    """Run the command line, and show what a user can mend without a traceback."""
+    warnings.formatwarning = _plain_warning
+    try:
+        app()
+    except (UserError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)
+
+
+def _plain_warning(message: Warning | str, *_: Any, **__: Any) -> str:
+    return f"Warning: {message}\n"

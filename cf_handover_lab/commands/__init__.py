@@ -1,0 +1,1 @@
+"""One module per command of ``cf-handover``. Each imports its heavy parts when it runs."""

@@ -1,0 +1,38 @@
+"""The options that several commands share."""
+
+import tomllib
+from typing import Annotated, Any
+
+import typer
+
+from cf_handover_env import SettingsError
+
+ScenarioOption = Annotated[
+    str, typer.Option("--scenario", help="A name from `cf-handover scenarios`, or a TOML file.")
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
+]
+SeedOption = Annotated[int, typer.Option(min=0, help="Seed of the episodes.")]
+WorkersOption = Annotated[
+    int | None, typer.Option(min=1, help="Processes to use.", show_default="one per core")
+]
+
+_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers")
+
+
+def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
+    """``--set`` options as settings. A value is read as TOML, or else as plain text."""
+    settings = {}
+    for assignment in assignments or []:
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise SettingsError(f"--set {assignment} has no value. Write it as --set n_ues=20.")
+        if key in _OWN_OPTIONS:
+            raise SettingsError(f"{key} has an option of its own. Write --{key} {text}.")
+        try:
+            settings[key] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            settings[key] = text
+    return settings

@@ -1,0 +1,30 @@
+"""``cf-handover scenarios``."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from cf_handover_env import Config
+from cf_handover_env.config import plain_value
+from cf_handover_env.scenarios import FORMAT_VERSION, descriptions, load_config
+
+
+def scenarios(
+    name: Annotated[
+        str | None, typer.Argument(help="Print this scenario as a TOML file to start from.")
+    ] = None,
+) -> None:
+    """List the named scenarios, or print every setting of one."""
+    if name is None:
+        for listed, description in descriptions().items():
+            print(f"{listed:14}{description}")
+        return
+    config = load_config(name)
+    print(f'format_version = {FORMAT_VERSION}\nscenario = "{config.scenario}"')
+    for key, value in config:
+        if key != "scenario":
+            text = "inf" if value == float("inf") else json.dumps(plain_value(value))
+            # Left as comments, the values stay free to follow from a file of APs or traces.
+            print(f"\n# {Config.model_fields[key].description}")
+            print(f"# {key} = {'...' if value is None else text}")

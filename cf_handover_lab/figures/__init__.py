@@ -1,0 +1,1 @@
+"""Figures, each written with its data."""

@@ -1,0 +1,70 @@
+"""One look for all figures: each policy keeps its colour and its line everywhere."""
+
+from collections.abc import Iterable
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.figure import Figure
+
+from cf_handover_env.storage import replacing
+
+AXIS_LABELS = {
+    "se": "SE (bit/s/Hz)",
+    "baseline_se": "Baseline SE (bit/s/Hz)",
+    "handover_rate": "Handover rate (clusters/s)",
+    "serving_size": "Serving APs per UE, G",
+}
+
+
+class Look(NamedTuple):
+    """Dashes and markers repeat what the colour says, for print and for colour-blind readers."""
+
+    color: str
+    linestyle: Any
+    marker: str
+
+
+# The colours of Okabe and Ito, and of Paul Tol, for colour-blind readers. References are grey.
+_LOOKS = {
+    "learned": Look("#D55E00", "-", "*"),
+    "fairdiff": Look("#0072B2", "-", "o"),
+    "nearopt": Look("#009E73", "--", "s"),
+    "margin": Look("#E69F00", "-.", "D"),
+    "pomdp": Look("#CC79A7", "-", "P"),
+    "hysteresis": Look("#56B4E9", "--", "^"),
+    "upa": Look("#332288", "-.", "v"),
+    "always": Look("#555555", "--", ">"),
+    "never": Look("#AAAAAA", "-.", "<"),
+    "all-aps": Look("#000000", ":", "X"),
+    "clairvoyant": Look("#882255", ":", "h"),
+}
+_OTHER_COLORS = ("#999933", "#AA4499", "#44AA99", "#661100", "#6699CC")
+_OTHER_DASHES = ((0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))
+
+
+def looks_of(labels: Iterable[str]) -> dict[str, Look]:
+    """The look of each policy."""
+    others = zip(cycle(_OTHER_COLORS), cycle(_OTHER_DASHES), cycle("pd8H"))
+    return {label: _LOOKS.get(label) or Look(*next(others)) for label in labels}
+
+
+def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> None:
+    """A legend below the axes that shows each label as it is, be it ``$x$`` or ``_x``."""
+    legend = figure.legend(
+        list(handles.values()),
+        ["?"] * len(handles),
+        loc="outside lower center",
+        ncols=columns if max(map(len, handles)) < 16 else 2,
+        frameon=False,
+    )
+    for text, label in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=label, parse_math=False)
+
+
+def save(figure: Figure, stem: Path) -> None:
+    """Write a figure as PNG and PDF."""
+    for ending, metadata in ((".png", None), (".pdf", {"CreationDate": None})):
+        with replacing(stem.with_name(stem.name + ending)) as partial:
+            figure.savefig(partial, dpi=130, metadata=metadata)

@@ -1,0 +1,75 @@
+"""What the command line prints: tables and progress bars."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+from rich import box, progress
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from cf_handover_env import Estimate, Result
+
+HEADINGS = {
+    "se_mean": ("Mean SE", 3),
+    "se_median": ("Median", 3),
+    "se_p5": ("5th pct.", 3),
+    "baseline_se_mean": ("Baseline SE", 3),
+    "handover_rate": ("Handovers/s", 3),
+    "serving_size": ("G", 1),
+}
+"""For each figure of a summary, its heading and its decimals."""
+
+
+@contextlib.contextmanager
+def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[int], None]]:
+    """Show a bar on a terminal, and yield the function that advances it."""
+    console = Console(stderr=True)
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn())
+    with progress.Progress(
+        "{task.description}", *columns, console=console, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(label, total=total, completed=done)
+        yield lambda count: bar.advance(task, count)
+
+
+def margin_of(estimate: Estimate) -> float:
+    """The longer side of an interval."""
+    return max(estimate.high - estimate.value, estimate.value - estimate.low)
+
+
+def print_summary(results: Mapping[str, Result], title: str) -> None:
+    """Print one row per policy, the best mean SE first."""
+    summaries = {label: result.summary() for label, result in results.items()}
+    ranked = sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
+    rows = {
+        label: [_cell(summaries[label][key], digits) for key, (_, digits) in HEADINGS.items()]
+        for label in ranked
+    }
+    print_table(title, [heading for heading, _ in HEADINGS.values()], rows)
+    print("SE in bit/s/Hz. G: serving APs per UE. ±: 95 % interval over two or more episodes.")
+
+
+def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) -> None:
+    """Print rows of figures by policy, never cutting one short."""
+    console = Console()
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
+    table.add_column("Policy", overflow="fold")
+    for heading in headings:
+        table.add_column(heading, justify="right", no_wrap=True)
+    cell_widths = [
+        max(map(len, column)) + 2 for column in zip(headings, *rows.values(), strict=True)
+    ]
+    needed = max(map(len, rows)) + sum(cell_widths)
+    if not console.is_terminal:
+        console.width = max(console.width, needed + 10)
+    gap = "\n" if needed > console.width else " "
+    for label, cells in rows.items():
+        table.add_row(Text(label), *(cell.replace(" ", gap) for cell in cells))
+    console.print(Text(title, style="bold"), table)
+
+
+def _cell(estimate: Estimate, digits: int) -> str:
+    margin = "" if math.isnan(estimate.low) else f" ±{margin_of(estimate):.{digits}f}"
+    return f"{estimate.value:.{digits}f}{margin}"

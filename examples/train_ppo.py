@@ -1,0 +1,39 @@
+"""Train plain PPO on the environment as it is, and compare it with the baselines.
+
+Watch it with `tensorboard --logdir runs/ppo`. One reward for 50 binary actions tells PPO little
+about which UE earned what, so expect the baselines to stay ahead.
+"""
+
+import argparse
+from pathlib import Path
+
+import gymnasium as gym
+from stable_baselines3 import PPO
+
+import baselines
+import cf_handover_env
+
+TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policies are scored.
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--steps", type=int, default=20_000)
+parser.add_argument("--episodes", type=int, default=4)
+arguments = parser.parse_args()
+
+model = PPO(
+    "MlpPolicy",
+    gym.make("CFHandover-v0"),
+    n_steps=512,
+    seed=TRAINING_SEED,
+    tensorboard_log="runs/ppo",
+)
+model.learn(arguments.steps)
+saved = Path(model.logger.dir, "model.zip")
+model.save(saved)
+
+policies = {"ppo": model} | {name: baselines.make(name) for name in baselines.NAMES}
+for name, policy in policies.items():
+    summary = cf_handover_env.evaluate(policy, episodes=arguments.episodes, seed=0).summary()
+    se, size = summary["se_mean"], summary["serving_size"]
+    print(f"{name:11} SE {se.value:.3f} ({se.low:.3f} to {se.high:.3f})   G {size.value:.0f}")
+print(f"For tables and figures: cf-handover compare --policies fairdiff,{saved}")
