@@ -12,4 +12,5 @@ def load(source: str | os.PathLike[str]) -> Policy:
 
     Such a file is a pickle, and loading it runs its code: load only files that you trust.
     """
-    return load_model(Path(source))
+    model: Policy = load_model(Path(source))
+    return model

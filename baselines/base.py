@@ -19,6 +19,17 @@ Memory: TypeAlias = dict[str, Floats]
 class Snrs:
     """A batch of observations in the paper's terms. Every SNR is (environments, K), in dB."""
 
+    s_bef: Floats
+    """The serving set's summed SNR at the previous block."""
+    s_cur: Floats
+    """The serving set's now."""
+    s_new: Floats
+    """The candidate set's now."""
+    outside_cur: Floats
+    """1 + the SNR outside the serving set."""
+    outside_new: Floats
+    """1 + the SNR outside the candidate set."""
+
     def __init__(self, observations: Floats) -> None:
         self.observations = observations
         decibels = np.multiply(observations[..., : Column.S_CUR_FAST], 10, dtype=np.float64)

@@ -66,7 +66,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         # Built once here only so that a wrong name is refused by gym.make, not by reset.
         build_selector(self.config)
         build_reward(self.config)
-        self.observation_space = observation_space(self.config)
+        self.observation_space: gym.Space[Any] = observation_space(self.config)
         self.action_space = gym.spaces.MultiBinary(self.config.n_ues)
         self._seed: int | None = None
         self._episode = -1

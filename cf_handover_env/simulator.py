@@ -12,7 +12,7 @@ from cf_handover_env.protocols import CandidateSelector, build_model, checked_ou
 from cf_handover_env.radio.se_model import SeModel
 from cf_handover_env.world import World
 
-CANDIDATE_SELECTORS = {"best-aps": BestAps, "all-aps": AllAps}
+CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {"best-aps": BestAps, "all-aps": AllAps}
 
 
 class BlockScore(NamedTuple):

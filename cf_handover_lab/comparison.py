@@ -13,7 +13,7 @@ from cf_handover_env.parallel import run_jobs
 from cf_handover_env.scene import Scenario, Scene, load_scene
 from cf_handover_lab import results as stored
 from cf_handover_lab.policies import DEFAULT_POLICIES, Entrant, Policies, resolve_policies
-from cf_handover_lab.run_folder import RunFolderError, claim
+from cf_handover_lab.run_folder import claim
 from cf_handover_lab.terminal import progress_bar
 
 
@@ -67,7 +67,7 @@ def compare(
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
 
     With ``out``, the summary, the per-UE results, the settings and the figures go to that folder,
-    which must be new or empty.
+    which must be new, be empty, or hold this same run.
     """
     scene = load_scene(scenario, **settings)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed)
@@ -82,11 +82,11 @@ def run_in_folder(comparison: Comparison, folder: Path, workers: int | None) -> 
 
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
-            raise RunFolderError(f"{folder} holds this run already. Choose another --out.")
+            return stored.load_results(folder)
         results = _score_all(comparison, workers)
-        stored.write_per_ue(folder, results)
         stored.write_summary(folder, results)
         write_cdfs(folder, results)
+        stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
     return results
 
 

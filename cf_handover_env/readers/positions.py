@@ -54,7 +54,8 @@ def points_in(table: Table) -> Points:
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
         remedy = "The two columns look swapped" if swapped else "Name columns in metres x and y"
         raise table.error(
-            row, f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth. {remedy}."
+            int(row),
+            f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth. {remedy}.",
         )
     return Points(degrees, in_degrees=True)
 
