@@ -8,7 +8,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.config import Config
-from cf_handover_env.errors import InputWarning, SettingsError
+from cf_handover_env.errors import InputFileError, InputWarning, SettingsError
 from cf_handover_env.projection import inside_area, offsets_m
 from cf_handover_env.readers.positions import Points, read_ap_list
 
@@ -19,6 +19,15 @@ def fixed_aps(config: Config) -> tuple[Config, Floats]:
         source, points = config.aps, read_ap_list(Path(config.aps).expanduser())
     else:
         source, points = "aps", Points(_array_of_positions(config.aps), in_degrees=False)
+    if _looks_like_degrees(points, config):
+        problem = f"{source}: read as metres, all APs lie within 1 m. They look like degrees"
+        if isinstance(config.aps, str):
+            raise InputFileError(f"{problem}: name the columns lat and lon.")
+        warnings.warn(
+            f"{problem}, which need a CSV file with the columns lat and lon.",
+            InputWarning,
+            stacklevel=2,
+        )
     center_key = "center" if points.in_degrees else "center_m"
     center_was_given = getattr(config, center_key) is not None
     if points.in_degrees and not center_was_given:
@@ -71,6 +80,13 @@ def nothing_inside(source: str, thing: str, points: Points, config: Config) -> S
     if inside_area(swapped, config.area_m).any():
         remedy = "Latitude and longitude are swapped, in center or in the file's header"
     return SettingsError(f"{problem} around center={config.center}. {remedy}.")
+
+
+def _looks_like_degrees(points: Points, config: Config) -> bool:
+    """GIS programs head degrees X and Y, and in much of the world those fall inside the area."""
+    if points.in_degrees or not len(points.values) or config.area_m < 10:
+        return False
+    return bool(0 < np.ptp(points.values, axis=0).max() < 1 and np.abs(points.values).max() <= 180)
 
 
 def _array_of_positions(value: Any) -> Floats:

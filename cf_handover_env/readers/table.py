@@ -25,6 +25,7 @@ _GROUPED = {
 }
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
+_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean|mittelwert):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,21 @@ class Table:
                 f"{unsure[1]!r} may have a decimal comma or a thousands separator. Save the "
                 "numbers with a decimal point and without thousands separators.",
             )
+        if not unsure and self.separator == ";":
+            self._refuse_dotted_thousands(columns)
         return "," if unsure else "."
+
+    def _refuse_dotted_thousands(self, columns: list[list[str]]) -> None:
+        """Where semicolons separate cells, 1.250 beside 300 may well be 1250."""
+        cells = [cell for column in columns for cell in enumerate(column)]
+        dotted = [(row, text) for row, text in cells if _THOUSANDS_OR_DECIMALS.fullmatch(text)]
+        if dotted and len(dotted) < len(cells):
+            row, text = dotted[0]
+            raise self.error(
+                row,
+                f"{text!r} may have a decimal point or a thousands separator. Save the numbers "
+                "without thousands separators, and with commas between the cells.",
+            )
 
 
 def parse_table(
@@ -114,15 +129,15 @@ def parse_table(
 
 def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    line = 1  # Where the row begins: a quoted cell may run over several lines.
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
             if any(cells):
-                yield reader.line_num, cells
+                yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise InputFileError(
-            f"{path}, line {reader.line_num}: {error}. Check its quotation marks."
-        ) from None
+        raise InputFileError(f"{path}, line {line}: {error}. Check its quotation marks.") from None
 
 
 def _match_headings(
@@ -147,11 +162,17 @@ def _collect(
     separator: str,
 ) -> Table:
     cells: dict[str, list[str]] = {role: [] for role in columns}
-    lines = []
+    lines: list[int] = []
+    last_row: list[str] = []
     for line, row in rows:
         is_comment = row[0].startswith("#") and (separator == " " or not any(row[1:]))
         if row == header or is_comment:
             continue
+        if any(_holds_rows(cell, separator, len(header)) for cell in row if "\n" in cell):
+            raise InputFileError(
+                f"{path}, line {line}: a quotation mark is not closed, and takes in the rows "
+                "below. Close it or remove it."
+            )
         if any(row[len(header) :]):
             raise InputFileError(
                 f"{path}, line {line}: the row has {len(row)} cells and the header {len(header)}. "
@@ -160,12 +181,27 @@ def _collect(
         if len(row) < len(header) and separator == " ":
             raise InputFileError(f"{path}, line {line}: a cell is missing. Fill it in.")
         lines.append(line)
+        last_row = row
         for role, index in columns.items():
             cells[role].append(row[index] if index < len(row) else "")
     if not lines:
         raise InputFileError(f"{path} has a header but no rows of data.")
+    if total := next(filter(_TOTAL.fullmatch, last_row), None):
+        raise InputFileError(
+            f"{path}, line {lines[-1]}: {total!r} looks like a summary of the rows above. Remove "
+            "the row, or rename it if it is data."
+        )
     headings = {role: header[index] for role, index in columns.items()}
     return Table(path, cells, headings, lines, separator)
+
+
+def _holds_rows(cell: str, separator: str, width: int) -> bool:
+    """Whether the later lines of a quoted cell are rows of data, and not a note or an address."""
+    for line in cell.split("\n")[1:]:
+        parts = [part.strip().replace(",", ".") for part in line.split(separator)]
+        if len(parts) >= width and sum(bool(_NUMBER.fullmatch(part)) for part in parts) >= 2:
+            return True
+    return False
 
 
 def _tidy_number(cell: str) -> str:
