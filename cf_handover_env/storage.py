@@ -54,6 +54,10 @@ def check_format_version(path: Path, found: object, known: int) -> None:
     """Refuse a file from a later release, or from another program."""
     if found is None:
         raise InputFileError(f"{path} has no format_version, so CFHandover did not write it.")
+    if type(found) is not int:
+        raise InputFileError(
+            f"{path} has format_version {found!r}. Write a whole number without quotes: {known}."
+        )
     if found != known:
         raise InputFileError(
             f"{path} has format_version {found!r}, and this release reads {known}. Upgrade "
