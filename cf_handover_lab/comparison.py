@@ -7,13 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from cf_handover_env import Result, scenarios
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
 from cf_handover_env.parallel import run_jobs
 from cf_handover_env.scene import Scenario, Scene, load_scene
 from cf_handover_lab import results as stored
 from cf_handover_lab.policies import DEFAULT_POLICIES, Entrant, Policies, resolve_policies
-from cf_handover_lab.run_folder import claim
+from cf_handover_lab.run_folder import RunFolderError, claim
 from cf_handover_lab.terminal import progress_bar
 
 
@@ -45,6 +47,13 @@ class Comparison:
                 key: _sha256(name) for key, name in files.items() if isinstance(name, str)
             },
         }
+
+    def is_fully_described(self) -> bool:
+        """Whether equal descriptions mean equal results. Users' objects are only named there."""
+        plain = str | int | float | tuple | None
+        return all(entrant.is_identified for entrant in self.entrants.values()) and all(
+            isinstance(value, plain) for _, value in self.scene.config
+        )
 
     def score(self, episode: int) -> dict[str, Result]:
         """Every policy's result in one episode."""
@@ -82,12 +91,27 @@ def run_in_folder(comparison: Comparison, folder: Path, workers: int | None) -> 
 
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
-            return stored.load_results(folder)
+            results = stored.load_results(folder)
+            if not comparison.is_fully_described():
+                _refuse_other_results(folder, results, _score_all(comparison, workers))
+            return results
         results = _score_all(comparison, workers)
         stored.write_summary(folder, results)
         write_cdfs(folder, results)
         stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
     return results
+
+
+def _refuse_other_results(
+    folder: Path, before: Mapping[str, Result], now: Mapping[str, Result]
+) -> None:
+    for label, result in now.items():
+        pairs = zip(before[label].arrays().values(), result.arrays().values(), strict=True)
+        if not all(np.allclose(old, new, rtol=1e-9, atol=0) for old, new in pairs):
+            raise RunFolderError(
+                f"{folder} holds other results for {label!r}: a policy or a model of your own has "
+                "changed, or is not seeded. Choose another --out, or delete that folder."
+            )
 
 
 def _score_all(comparison: Comparison, workers: int | None) -> dict[str, Result]:

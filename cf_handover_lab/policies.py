@@ -29,6 +29,8 @@ class Entrant:
 
     policy: Policy
     identity: dict[str, Any]
+    is_identified: bool = True
+    """False for a user's own object, which may hold weights that ``identity`` does not show."""
 
 
 def resolve_policies(policies: Policies) -> dict[str, Entrant]:
@@ -60,7 +62,7 @@ def _entrant(given: Policy | str) -> Entrant:
     source = getattr(inspect.getmodule(type(policy)), "__file__", None)
     if source and not type(policy).__module__.startswith("baselines."):
         identity["source_sha256"] = _sha256(Path(source))
-    return Entrant(policy, identity)
+    return Entrant(policy, identity, type(policy).__module__.startswith("baselines."))
 
 
 def _build(text: str) -> Any:
@@ -75,6 +77,8 @@ def _build(text: str) -> Any:
         return baselines.make(call["name"], **parameters)
     found = _import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):
+        if parameters:
+            raise SettingsError(f"{text}: this policy is built already, and takes no parameters.")
         return found
     try:
         inspect.signature(found).bind(**parameters)

@@ -21,10 +21,13 @@ def scenarios(
             print(f"{listed:14}{description}")
         return
     config = load_config(name)
+    named = load_config(config.scenario)
     print(f'format_version = {FORMAT_VERSION}\nscenario = "{config.scenario}"')
     for key, value in config:
         if key != "scenario":
-            text = "inf" if value == float("inf") else json.dumps(plain_value(value))
+            plain = plain_value(value)
+            text = "inf" if value == float("inf") else json.dumps(plain, ensure_ascii=False)
             # Left as comments, the values stay free to follow from a file of APs or traces.
+            mark = "# " if value == getattr(named, key) else ""
             print(f"\n# {Config.model_fields[key].description}")
-            print(f"# {key} = {'...' if value is None else text}")
+            print(f"{mark}{key} = {'...' if value is None else text}")
