@@ -7,6 +7,7 @@ import numpy as np
 from baselines.base import Baseline, Memory, Snrs
 from cf_handover_env import CFHandoverEnv, Config
 from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.compiling import compiled
 
 _MAX_ITERATIONS = 100
 
@@ -40,25 +41,28 @@ class NearOpt(Baseline):
         before = 10 ** ((snr.s_cur - snr.outside_cur) / 10)
         after = 10 ** ((snr.s_new - snr.outside_new) / 10)
         delay = self._scenario_delay_s if self.cluster_delay_s is None else self.cluster_delay_s
-        hand_over = after > before  # The paper assumes this. Otherwise there is nothing to gain.
-        best = maximiser(before[hand_over], after[hand_over], delay, self.tolerance)
+        hand_over: Mask = after > before  # The paper assumes this. Otherwise nothing is gained.
+        best = maximiser(before[hand_over], after[hand_over], float(delay), self.tolerance)
         hand_over[hand_over] = best > 0.5
         return hand_over
 
 
+@compiled
 def maximiser(before: Floats, after: Floats, delay: float, tolerance: float) -> Floats:
     """The x in [0, 1] that maximises f for A = ``before`` < B = ``after``, by Newton's method."""
-    gain = after - before
+    best = np.empty_like(before)
     # Past 1/d_C, f is negative and no longer concave.
     highest = 1 / max(delay, 1)
-    x = np.full_like(gain, min(0.5, highest))
-    for _ in range(_MAX_ITERATIONS):
-        sinr = before + x * gain
-        growth = gain / (1 + sinr)
-        slope = growth * (1 - delay * x) - delay * np.log1p(sinr)
-        curvature = -(growth**2) * (1 - delay * x) - 2 * delay * growth
-        # Going at most nine tenths of the way to 0 keeps x well inside the logarithm's domain.
-        previous, x = x, np.clip(x - slope / curvature, x / 10, highest)
-        if (np.abs(x - previous) < tolerance).all():
-            break
-    return x
+    for ue in range(len(best)):
+        gain, x = after[ue] - before[ue], min(0.5, highest)
+        for _ in range(_MAX_ITERATIONS):
+            sinr = before[ue] + x * gain
+            growth = gain / (1 + sinr)
+            slope = growth * (1 - delay * x) - delay * np.log1p(sinr)
+            curvature = -(growth**2) * (1 - delay * x) - 2 * delay * growth
+            # Going at most nine tenths of the way to 0 keeps x inside the logarithm's domain.
+            previous, x = x, min(max(x - slope / curvature, x / 10), highest)
+            if abs(x - previous) < tolerance:
+                break
+        best[ue] = x
+    return best
