@@ -50,7 +50,7 @@ class Comparison:
 
     def is_fully_described(self) -> bool:
         """Whether equal descriptions mean equal results. Users' objects are only named there."""
-        plain = str | int | float | tuple | None
+        plain = (str, int, float, tuple, type(None))
         return all(entrant.is_identified for entrant in self.entrants.values()) and all(
             isinstance(value, plain) for _, value in self.scene.config
         )
