@@ -8,13 +8,15 @@ from baselines.fairdiff import FairDiff
 from baselines.hysteresis import Hysteresis
 from baselines.margin import Margin
 from baselines.nearopt import NearOpt
-from baselines.references import Always, Never
+from baselines.pomdp import Pomdp
+from baselines.references import AllAps, Always, Never
 from baselines.upa import UPA
 from cf_handover_env.errors import unknown_name
 
 __all__ = [
     "NAMES",
     "UPA",
+    "AllAps",
     "Always",
     "Baseline",
     "FairDiff",
@@ -22,6 +24,7 @@ __all__ = [
     "Margin",
     "NearOpt",
     "Never",
+    "Pomdp",
     "Snrs",
     "make",
 ]
@@ -31,9 +34,11 @@ _CLASSES: dict[str, type[Baseline]] = {
     "fairdiff": FairDiff,
     "hysteresis": Hysteresis,
     "upa": UPA,
+    "pomdp": Pomdp,
     "margin": Margin,
     "always": Always,
     "never": Never,
+    "all-aps": AllAps,
 }
 NAMES = tuple(_CLASSES)
 

@@ -4,13 +4,13 @@ import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cf_handover_env import Column, SettingsError
+from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 
 Memory: TypeAlias = dict[str, Floats]
@@ -92,6 +92,19 @@ class Baseline(ABC):
                 self._require(
                     field.name, isinstance(value, Real) and not math.isnan(value), "a number"
                 )
+
+    def _require_counts(self, *parameters: str) -> None:
+        for parameter in parameters:
+            value = getattr(self, parameter)
+            is_count = isinstance(value, Integral) and int(value) >= 1
+            self._require(parameter, is_count, "a whole number, 1 or more")
+
+    def _require_candidates(self, config: Config, fit: bool) -> None:
+        if not fit:
+            raise SettingsError(
+                f"{type(self).__name__} brings its own candidate sets, and this environment has "
+                f"candidates={config.candidates!r}. Pass **policy.env_settings to gym.make."
+            )
 
     def _require(self, parameter: str, holds: bool, expected: str) -> None:
         if not holds:

@@ -1,7 +1,6 @@
 """FairDiff: a liberal rule for the worst-served UEs and a strict one for the rest."""
 
 from dataclasses import dataclass
-from numbers import Integral
 
 import numpy as np
 
@@ -25,8 +24,7 @@ class FairDiff(Baseline):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        is_count = isinstance(self.update_every, Integral) and self.update_every >= 1
-        self._require("update_every", is_count, "a whole number of blocks, 1 or more")
+        self._require_counts("update_every")
 
     def first_memory(self, snr: Snrs) -> Memory:
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))

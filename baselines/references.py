@@ -1,10 +1,13 @@
 """The policies that decide nothing, between which the others lie."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
+from cf_handover_env import CFHandoverEnv
 from cf_handover_env.arrays import Mask
 
 
@@ -22,3 +25,16 @@ class Never(Baseline):
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return np.zeros(snr.s_cur.shape, dtype=bool)
+
+
+@dataclass
+class AllAps(Never):
+    """Every AP serves every UE: cell-free massive MIMO as it was first proposed."""
+
+    @property
+    def env_settings(self) -> Mapping[str, Any]:
+        return {**super().env_settings, "candidates": "all-aps"}
+
+    def bind(self, env: CFHandoverEnv) -> None:
+        config = env.get_wrapper_attr("config")
+        self._require_candidates(config, config.candidates == "all-aps")

@@ -8,22 +8,38 @@ from cf_handover_env.errors import InputFileError, InputWarning, SettingsError, 
 from cf_handover_env.evaluation import Policy, evaluate
 from cf_handover_env.intervals import Estimate
 from cf_handover_env.observation import OBSERVATION_COLUMNS, Column
+from cf_handover_env.protocols import (
+    ApLayout,
+    CandidateSelector,
+    Mobility,
+    Motion,
+    PathLoss,
+    Shadowing,
+)
 from cf_handover_env.radio.se_model import spectral_efficiency
 from cf_handover_env.result import Result
+from cf_handover_env.world import World
 
 __version__ = "0.1.0"
 __all__ = [
     "OBSERVATION_COLUMNS",
+    "ApLayout",
     "CFHandoverEnv",
+    "CandidateSelector",
     "Column",
     "Config",
     "Estimate",
     "InputFileError",
     "InputWarning",
+    "Mobility",
+    "Motion",
+    "PathLoss",
     "Policy",
     "Result",
     "SettingsError",
+    "Shadowing",
     "UserError",
+    "World",
     "evaluate",
     "spectral_efficiency",
 ]

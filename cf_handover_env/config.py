@@ -87,7 +87,7 @@ class Config(BaseModel):
     bandwidth_hz: Number = _setting(20e6, "Bandwidth", ge=1, le=1e12)
     noise_density_dbm_per_hz: Number = _setting(-174.0, "Thermal noise", ge=-300, le=0)
     noise_figure_db: Number = _setting(9.0, "Noise figure of the receivers", ge=0, le=200)
-    path_loss: Any = _setting("three-slope", "Path loss: `three-slope` or an object")
+    path_loss: Any = _setting("three-slope", "`three-slope`, `umi`, `umi-los` or an object")
     near_breakpoint_m: Number = _setting(10.0, "Three-slope loss is flat up to here", gt=0, le=1e6)
     far_breakpoint_m: Number = _setting(50.0, "Its exponent turns from 2 to 3.5 here", gt=0, le=1e6)
     shadowing: Any = _setting("gudmundson", "Shadowing model: `gudmundson` or an object")
@@ -135,7 +135,10 @@ class Config(BaseModel):
     @field_validator("center", "center_m", mode="before")
     @classmethod
     def _split_pair(cls, value: Any) -> Any:
-        return value.strip("()[] ").split(",") if isinstance(value, str) else value
+        pair = value.strip("()[] ").split(",") if isinstance(value, str) else value
+        if pair is not None and np.shape(pair) != (2,):
+            raise ValueError("it must be two numbers, as in 37.5,127.0")
+        return pair
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:

@@ -1,8 +1,12 @@
 """A scenario made ready to run: its files read and its models built."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from cf_handover_env import scenarios
 from cf_handover_env.config import Config
@@ -12,9 +16,14 @@ from cf_handover_env.placement import fixed_aps
 from cf_handover_env.protocols import ApLayout, Mobility, PathLoss, Shadowing, build_model
 from cf_handover_env.radio.path_loss import ThreeSlope
 from cf_handover_env.radio.shadowing import Gudmundson
+from cf_handover_env.radio.urban_micro import UrbanMicro
 
 MOBILITY_MODELS = {"random-waypoint": RandomWaypoint}
-PATH_LOSS_MODELS = {"three-slope": ThreeSlope}
+PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
+    "three-slope": ThreeSlope,
+    "umi": UrbanMicro,
+    "umi-los": partial(UrbanMicro, line_of_sight=True),
+}
 SHADOWING_MODELS = {"gudmundson": Gudmundson}
 
 # These settings change what is done in a world, and nothing that a scene has read or built.
@@ -54,10 +63,13 @@ def load_scene(scenario: Scenario = scenarios.DEFAULT, **settings: Any) -> Scene
     else:
         config, positions_m = fixed_aps(config)
         layout = FixedLayout(positions_m)
+    path_loss = build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS)
+    # A model that refuses these settings says so now, and not at the first reset.
+    path_loss.loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
     return Scene(
         config,
         layout,
         build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS),
-        build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS),
+        path_loss,
         build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS),
     )

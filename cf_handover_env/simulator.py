@@ -47,8 +47,8 @@ class Simulator:
         self.world, self.config = world, config
         self.delay_s = config.cluster_delay_s + world.clusters.mean_size * config.ap_delay_s
         self._se_model = SeModel(config, world.clusters)
-        self._selector = build_selector(config)
-        self.candidate = self._checked(self._selector.reset(world))
+        self.selector = build_selector(config)
+        self.candidate = self._checked(self.selector.reset(world))
         self.serving = self.candidate.copy()
         self.previous_snr: Floats = (world.cluster_snr * self.serving).sum(axis=1, dtype=float)
 
@@ -77,7 +77,7 @@ class Simulator:
 
     def propose(self) -> None:
         """Renew the candidate sets after the world has advanced."""
-        self.candidate = self._checked(self._selector.propose(self.world, self.serving.copy()))
+        self.candidate = self._checked(self.selector.propose(self.world, self.serving.copy()))
 
     def _checked(self, chosen: Mask) -> Mask:
         checked: Mask = checked_output("candidates", chosen, self.world.cluster_snr.shape, bool)

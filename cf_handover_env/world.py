@@ -39,8 +39,10 @@ class World:
         self.block = 0
         self._seed, self._episode = seed, episode
         self._path_loss = scene.path_loss
-        self._mobility, self._shadowing = copy.deepcopy((scene.mobility, scene.shadowing))
-        placed_m = scene.layout.place(config, self._rng(_Stream.LAYOUT))
+        layout, self._mobility, self._shadowing = copy.deepcopy(
+            (scene.layout, scene.mobility, scene.shadowing)
+        )
+        placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
         self.ap_positions_m: Floats = checked_output("aps", placed_m, (config.n_aps, 2), float)
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
         motion = self._mobility.reset(config, self._rng(_Stream.MOBILITY))

@@ -40,7 +40,8 @@ def _load_named(name: str, settings: dict[str, Any]) -> Config:
         raise unknown_name("scenario", name, descriptions())
     defaults = _settings_in(path)
     for file_key, decided in FILE_SETTINGS.items():
-        if settings.get(file_key) is not None:
+        given = settings.get(file_key)
+        if given is not None and not hasattr(given, "place"):
             defaults = {key: value for key, value in defaults.items() if key not in decided}
     return Config.checked(defaults | settings | {"scenario": name})
 

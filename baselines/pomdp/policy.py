@@ -1,0 +1,64 @@
+"""POMDP: below a threshold, hand over to the clusters that a planner under uncertainty picks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+from baselines.base import Baseline, Memory, Snrs
+from baselines.pomdp.candidates import PomdpCandidates
+from baselines.tuned import tuned_for
+from cf_handover_env import CFHandoverEnv, Config
+from cf_handover_env.arrays import Mask
+
+
+@dataclass
+class Pomdp(Baseline):
+    """The scheme of Ammar et al., in outline. Its details are ours: see docs/policies.md.
+
+    Args:
+        threshold_db: A UE hands over when s_cur is at or below this. By default it is tuned.
+        horizon: Blocks that a plan covers.
+        discount: Weight of each block against the one before.
+        good_above_db: The summed SNR above which a cluster is good. By default it lies halfway
+            between the UE's B-th and (B + 1)-th cluster, as distance ranks them.
+        level_gap_db: A good cluster counts as half this above that boundary, a bad one as below.
+        n_clusters: B, the clusters that a UE holds. By default the mean of the ordinary sets.
+        n_nearby: Sub-problems per UE: one for each of the other clusters most likely to be good.
+        belief_points: Beliefs per block at which the solver backs up values.
+    """
+
+    threshold_db: float | None = None
+    horizon: int = 10
+    discount: float = 0.95
+    good_above_db: float | None = None
+    level_gap_db: float = 10.0
+    n_clusters: int | None = None
+    n_nearby: int = 3
+    belief_points: int = 8
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_counts("horizon", "n_nearby", "belief_points")
+        if self.n_clusters is not None:
+            self._require_counts("n_clusters")
+        in_range = isinstance(self.discount, Real) and 0 <= float(self.discount) <= 1
+        self._require("discount", in_range, "between 0 and 1")
+        self._require("level_gap_db", 0 < self.level_gap_db <= 100, "above 0, and at most 100")
+        self._config = Config()
+
+    @property
+    def env_settings(self) -> Mapping[str, Any]:
+        return {**super().env_settings, "candidates": PomdpCandidates(self)}
+
+    def bind(self, env: CFHandoverEnv) -> None:
+        self._config = env.get_wrapper_attr("config")
+        self._require_candidates(self._config, isinstance(self._config.candidates, PomdpCandidates))
+
+    def threshold_in(self, config: Config) -> float:
+        """The threshold in dB that applies under ``config``."""
+        tuned_db = tuned_for(config).pomdp_threshold_db
+        return tuned_db if self.threshold_db is None else self.threshold_db
+
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        return snr.s_cur <= self.threshold_in(self._config)

@@ -1,0 +1,31 @@
+"""The parameters that were tuned per scenario, by ``benchmarks/tune.py``."""
+
+from typing import NamedTuple
+
+from cf_handover_env import Config
+
+
+class Tuned(NamedTuple):
+    """The values with the best mean SE, on seeds that no reported result uses."""
+
+    margin_db: float
+    pomdp_threshold_db: float
+
+
+TUNED = {
+    "ppp-308": Tuned(0.5, 25),
+    "ppp-308-e1": Tuned(5, 20),
+    "ppp-665": Tuned(0.5, 20),
+    "ppp-665-e1": Tuned(5, 20),
+}
+_DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
+
+
+def tuned_for(config: Config) -> Tuned:
+    """The values of the config's scenario, or else of the one most like it in density and E."""
+    dense = config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2
+    suffix = "-e1" if config.n_best_aps == 1 else ""
+    own = config.scenario.removesuffix("-e1") + suffix
+    if own in TUNED and not own.startswith("ppp"):
+        return TUNED[own]
+    return TUNED[("ppp-665" if dense else "ppp-308") + suffix]
