@@ -35,7 +35,7 @@ class Pomdp(Baseline):
     level_gap_db: float = 10.0
     n_clusters: int | None = None
     n_nearby: int = 3
-    belief_points: int = 8
+    belief_points: int = 6
 
     def __post_init__(self) -> None:
         super().__post_init__()

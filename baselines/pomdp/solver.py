@@ -63,10 +63,13 @@ def _reachable_beliefs(belief: Floats, chains: Floats, draws: Floats) -> Floats:
 
 @compiled
 def _iterate(points: Floats, chains: Floats, rewards: Floats, discount: np.float32) -> Floats:
-    """Back up one α-vector per point, from the last block to the first."""
+    """Back up the best α-vector of each point, from the last block to the first.
+
+    The first point keeps its vector for every action, so that no action drops out of the set.
+    """
     horizon, n_points, n_clusters, n_problems = points.shape
     n_states = 1 << n_clusters
-    later = np.zeros((n_points, n_states, n_problems), np.float32)
+    later = np.zeros((n_points + n_clusters - 1, n_states, n_problems), np.float32)
     plan, joint = np.empty_like(later[0]), np.empty_like(later[0])
     joint_next, values = np.empty_like(plan), np.empty((n_clusters, n_problems), np.float32)
     predicted, best = np.empty_like(values), np.empty(n_problems, np.float32)
@@ -88,7 +91,10 @@ def _iterate(points: Floats, chains: Floats, rewards: Floats, discount: np.float
                 else:
                     plan[:] = 0
                 _add_reward(plan, rewards, action, discount, joint, values[action])
-                _keep_better(plan, values[action], vectors[point], best)
+                if point == 0:
+                    best[:] = -1
+                kept = vectors[n_clusters - 1 + point if point else action]
+                _keep_better(plan, values[action], kept, best)
         later = vectors
     return values
 

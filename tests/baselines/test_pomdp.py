@@ -51,9 +51,9 @@ def test_the_solver_equals_an_enumeration_of_all_policies(n_clusters, horizon):
     np.testing.assert_allclose(
         action_values(belief, chains, rewards, 0.9, 400), expected, rtol=1e-5
     )
-    with_few_points = action_values(belief, chains, rewards, 0.9, 8)
+    with_few_points = action_values(belief, chains, rewards, 0.9, 6)
     assert (with_few_points <= expected * (1 + 1e-5)).all()
-    assert (with_few_points >= 0.9 * expected).all()
+    assert (with_few_points >= 0.97 * expected).all()
 
 
 def test_a_hand_worked_plan():
