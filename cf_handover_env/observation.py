@@ -7,8 +7,8 @@ import numpy as np
 from gymnasium.spaces import Box
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.compiling import compiled
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.radio.se_model import SNR_LIMIT_DB
 from cf_handover_env.simulator import Simulator
 

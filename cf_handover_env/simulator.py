@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.compiling import compiled
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.network.candidates import AllAps, BestAps
 from cf_handover_env.protocols import CandidateSelector, build_model, checked_output
 from cf_handover_env.radio.se_model import SeModel

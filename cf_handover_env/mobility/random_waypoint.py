@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.compiling import compiled
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.protocols import Motion
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.compiling import compiled
+from cf_handover_env.kernels.compiling import compiled
 
 _TOLERANCE = 1e-3
 _NODES = 24

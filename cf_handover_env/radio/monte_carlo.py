@@ -1,11 +1,18 @@
-"""The moments by drawing the fading: the ground truth, and the only model of shared pilots."""
+"""The moments by drawing the fading: the ground truth, and the only model of shared pilots.
+
+With Ĥ the estimates of the UEs in P on a serving set, each AP's row divided by √z, the partial
+MMSE combiner is v_k = Ĥ·c/√z with c = (I + ĤᴴĤ)⁻¹·e_k, and it passes Ĥᴴ·Ĥ·c = e_k − c. Only the
+estimates are drawn. Whatever is independent of v_k is averaged exactly.
+
+Complex arrays end in (2, draws): the real and the imaginary parts of one vector of draws.
+"""
 
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.kernels.compiling import compiled, inlined
+from cf_handover_env.kernels.simd import DOUBLE_LANES, Vector, load, spread, store, total
 from cf_handover_env.radio.moments import Moments
-
-_LINKS_PER_BATCH = 1_000_000
 
 
 def sampled_moments(
@@ -16,33 +23,137 @@ def sampled_moments(
     samples: int,
     rng: np.random.Generator,
 ) -> Moments:
-    """Average the partial MMSE combiners v_k = (Σ_{i∈P} ĥ_i·ĥ_iᴴ + diag z)⁻¹·ĥ_k over draws.
-
-    ``snr`` (linear) and ``serving`` are (K, M), and ``pilots`` gives each UE's pilot. Only the
-    estimates are drawn: their errors are independent of them and are averaged exactly.
-    """
-    snr = snr.astype(np.float64)
-    n_ues = len(snr)
+    """For (K, M) linear SNRs and serving APs. ``samples`` is rounded up to a multiple of 8."""
+    snr, n_ues = snr.astype(np.float64), len(snr)
     same_pilot = pilots[:, None] == pilots
     others = gain * (same_pilot & ~np.eye(n_ues, dtype=bool)) @ snr + 1
     estimate, error = gain * snr**2 / (gain * snr + others), snr * others / (gain * snr + others)
-    first_on_pilot = same_pilot.argmax(axis=1)
-    sets, set_of_ue = np.unique(serving, axis=0, return_inverse=True)
+    overlap = serving.astype(np.float32) @ serving.T.astype(np.float32) > 0
+    # Outside P, a UE's estimate is independent of v_k unless it shares a pilot with one inside.
+    drawn = overlap.astype(np.float32) @ same_pilot > 0
+
     mean, leak, power = np.zeros(n_ues), np.zeros((n_ues, n_ues)), np.zeros(snr.shape)
-    batch = max(1, _LINKS_PER_BATCH // snr.size)
-    for done in range(0, samples, batch):
-        draws = rng.standard_normal((min(batch, samples - done), *snr.shape, 2))
-        channels = draws.view(complex)[..., 0][:, first_on_pilot] * np.sqrt(estimate / 2)
-        for index, aps in enumerate(sets):
-            ues, partners = np.flatnonzero(set_of_ue == index), serving[:, aps].any(axis=1)
-            local = channels[:, :, aps]
-            heard = local[:, partners]
-            noise = np.diag(1 + error[partners][:, aps].sum(axis=0))
-            combiners = np.linalg.solve(heard.mT @ heard.conj() + noise, local[:, ues].mT)
-            outputs = (local.conj() @ combiners).mT
-            mean[ues] += outputs[:, np.arange(len(ues)), ues].real.sum(axis=0) / samples
-            leak[ues] += (np.abs(outputs) ** 2).sum(axis=0) / samples
-            power[np.ix_(ues, aps)] += (np.abs(combiners) ** 2).sum(axis=0).T / samples
+    sets, set_of_ue = np.unique(serving, axis=0, return_inverse=True)
+    groups = []
+    for index in np.flatnonzero(sets.any(axis=1)):
+        ues, aps = np.flatnonzero(set_of_ue == index), np.flatnonzero(sets[index])
+        partners = np.flatnonzero(overlap[ues[0]] & (set_of_ue != index))
+        heard = np.concatenate([np.flatnonzero(drawn[ues[0]] & ~overlap[ues[0]]), partners, ues])
+        noise = 1 + error[overlap[ues[0]]][:, aps].sum(axis=0)
+        scale = np.sqrt(estimate[heard][:, aps] / (2 * noise))
+        groups.append((heard, len(partners) + len(ues), len(ues), aps, scale, noise))
+    pilot_of_ue = np.unique(pilots, return_inverse=True)[1]
+    n_vectors = -(-samples // DOUBLE_LANES)
+    for _ in range(n_vectors):
+        shape = (pilot_of_ue.max() + 1, snr.shape[1], 2, DOUBLE_LANES)
+        draws = rng.standard_normal(shape, dtype=np.float32)
+        for group in groups:
+            _add_draws(draws, pilot_of_ue, *group, mean, leak, power)
+
+    mean, leak, power = (sums / (n_vectors * DOUBLE_LANES) for sums in (mean, leak, power))
+    leak = np.where(drawn, np.maximum(leak - np.diag(mean**2), 0), power @ estimate.T)
     norm = np.where(serving.any(axis=1), power.sum(axis=1), 1)[:, None]
-    fresh = np.maximum(leak - np.diag(mean**2), 0) + power @ error.T
-    return Moments(mean**2 / norm[:, 0], fresh / norm, power @ snr.T / norm)
+    return Moments(mean**2 / norm[:, 0], (leak + power @ error.T) / norm, power @ snr.T / norm)
+
+
+@compiled
+def _add_draws(
+    draws: Floats,
+    pilot_of_ue: Integers,
+    heard: Integers,
+    n_partners: int,
+    n_served: int,
+    aps: Integers,
+    scale: Floats,
+    noise: Floats,
+    mean: Floats,
+    leak: Floats,
+    power: Floats,
+) -> None:
+    """One serving set. ``heard`` ends with the UEs of P, and those end with the ones it serves."""
+    channels = np.empty((len(heard), len(aps), 2, DOUBLE_LANES))
+    for row, ue in enumerate(heard):
+        for column, ap in enumerate(aps):
+            for part in range(2):
+                for draw in range(DOUBLE_LANES):
+                    value = draws[pilot_of_ue[ue], ap, part, draw]
+                    channels[row, column, part, draw] = scale[row, column] * value
+    first = len(heard) - n_partners
+    partners = channels[first:]
+    lower, inverse_pivots = _factorise(partners)
+    combiner = np.empty((1, len(aps), 2, DOUBLE_LANES))
+    for own in range(n_partners - n_served, n_partners):
+        ue, weights = heard[first + own], _inverse_column(lower, inverse_pivots, own)
+        for row in range(n_partners):
+            real, imaginary = (row == own) - load(weights, (row, 0, 0)), load(weights, (row, 1, 0))
+            leak[ue, heard[first + row]] += total(real * real + imaginary * imaginary)
+        mean[ue] += total(1 - load(weights, (own, 0, 0)))
+        for column, ap in enumerate(aps):
+            real = imaginary = spread(0.0)
+            for row in range(n_partners):
+                a, b = load(partners, (row, column, 0, 0)), load(partners, (row, column, 1, 0))
+                c, d = load(weights, (row, 0, 0)), load(weights, (row, 1, 0))
+                real, imaginary = real + a * c - b * d, imaginary + a * d + b * c
+            store(combiner, (0, column, 0, 0), real)
+            store(combiner, (0, column, 1, 0), imaginary)
+            power[ue, ap] += total(real * real + imaginary * imaginary) / noise[column]
+        for row in range(first):
+            real, imaginary = _inner(channels, row, combiner, 0, len(aps))
+            leak[ue, heard[row]] += total(real * real + imaginary * imaginary)
+
+
+@inlined
+def _inner(left: Floats, i: int, right: Floats, j: int, length: int) -> tuple[Vector, Vector]:
+    """Σ_n conj(left[i, n])·right[j, n]."""
+    ac = bd = ad = bc = spread(0.0)
+    for n in range(length):
+        a, b = load(left, (i, n, 0, 0)), load(left, (i, n, 1, 0))
+        c, d = load(right, (j, n, 0, 0)), load(right, (j, n, 1, 0))
+        ac, bd, ad, bc = ac + a * c, bd + b * d, ad + a * d, bc + b * c
+    return ac + bd, ad - bc
+
+
+@compiled
+def _factorise(channels: Floats) -> tuple[Floats, Floats]:
+    """L below its unit diagonal, and 1/D, of I + ĤᴴĤ = L·D·Lᴴ."""
+    size, n_aps = channels.shape[:2]
+    lower, inverse_pivots = np.empty((size, size, 2, DOUBLE_LANES)), np.empty((size, DOUBLE_LANES))
+    times_pivot = np.empty((1, size, 2, DOUBLE_LANES))
+    for i in range(size):
+        for j in range(i + 1):
+            real, imaginary = _inner(channels, i, channels, j, n_aps)
+            known_real, known_imaginary = _inner(lower, j, times_pivot, 0, j)
+            real, imaginary = real - known_real, imaginary - known_imaginary
+            if j == i:
+                store(inverse_pivots, (i, 0), 1 / (1 + real))
+            else:
+                store(times_pivot, (0, j, 0, 0), real)
+                store(times_pivot, (0, j, 1, 0), imaginary)
+                store(lower, (i, j, 0, 0), real * load(inverse_pivots, (j, 0)))
+                store(lower, (i, j, 1, 0), imaginary * load(inverse_pivots, (j, 0)))
+    return lower, inverse_pivots
+
+
+@compiled
+def _inverse_column(lower: Floats, inverse_pivots: Floats, own: int) -> Floats:
+    """Solve L·D·Lᴴ·c = e_own."""
+    size = len(lower)
+    column = np.zeros((size, 2, DOUBLE_LANES))
+    for i in range(own, size):
+        real, imaginary = spread(1.0 if i == own else 0.0), spread(0.0)
+        for j in range(own, i):
+            a, b = load(lower, (i, j, 0, 0)), load(lower, (i, j, 1, 0))
+            c, d = load(column, (j, 0, 0)), load(column, (j, 1, 0))
+            real, imaginary = real - a * c + b * d, imaginary - a * d - b * c
+        store(column, (i, 0, 0), real)
+        store(column, (i, 1, 0), imaginary)
+    for i in range(size - 1, -1, -1):
+        inverse = load(inverse_pivots, (i, 0))
+        real, imaginary = load(column, (i, 0, 0)) * inverse, load(column, (i, 1, 0)) * inverse
+        for j in range(i + 1, size):
+            a, b = load(lower, (j, i, 0, 0)), load(lower, (j, i, 1, 0))
+            c, d = load(column, (j, 0, 0)), load(column, (j, 1, 0))
+            real, imaginary = real - a * c - b * d, imaginary - a * d + b * c
+        store(column, (i, 0, 0), real)
+        store(column, (i, 1, 0), imaginary)
+    return column

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.compiling import compiled
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
 
 
 def distances_m(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:

@@ -1,0 +1,1 @@
+"""Tools for compiled code. They know nothing of radio."""

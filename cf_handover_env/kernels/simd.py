@@ -1,0 +1,177 @@
+"""A vector of 64 bytes as a Numba value: 16 float32 or 8 float64 lanes, with + − × ÷.
+
+The kernels' loops are a few vectors long, and there the compiler's own vectorisation spends more
+on its checks and remainders than on the work. LLVM turns these vectors into whatever the processor
+has. Nothing checks bounds: pad each row to ``padded(length)``.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numpy.typing import DTypeLike
+
+from cf_handover_env.arrays import Floats
+
+Vector: TypeAlias = Any
+LANES = 16
+DOUBLE_LANES = 8
+
+_BYTES = 64
+_FLAGS = ("contract", "reassoc", "nsz")
+_INDEX = ir.IntType(32)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> Floats:
+    """Zeros that begin on a cache line, so that no vector of a padded row straddles two."""
+    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
+    raw = np.zeros(size + _BYTES, np.uint8)
+    start = -raw.ctypes.data % _BYTES
+    return raw[start : start + size].view(dtype).reshape(shape)
+
+
+@register_jitable
+def padded(length: int) -> int:
+    """``length``, rounded up to whole float32 vectors."""
+    return (length + LANES - 1) & -LANES
+
+
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.lanes = dtype, 8 * _BYTES // dtype.bitwidth
+        super().__init__(f"Vector({dtype})")
+
+
+@register_model(_VectorType)
+class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: _VectorType) -> None:
+        element = manager.lookup(vector.dtype).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    """A pointer to the vector that starts at ``array[index]``."""
+    (array_type, index_type), (array, index) = kinds[:2], values[:2]
+    if isinstance(index_type, types.BaseTuple):
+        parts = list(zip(cgutils.unpack_tuple(builder, index), index_type, strict=True))
+    else:
+        parts = [(index, index_type)]
+    indices = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
+    view = context.make_array(array_type)(context, builder, array)
+    first = cgutils.get_item_pointer(context, builder, array_type, view, indices)
+    vector = context.get_value_type(_VectorType(array_type.dtype))
+    return builder.bitcast(first, vector.as_pointer())
+
+
+def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _VectorType) -> Any:
+    if kind == vector:
+        return value
+    blank = ir.Constant(context.get_value_type(vector), None)
+    first = builder.insert_element(
+        blank, context.cast(builder, value, kind, vector.dtype), _INDEX(0)
+    )
+    return builder.shuffle_vector(first, blank, _lanes([0] * vector.lanes))
+
+
+def _lanes(numbers: Any) -> Any:
+    return ir.Constant(ir.VectorType(_INDEX, len(numbers)), list(numbers))
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The vector that starts at ``array[index]``, along the last axis."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=4)
+
+    return (_VectorType(array.dtype)(array, index), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    """Write a vector, or one number into every lane, from ``array[index]`` on."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        vector = _as_vector(context, builder, values[2], value, _VectorType(array.dtype))
+        builder.store(vector, _address(context, builder, signature.args, values), align=4)
+
+    return (types.none(array, index, value), generate) if array.layout == "C" else None
+
+
+@intrinsic
+def spread(_: Any, number: Any) -> Any:
+    """A float32 or float64 in every lane."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _as_vector(context, builder, values[0], number, signature.return_type)
+
+    return _VectorType(number)(number), generate
+
+
+def _fold(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def typer(_: Any, vector: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            rest, half = values[0], vector.lanes
+            while half := half // 2:
+                low, high = (_lanes(range(start, start + half)) for start in (0, half))
+                halves = (builder.shuffle_vector(rest, rest, part) for part in (low, high))
+                rest = combine(builder, *halves)
+            return builder.extract_element(rest, _INDEX(0))
+
+        return vector.dtype(vector), generate
+
+    return intrinsic(typer)
+
+
+def _lane_by_lane(combine: Callable[[Any, Any, Any], Any]) -> Any:
+    def typer(_: Any, left: Any, right: Any) -> Any:
+        vector = left if isinstance(left, _VectorType) else right
+
+        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            pairs = zip(values, signature.args, strict=True)
+            return combine(
+                builder, *(_as_vector(context, builder, *pair, vector) for pair in pairs)
+            )
+
+        return vector(left, right), generate
+
+    return intrinsic(typer)
+
+
+def _instruction(name: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: getattr(builder, name)(left, right, flags=_FLAGS)
+
+
+def _pick(comparison: str) -> Callable[[Any, Any, Any], Any]:
+    return lambda builder, left, right: builder.select(
+        builder.fcmp_ordered(comparison, left, right), left, right
+    )
+
+
+total = _fold(_instruction("fadd"))
+"""The sum of a vector's lanes."""
+largest = _fold(_pick(">"))
+"""The largest of a vector's lanes."""
+maximum = _lane_by_lane(_pick(">"))
+minimum = _lane_by_lane(_pick("<"))
+
+
+def _teach(name: str) -> None:
+    operation = _lane_by_lane(_instruction("fdiv" if name == "truediv" else f"f{name}"))
+
+    def implementation(left: Any, right: Any) -> Any:
+        if isinstance(left, _VectorType) or isinstance(right, _VectorType):
+            return lambda left, right: operation(left, right)
+        return None
+
+    for prefix in ("", "i"):
+        overload(getattr(operator, prefix + name), strict=False)(implementation)
+
+
+for _name in ("add", "sub", "mul", "truediv"):
+    _teach(_name)
