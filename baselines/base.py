@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.kernels.compiling import compiled
 
 Memory: TypeAlias = dict[str, Floats]
+_N_COLUMNS = len(Column)
 
 
 class Snrs:
@@ -32,16 +34,24 @@ class Snrs:
 
     def __init__(self, observations: Floats) -> None:
         self.observations = observations
-        decibels = np.multiply(observations[..., : Column.S_CUR_FAST], 10, dtype=np.float64)
-        self.s_bef, self.s_cur, self.s_new, self.outside_cur, self.outside_new = decibels.transpose(
-            2, 0, 1
-        )
+        decibels = _decibels(observations)
+        self.s_bef, self.s_cur, self.s_new = decibels[0], decibels[1], decibels[2]
+        self.outside_cur, self.outside_new = decibels[3], decibels[4]
 
     @property
     def sets_differ(self) -> Mask:
         """Where a handover would change anything."""
         changes = self.observations[..., Column.CLUSTERS_ADDED : Column.CLUSTERS_DROPPED + 1]
         return np.asarray(changes.any(axis=-1))
+
+
+@compiled
+def _decibels(observations: Floats) -> Floats:
+    n_envs, n_ues, _ = observations.shape
+    decibels = np.empty((Column.S_CUR_FAST.value, n_envs, n_ues))
+    for column, env, ue in np.ndindex(decibels.shape):
+        decibels[column, env, ue] = 10.0 * observations[env, ue, column]
+    return decibels
 
 
 class Baseline(ABC):
@@ -69,12 +79,12 @@ class Baseline(ABC):
     ) -> tuple[NDArray[np.int8], Memory | None]:
         """The action for one observation or a batch, and the state to pass to the next call."""
         observations = np.asarray(observation)
-        if observations.ndim not in (2, 3) or observations.shape[-1] != len(Column):
+        if observations.ndim not in (2, 3) or observations.shape[-1] != _N_COLUMNS:
             raise SettingsError(
                 f"{type(self).__name__} takes observations of shape (K, {len(Column)}) or a batch "
                 f"of them, not {observations.shape}. Use observation='features', unflattened."
             )
-        snr = Snrs(observations.reshape(-1, *observations.shape[-2:]))
+        snr = Snrs(observations if observations.ndim == 3 else observations[None])
         if state is None:
             memory = self.first_memory(snr)
         elif episode_start is not None and np.count_nonzero(episode_start):

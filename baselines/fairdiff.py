@@ -6,6 +6,7 @@ import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
 from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.kernels.compiling import compiled
 
 
 @dataclass
@@ -30,22 +31,33 @@ class FairDiff(Baseline):
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        due = memory["block"] % self.update_every == 0
-        if due.any():
-            memory["alpha_db"] = np.where(due, threshold_db(snr.s_cur), memory["alpha_db"])
-        memory["block"] = memory["block"] + 1
-
+        memory["alpha_db"], memory["block"] = _renewed(
+            memory["alpha_db"], memory["block"], snr.s_cur, self.update_every
+        )
         poorly_served = snr.s_cur < memory["alpha_db"]
         candidate_is_better = snr.s_new > snr.s_cur + self.gamma1_db
         has_fallen = snr.s_cur < snr.s_bef - self.gamma2_db
         return candidate_is_better & (poorly_served | has_fallen)
 
 
-def threshold_db(s_cur_db: Floats) -> Floats:
-    """α for each row of K SNRs: the ⌈(1 − F)·K⌉-th smallest, with F Jain's index."""
-    n_ues = s_cur_db.shape[1]
-    linear = 10 ** (s_cur_db / 10)
-    fairness = linear.sum(axis=1) ** 2 / (n_ues * (linear**2).sum(axis=1))
-    rank = np.ceil((1 - fairness) * n_ues).astype(int)
+@compiled
+def threshold_db(s_cur_db: Floats) -> float:
+    """α for K SNRs: the ⌈(1 − F)·K⌉-th smallest, with F Jain's index."""
+    n_ues = len(s_cur_db)
+    linear = np.exp(s_cur_db * (np.log(10) / 10))
+    fairness = linear.sum() ** 2 / (n_ues * (linear**2).sum())
+    rank = int(np.ceil((1 - fairness) * n_ues))
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
-    return np.sort(s_cur_db)[np.arange(len(rank)), np.maximum(rank - 1, 0), None]
+    return float(np.sort(s_cur_db)[max(rank - 1, 0)])
+
+
+@compiled
+def _renewed(
+    alpha_db: Floats, block: Floats, s_cur_db: Floats, every: int
+) -> tuple[Floats, Floats]:
+    """Each environment's α, renewed where that is due, and its next block."""
+    alpha_db = alpha_db.copy()
+    for env in range(len(block)):
+        if block[env, 0] % every == 0:
+            alpha_db[env, 0] = threshold_db(s_cur_db[env])
+    return alpha_db, block + 1

@@ -48,4 +48,9 @@ for _id, _settings in {
     "CFHandover-v0": {},
     "CFHandover-20ms-v0": {"block_interval_s": 0.02},
 }.items():
-    gymnasium.register(_id, "cf_handover_env.env:CFHandoverEnv", kwargs=_settings)
+    gymnasium.register(
+        _id,
+        "cf_handover_env.env:CFHandoverEnv",
+        kwargs=_settings,
+        vector_entry_point="cf_handover_env.vector:CFHandoverVectorEnv",
+    )

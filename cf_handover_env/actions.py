@@ -15,6 +15,8 @@ def to_decisions(action: Any, shape: tuple[int, ...]) -> Mask:
         raise SettingsError(
             f"The action has shape {values.shape}. It must be {shape}: one 0 or 1 per UE."
         )
+    if values.dtype.char in "?bB" and not values.tobytes().strip(b"\0\1"):
+        return values.astype(bool, order="C")  # The usual case, at a third of the cost.
     if values.dtype.kind in "biuf":
         decisions = values.astype(bool)
         if (values == decisions).all():

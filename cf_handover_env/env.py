@@ -14,9 +14,10 @@ from cf_handover_env.arrays import Floats, Integers, Mask, frozen_copy
 from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.observation import Observer, observation_space
+from cf_handover_env.radio.moments import Moments
 from cf_handover_env.reward import build_reward
 from cf_handover_env.scene import Scenario, load_scene
-from cf_handover_env.simulator import BlockScore, Simulator, build_selector
+from cf_handover_env.simulator import Block, BlockScore, Simulator, build_selector
 from cf_handover_env.world import World
 
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         build_reward(self.config)
         self.observation_space: gym.Space[Any] = observation_space(self.config)
         self.action_space = gym.spaces.MultiBinary(self.config.n_ues)
+        self._action_shape, self._n_blocks = (self.config.n_ues,), self.config.n_blocks
         self._seed: int | None = None
         self._episode = -1
         self._simulator: Simulator | None = None
@@ -81,30 +83,51 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             self._seed = int(self.np_random.integers(2**63)) if seed is None else seed
             self._episode = -1
         self._episode = _episode_in(options or {}, default=self._episode + 1)
-        self._simulator = Simulator(World(self.scene, self._seed, self._episode), self.config)
+        observation = self.enter(World(self.scene, self._seed, self._episode))
+        if self.render_mode == "human":
+            self.render()
+        return observation, {}
+
+    def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        block = self.act(to_decisions(action, self._action_shape))
+        reward, info = self.score(block)
+        self.simulator.world.advance()
+        observation = self.observe()
+        if self.render_mode == "human":
+            self.render()
+        return observation, reward, False, self.has_ended, info
+
+    # The parts of reset and step. They let environments share a world, or be scored together.
+
+    def enter(self, world: World) -> Floats:
+        """Start an episode in ``world``, and return the first observation."""
+        self._simulator = Simulator(world, self.config)
         self._observer = Observer(self._simulator)
         self._reward = build_reward(self.config)
         self._last_score: BlockScore | None = None
-        if self.render_mode == "human":
-            self.render()
-        return self._observer.observe(), {}
+        return self._observer.observe()
 
-    def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
-        simulator, config = self.simulator, self.scene.config
-        if simulator.world.block == config.n_blocks:
+    def act(self, decisions: Mask) -> Block:
+        """Carry out the handovers of the current block."""
+        if self.has_ended:
             raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
-        self._last_score = simulator.step(to_decisions(action, (config.n_ues,)))
+        return self.simulator.hand_over(decisions)
+
+    def score(self, block: Block, moments: Moments | None = None) -> tuple[float, dict[str, Any]]:
+        """The reward and the info of what ``act`` returned."""
+        self._last_score = self.simulator.score(block, moments)
         info = self._last_score._asdict()
-        reward = float(self._reward(info))
-        if self.render_mode == "human":
-            self.render()
-        return (
-            self._observer.observe(),
-            reward,
-            False,
-            simulator.world.block == config.n_blocks,
-            info,
-        )
+        return float(self._reward(info)), info
+
+    def observe(self) -> Floats:
+        """Renew the candidate sets and observe them, once after each advance of the world."""
+        self.simulator.propose()
+        return self._observer.observe()
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether the episode's last block has been played."""
+        return self.simulator.world.block == self._n_blocks
 
     def render(self) -> Any:
         if self.render_mode is None:

@@ -3,6 +3,7 @@
 import difflib
 import importlib
 from collections.abc import Iterable
+from numbers import Integral
 from types import ModuleType
 
 
@@ -32,6 +33,12 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> SettingsError
     nearest = difflib.get_close_matches(str(name).lower(), names, n=1)
     hint = f"Did you mean {nearest[0]!r}?" if nearest else f"Choose from: {', '.join(names)}."
     return SettingsError(f"Unknown {kind} {name!r}. {hint}")
+
+
+def require_count(name: str, value: object, lowest: int = 1) -> None:
+    """Refuse an argument that is not a whole number of at least ``lowest``."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < lowest:
+        raise SettingsError(f"{name}={value!r} must be a whole number, {lowest} or more.")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:

@@ -1,15 +1,17 @@
 """What a policy sees: one row of features per UE, or every link."""
 
-import math
 from enum import IntEnum
 
 import numpy as np
 from gymnasium.spaces import Box
+from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.config import Config
 from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.radio.se_model import SNR_LIMIT_DB
+from cf_handover_env.kernels.elementary import exp2, log2
+from cf_handover_env.kernels.simd import LANES, load, maximum, spread, store
+from cf_handover_env.radio.links import SNR_LIMIT_DB
 from cf_handover_env.simulator import Simulator
 
 SPEED_UNIT_MPS = 10.0
@@ -57,6 +59,18 @@ class Column(IntEnum):
 
 OBSERVATION_COLUMNS = tuple(column.name.lower() for column in Column)
 _N_COLUMNS = len(Column)
+# The SNR columns are summed side by side in one vector. This tells which of them a cluster's
+# present, fast or slow SNR counts in, if it is in neither set, serving, candidate, or in both.
+_COUNTS_IN = np.zeros((3, 4, LANES), f32)
+_NOISE = np.zeros(LANES, f32)
+for _kind, _first in enumerate((Column.S_CUR, Column.S_CUR_FAST, Column.S_CUR_SLOW)):
+    _COUNTS_IN[_kind, :, _first : _first + 4] = (
+        [0, 0, 1, 1],
+        [1, 0, 0, 1],
+        [0, 1, 1, 0],
+        [1, 1, 0, 0],
+    )
+    _NOISE[_first + 2 : _first + 4] = 1
 
 
 def observation_space(config: Config) -> Box:
@@ -80,9 +94,8 @@ class Observer:
         self._simulator = simulator
         config = simulator.config
         time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
-        renewal = -np.expm1(-config.block_interval_s / time_constants_s)
-        self._renewal = renewal.astype(np.float32)[:, None, None]
-        self._smoothed_log = np.stack([np.log(simulator.world.cluster_snr)] * 2)
+        self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
+        self._smoothed_log2 = np.stack([np.log2(simulator.world.cluster_snr.ravel())] * 2)
 
     def observe(self) -> Floats:
         """The observation of the simulator's current block."""
@@ -90,11 +103,11 @@ class Observer:
         if simulator.config.observation == "snr":
             sets = map(world.clusters.to_aps, (simulator.serving, simulator.candidate))
             return np.stack([world.snr_db / 10, *sets], dtype=np.float32)
-        self._smoothed_log += self._renewal * (np.log(world.cluster_snr) - self._smoothed_log)
         return _features(
             simulator.previous_snr,
             world.cluster_snr,
-            np.exp(self._smoothed_log),
+            self._smoothed_log2,
+            self._renewal,
             simulator.serving,
             simulator.candidate,
             world.clusters.sizes,
@@ -107,42 +120,54 @@ class Observer:
 def _features(
     previous_snr: Floats,
     cluster_snr: Floats,
-    smoothed_snr: Floats,
+    smoothed_log2: Floats,
+    renewal: Floats,
     serving: Mask,
     candidate: Mask,
     cluster_sizes: Integers,
     speed_mps: Floats,
     uplink: bool,
 ) -> Floats:
-    rows = np.zeros((len(serving), _N_COLUMNS), np.float32)
-    n_aps, n_clusters = cluster_sizes.sum(), len(cluster_sizes)
-    for ue in range(len(rows)):
-        row, now, new = rows[ue], serving[ue], candidate[ue]
-        row[Column.S_BEF.value] = math.log10(max(previous_snr[ue], _NO_SNR))
-        _sum_sets(cluster_snr[ue], now, new, row[Column.S_CUR.value :])
-        _sum_sets(smoothed_snr[0, ue], now, new, row[Column.S_CUR_FAST.value :])
-        _sum_sets(smoothed_snr[1, ue], now, new, row[Column.S_CUR_SLOW.value :])
+    n_ues, n_clusters = serving.shape
+    snrs = _smooth(cluster_snr.ravel(), smoothed_log2, renewal)
+    rows, per_ap = np.zeros((n_ues, _N_COLUMNS), f32), f32(n_clusters / cluster_sizes.sum())
+    summed = np.empty((n_ues, LANES), f32)
+    for ue in range(n_ues):
+        sums = spread(f32(0))
         added = dropped = serving_aps = candidate_aps = 0
         for cluster in range(n_clusters):
-            added += new[cluster] > now[cluster]
-            dropped += new[cluster] < now[cluster]
-            serving_aps += now[cluster] * cluster_sizes[cluster]
-            candidate_aps += new[cluster] * cluster_sizes[cluster]
+            now, new, at = serving[ue, cluster], candidate[ue, cluster], ue * n_clusters + cluster
+            for kind in range(3):
+                sums += load(_COUNTS_IN, (kind, now + 2 * new, 0)) * snrs[kind, at]
+            added, dropped = added + (new > now), dropped + (new < now)
+            serving_aps += now * cluster_sizes[cluster]
+            candidate_aps += new * cluster_sizes[cluster]
+        store(summed, (ue, 0), maximum(sums + load(_NOISE, 0), _NO_SNR))
+        summed[ue, Column.S_BEF.value] = max(previous_snr[ue], _NO_SNR)
+        row = rows[ue]
         row[Column.CLUSTERS_ADDED.value], row[Column.CLUSTERS_DROPPED.value] = added, dropped
-        row[Column.SERVING_SIZE.value] = serving_aps * n_clusters / n_aps
-        row[Column.CANDIDATE_SIZE.value] = candidate_aps * n_clusters / n_aps
+        row[Column.SERVING_SIZE.value] = min(serving_aps * per_ap, n_clusters)
+        row[Column.CANDIDATE_SIZE.value] = min(candidate_aps * per_ap, n_clusters)
         row[Column.SPEED.value] = min(abs(speed_mps[ue]), _MAX_SPEED_MPS) / SPEED_UNIT_MPS
         row[Column.UPLINK.value] = uplink
+    logs = summed.ravel()
+    for at in range(len(logs)):
+        logs[at] = log2(logs[at]) * f32(np.log10(2))
+    for ue in range(n_ues):
+        for column in range(Column.CLUSTERS_ADDED.value):
+            rows[ue, column] = summed[ue, column]
     return rows
 
 
 @compiled
-def _sum_sets(snr: Floats, serving: Mask, candidate: Mask, columns: Floats) -> None:
-    current = new = outside_current = outside_new = 0.0
-    for cluster in range(len(snr)):
-        current += snr[cluster] * serving[cluster]
-        new += snr[cluster] * candidate[cluster]
-        outside_current += snr[cluster] * (not serving[cluster])
-        outside_new += snr[cluster] * (not candidate[cluster])
-    columns[0], columns[1] = math.log10(max(current, _NO_SNR)), math.log10(max(new, _NO_SNR))
-    columns[2], columns[3] = math.log10(1 + outside_current), math.log10(1 + outside_new)
+def _smooth(snr: Floats, smoothed_log2: Floats, renewal: Floats) -> Floats:
+    """Renew the averages in place. Returns the SNRs now, and both averages, all linear."""
+    snrs = np.empty((3, len(snr)), f32)
+    for kind in range(2):
+        average, linear, share = smoothed_log2[kind], snrs[1 + kind], renewal[kind]
+        for at in range(len(snr)):
+            average[at] += share * (log2(snr[at]) - average[at])
+            linear[at] = exp2(average[at])
+    for at in range(len(snr)):
+        snrs[0, at] = snr[at]
+    return snrs

@@ -24,6 +24,8 @@ class Result:
     """G, the mean number of serving APs."""
     outage: Floats
     """1 where ``se`` is below the setting ``outage_se``, else 0."""
+    rescored_se: Floats | None = None
+    """``se`` less the model's mean error in the blocks that Monte Carlo scored again, if any."""
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
@@ -33,11 +35,12 @@ class Result:
 
     def arrays(self) -> dict[str, Floats]:
         """The scores by name."""
-        return {field.name: getattr(self, field.name) for field in fields(self)}
+        scores = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: values for name, values in scores.items() if values is not None}
 
     def summary(self) -> dict[str, Estimate]:
         """The headline figures over all UEs, each with its 95 % interval over the episodes."""
-        return {
+        summary = {
             "se_mean": mean_estimate(self.se),
             "se_median": quantile_estimate(self.se, 0.5),
             "se_p5": quantile_estimate(self.se, 0.05),
@@ -46,3 +49,6 @@ class Result:
             "serving_size": mean_estimate(self.serving_size),
             "outage": mean_estimate(self.outage),
         }
+        if self.rescored_se is not None:
+            summary["rescored_se_mean"] = mean_estimate(self.rescored_se)
+        return summary

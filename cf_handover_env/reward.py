@@ -1,6 +1,7 @@
 """One number for a block, from each UE's SE."""
 
 import copy
+import math
 from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
@@ -26,7 +27,7 @@ def build_reward(config: Config) -> Reward:
 
 
 def _mean_se(info: Mapping[str, Floats]) -> float:
-    return float(info["se"].sum()) / len(info["se"])
+    return math.fsum(info["se"].tolist()) / len(info["se"])
 
 
 class _ProportionalFair:

@@ -9,6 +9,7 @@ from cf_handover_env.config import Config
 from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.network.candidates import AllAps, BestAps
 from cf_handover_env.protocols import CandidateSelector, build_model, checked_output
+from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.se_model import SeModel
 from cf_handover_env.world import World
 
@@ -26,6 +27,20 @@ class BlockScore(NamedTuple):
     """Clusters added plus clusters dropped."""
     serving_size: Floats
     """APs that serve the UE after the action."""
+
+
+class Block(NamedTuple):
+    """A block after its handovers: all that scoring needs, whatever the world does next."""
+
+    sorted_snr: Floats
+    serving: Mask
+    speed_mps: Floats
+    uplink: bool
+    fading_seed: tuple[int, ...]
+    clusters_changed: Floats
+    serving_size: Floats
+    time_left: Floats
+    """The share of the interval that the handovers leave."""
 
 
 def build_selector(config: Config) -> CandidateSelector:
@@ -52,28 +67,26 @@ class Simulator:
         self.serving = self.candidate.copy()
         self.previous_snr: Floats = (world.cluster_snr * self.serving).sum(axis=1, dtype=float)
 
-    def step(self, hand_over: Mask) -> BlockScore:
-        """Play the current block with the (K,) decisions, and go on to the next."""
-        score = self.play(hand_over)
-        self.world.advance()
-        self.propose()
-        return score
-
-    def play(self, hand_over: Mask) -> BlockScore:
-        """Carry out the handovers, and score the new sets on the channel that was observed."""
-        world = self.world
-        self.serving, changed, size, self.previous_snr = _hand_over(
-            hand_over, self.serving, self.candidate, world.clusters.sizes, world.cluster_snr
+    def hand_over(self, decisions: Mask) -> Block:
+        """Carry out the (K,) decisions, on the channel that was observed."""
+        world, cost = self.world, self.delay_s / self.config.block_interval_s
+        self.serving, self.previous_snr, changed, size, time_left = _hand_over(
+            decisions, self.serving, self.candidate, world.clusters.sizes, world.cluster_snr, cost
         )
-        baseline_se = self.baseline_se(self._se_model)
-        se = baseline_se * (1 - changed * (self.delay_s / self.config.block_interval_s))
-        return BlockScore(se, baseline_se, changed, size)
+        channel = world.motion.speed_mps, world.is_uplink, world.fading_seed
+        return Block(world.sorted_snr, self.serving, *channel, changed, size, time_left)
 
-    def baseline_se(self, model: SeModel) -> Floats:
-        """The SE of the serving sets in the current block, according to ``model``."""
-        world = self.world
-        moments = model.moments(world.sorted_snr, self.serving, world.fading_seed)
-        return model.se(moments, world.motion.speed_mps, world.is_uplink)
+    def moments(self, block: Block) -> Moments:
+        """The costly part of ``score``. It changes nothing, so any thread may run it."""
+        return self._se_model.moments(block.sorted_snr, block.serving, block.fading_seed)
+
+    def score(self, block: Block, moments: Moments | None = None) -> BlockScore:
+        """What the block gives each UE. ``moments`` are its own, if they are known already."""
+        if moments is None:
+            moments = self.moments(block)
+        baseline_se = self._se_model.se(moments, block.speed_mps, block.uplink)
+        se = baseline_se * block.time_left
+        return BlockScore(se, baseline_se, block.clusters_changed, block.serving_size)
 
     def propose(self) -> None:
         """Renew the candidate sets after the world has advanced."""
@@ -86,16 +99,21 @@ class Simulator:
 
 @compiled
 def _hand_over(
-    hand_over: Mask, serving: Mask, candidate: Mask, cluster_sizes: Integers, cluster_snr: Floats
-) -> tuple[Mask, Floats, Floats, Floats]:
+    hand_over: Mask,
+    serving: Mask,
+    candidate: Mask,
+    cluster_sizes: Integers,
+    cluster_snr: Floats,
+    cost: float,
+) -> tuple[Mask, Floats, Floats, Floats, Floats]:
     n_ues, n_clusters = serving.shape
     after = np.empty_like(serving)
     changed, size, summed_snr = np.zeros(n_ues), np.zeros(n_ues), np.zeros(n_ues)
     for ue in range(n_ues):
-        source = candidate if hand_over[ue] else serving
         for cluster in range(n_clusters):
-            after[ue, cluster] = serves = source[ue, cluster]
-            changed[ue] += serves != serving[ue, cluster]
+            before = serving[ue, cluster]
+            after[ue, cluster] = serves = candidate[ue, cluster] if hand_over[ue] else before
+            changed[ue] += serves != before
             size[ue] += serves * cluster_sizes[cluster]
             summed_snr[ue] += serves * cluster_snr[ue, cluster]
-    return after, changed, size, summed_snr
+    return after, summed_snr, changed, size, 1 - changed * cost

@@ -1,6 +1,7 @@
 """All of an episode that no action can change: the APs, the walks and the SNRs."""
 
 import copy
+import math
 from enum import IntEnum
 
 import numpy as np
@@ -9,7 +10,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.network.clusters import Clusters
 from cf_handover_env.protocols import Motion, checked_output
-from cf_handover_env.radio.se_model import SNR_LIMIT_DB
+from cf_handover_env.radio.links import measure_links
 from cf_handover_env.scene import Scene
 
 
@@ -32,12 +33,14 @@ class World:
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
         cluster_snr: (K, C) linear SNR summed over each cluster.
+        cluster_peak: (K, C) linear SNR of each cluster's strongest AP.
     """
 
     def __init__(self, scene: Scene, seed: int, episode: int) -> None:
         self.config = config = scene.config
         self.block = 0
-        self._seed, self._episode = seed, episode
+        self._budget_db = config.tx_power_dbm - config.noise_dbm
+        self.seed, self.episode = seed, episode
         self._path_loss = scene.path_loss
         layout, self._mobility, self._shadowing = copy.deepcopy(
             (scene.layout, scene.mobility, scene.shadowing)
@@ -66,15 +69,15 @@ class World:
     @property
     def fading_seed(self) -> tuple[int, ...]:
         """The seed of the current block's fading."""
-        return (_Stream.FADING, self.block, self._episode, self._seed)
+        return (_Stream.FADING, self.block, self.episode, self.seed)
 
     def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
         """The (positions, M) SNR without shadowing: what distance alone tells."""
-        return self.config.tx_power_dbm - self.config.noise_dbm - self._loss_db(ue_positions_m)
+        return self._budget_db - self._loss_db(ue_positions_m)
 
     def _rng(self, stream: _Stream) -> np.random.Generator:
-        key = (self._episode, stream)
-        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))
+        key = (self.episode, stream)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def _loss_db(self, ue_positions_m: Floats) -> Floats:
         loss_db = self._path_loss.loss_db(ue_positions_m, self.ap_positions_m, self.config)
@@ -92,13 +95,14 @@ class World:
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
     def _measure(self, shadowing_db: Floats) -> None:
-        mean_db = self.mean_snr_db(self.motion.positions_m)
-        shadowing_db = checked_output("shadowing", shadowing_db, mean_db.shape, np.float32)
-        self.snr_db: Floats = np.clip(mean_db + shadowing_db, -SNR_LIMIT_DB, SNR_LIMIT_DB)
-        sorted_db = self.snr_db.take(self.clusters.ap_order, axis=1)
-        self.sorted_snr: Floats = np.exp(sorted_db * np.float32(np.log(10) / 10))
-        self.cluster_snr: Floats = np.add.reduceat(self.sorted_snr, self.clusters.starts[:-1], 1)
-        if np.isnan(self.cluster_snr.sum() + self.motion.speed_mps.sum()):
+        loss_db, clusters = self._loss_db(self.motion.positions_m), self.clusters
+        shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
+        self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
+            measure_links(
+                self._budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts
+            )
+        )
+        if not are_numbers or math.isnan(self.motion.speed_mps.dot(self.motion.speed_mps)):
             raise SettingsError(
                 f"Block {self.block} holds NaN. Check what your aps, mobility, path_loss or "
                 "shadowing model returns."

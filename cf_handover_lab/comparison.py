@@ -27,9 +27,10 @@ class Comparison:
     entrants: Mapping[str, Entrant]
     episodes: int
     seed: int
+    rescore: int = 0
 
     def __post_init__(self) -> None:
-        check_episodes(self.episodes, self.seed)
+        check_episodes(self.episodes, self.seed, self.rescore)
         for entrant in self.entrants.values():
             env_for(entrant.policy, self.scene)
 
@@ -41,6 +42,7 @@ class Comparison:
             "command": "compare",
             "episodes": int(self.episodes),
             "seed": int(self.seed),
+            "rescore": int(self.rescore),
             "policies": {label: entrant.identity for label, entrant in self.entrants.items()},
             "settings": config.to_plain(),
             "files_sha256": {
@@ -57,10 +59,9 @@ class Comparison:
 
     def score(self, episode: int) -> dict[str, Result]:
         """Every policy's result in one episode."""
-        return {
-            label: score_episode(entrant.policy, self.scene, self.seed, episode)
-            for label, entrant in self.entrants.items()
-        }
+        policies = [entrant.policy for entrant in self.entrants.values()]
+        results = score_episode(policies, self.scene, self.seed, episode, self.rescore)
+        return dict(zip(self.entrants, results, strict=True))
 
 
 def compare(
@@ -71,6 +72,7 @@ def compare(
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = 1,
+    rescore: int = 0,
     **settings: Any,
 ) -> dict[str, Result]:
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
@@ -79,7 +81,7 @@ def compare(
     which must be new, be empty, or hold this same run.
     """
     scene = load_scene(scenario, **settings)
-    comparison = Comparison(scene, resolve_policies(policies), episodes, seed)
+    comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
     if out is None:
         return _score_all(comparison, workers)
     return run_in_folder(comparison, Path(out), workers)

@@ -33,7 +33,11 @@ def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
     try:
         return {
             str(label): Result(
-                *(rows[field.name].to_numpy().reshape(episodes, -1) for field in fields(Result))
+                **{
+                    field.name: rows[field.name].to_numpy().reshape(episodes, -1)
+                    for field in fields(Result)
+                    if field.name in rows or field.default is not None
+                }
             )
             for label, rows in pd.read_parquet(path).groupby("policy", sort=False)
         }

@@ -18,6 +18,7 @@ HEADINGS = {
     "baseline_se_mean": ("Baseline SE", 3),
     "handover_rate": ("Handovers/s", 3),
     "serving_size": ("G", 1),
+    "rescored_se_mean": ("Re-scored SE", 3),
 }
 """For each figure of a summary, its heading and its decimals."""
 
@@ -43,11 +44,12 @@ def print_summary(results: Mapping[str, Result], title: str) -> None:
     """Print one row per policy, the best mean SE first."""
     summaries = {label: result.summary() for label, result in results.items()}
     ranked = sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
+    shown = {key: HEADINGS[key] for key in HEADINGS if key in summaries[ranked[0]]}
     rows = {
-        label: [_cell(summaries[label][key], digits) for key, (_, digits) in HEADINGS.items()]
+        label: [_cell(summaries[label][key], digits) for key, (_, digits) in shown.items()]
         for label in ranked
     }
-    print_table(title, [heading for heading, _ in HEADINGS.values()], rows)
+    print_table(title, [heading for heading, _ in shown.values()], rows)
     print("SE in bit/s/Hz. G: serving APs per UE. ±: 95 % interval over two or more episodes.")
 
 

@@ -6,6 +6,8 @@ from stable_baselines3.common.evaluation import evaluate_policy
 
 import baselines
 from cf_handover_env import SettingsError, evaluate
+from cf_handover_env.evaluation import score_episode
+from cf_handover_env.scene import load_scene
 
 
 def test_the_episode_score_follows_from_the_steps():
@@ -69,3 +71,18 @@ def test_a_policy_may_not_change_the_world():
 def test_what_is_no_policy_is_refused():
     with pytest.raises(SettingsError, match=r"baselines\.make"):
         evaluate("fairdiff")
+
+
+def test_rescoring_every_block_equals_the_monte_carlo_environment():
+    settings = {"episodes": 2, "scenario": "small", "duration_s": 6, "fading_samples": 64}
+    checked = evaluate(baselines.FairDiff(), rescore=6, **settings)
+    sampled = evaluate(baselines.FairDiff(), se_model="monte-carlo", **settings)
+    np.testing.assert_allclose(checked.rescored_se, sampled.se, atol=1e-9)
+    assert not np.allclose(checked.se, sampled.se)
+
+
+def test_policies_that_share_a_world_score_as_they_do_alone():
+    policies = [baselines.make(name) for name in baselines.NAMES]
+    scene = load_scene("small", duration_s=15)
+    for policy, shared in zip(policies, score_episode(policies, scene, 2, 0), strict=True):
+        np.testing.assert_array_equal(shared.se, evaluate(policy, 1, 2, scene).se)

@@ -14,7 +14,6 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_jitable, register_model
-from numpy.typing import DTypeLike
 
 from cf_handover_env.arrays import Floats
 
@@ -27,12 +26,13 @@ _FLAGS = ("contract", "reassoc", "nsz")
 _INDEX = ir.IntType(32)
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> Floats:
-    """Zeros that begin on a cache line, so that no vector of a padded row straddles two."""
-    size = int(np.prod(shape)) * np.dtype(dtype).itemsize
-    raw = np.zeros(size + _BYTES, np.uint8)
-    start = -raw.ctypes.data % _BYTES
-    return raw[start : start + size].view(dtype).reshape(shape)
+@register_jitable
+def aligned_zeros(n_rows: int, length: int) -> Floats:
+    """Padded float32 rows that begin on a cache line, so that no vector straddles two."""
+    width = padded(length)
+    raw = np.zeros(n_rows * width + LANES, np.float32)
+    start = LANES - np.int64(raw.ctypes.data) % _BYTES // 4
+    return raw[start : start + n_rows * width].reshape(n_rows, width)
 
 
 @register_jitable
@@ -78,6 +78,11 @@ def _as_vector(context: Any, builder: Any, value: Any, kind: Any, vector: _Vecto
     return builder.shuffle_vector(first, blank, _lanes([0] * vector.lanes))
 
 
+def _keep_loop_rolled(builder: Any) -> None:
+    """LLVM unrolls no loop that holds assembly, and unrolling slows loops of a few turns."""
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+
 def _lanes(numbers: Any) -> Any:
     return ir.Constant(ir.VectorType(_INDEX, len(numbers)), list(numbers))
 
@@ -87,6 +92,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     """The vector that starts at ``array[index]``, along the last axis."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        _keep_loop_rolled(builder)
         return builder.load(_address(context, builder, signature.args, values), align=4)
 
     return (_VectorType(array.dtype)(array, index), generate) if array.layout == "C" else None
@@ -111,6 +117,54 @@ def spread(_: Any, number: Any) -> Any:
         return _as_vector(context, builder, values[0], number, signature.return_type)
 
     return _VectorType(number)(number), generate
+
+
+@intrinsic
+def first_lanes(_: Any, vector: Any, count: Any) -> Any:
+    """The first ``count`` lanes of a vector, and zeros in the others."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers = ir.Constant(values[0].type, [float(lane) for lane in range(vector.lanes)])
+        kept = builder.fcmp_ordered(
+            "<", numbers, _as_vector(context, builder, values[1], count, vector)
+        )
+        return builder.select(kept, values[0], ir.Constant(values[0].type, None))
+
+    return vector(vector, count), generate
+
+
+@intrinsic
+def where_greater(_: Any, left: Any, right: Any, chosen: Any, otherwise: Any) -> Any:
+    """Lane by lane, ``chosen`` if left > right, else ``otherwise``. All four are vectors."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(">", *values[:2]), *values[2:])
+
+    return left(left, right, chosen, otherwise), generate
+
+
+@intrinsic
+def store_totals(_: Any, array: Any, index: Any, vectors: Any) -> Any:
+    """Write the sums of four vectors from ``array[index]`` on, faster than one by one."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        def add(left: Any, right: Any, first: Any, second: Any) -> Any:
+            parts = (builder.shuffle_vector(left, right, _lanes(part)) for part in (first, second))
+            return builder.fadd(*parts)
+
+        def add_neighbours(left: Any, right: Any) -> Any:
+            return add(left, right, (0, 2, 8, 10, 4, 6, 12, 14), (1, 3, 9, 11, 5, 7, 13, 15))
+
+        a, b, c, d = (
+            add(vector, vector, range(8), range(8, 16))
+            for vector in cgutils.unpack_tuple(builder, values[2])
+        )
+        halves = add_neighbours(add_neighbours(a, b), add_neighbours(c, d))
+        sums = add(halves, halves, range(4), range(4, 8))
+        address = _address(context, builder, signature.args, values)
+        builder.store(sums, builder.bitcast(address, sums.type.as_pointer()), align=4)
+
+    return types.none(array, index, vectors), generate
 
 
 def _fold(combine: Callable[[Any, Any, Any], Any]) -> Any:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.world import World
 
@@ -11,7 +11,7 @@ class BestAps:
     """Every cluster that holds one of the UE's ``n_best_aps`` strongest APs."""
 
     def reset(self, world: World) -> Mask:
-        return _clusters_of_best(world.sorted_snr, world.clusters.starts, world.config.n_best_aps)
+        return _clusters_of_best(world.sorted_snr, world.cluster_peak, world.config.n_best_aps)
 
     def propose(self, world: World, serving: Mask) -> Mask:
         return self.reset(world)
@@ -28,21 +28,21 @@ class AllAps:
 
 
 @compiled
-def _clusters_of_best(snr: Floats, starts: Integers, n_best: int) -> Mask:
+def _clusters_of_best(snr: Floats, peaks: Floats, n_best: int) -> Mask:
     """A cluster is in if fewer than ``n_best`` APs beat its strongest, which saves a sort."""
-    n_clusters = len(starts) - 1
-    chosen = np.zeros((len(snr), n_clusters), np.bool_)
-    strongest = np.empty(n_clusters, snr.dtype)
+    chosen, left = np.zeros(peaks.shape, np.bool_), peaks.copy()
     for ue in range(len(snr)):
-        for cluster in range(n_clusters):
-            strongest[cluster] = snr[ue, starts[cluster] : starts[cluster + 1]].max()
-        for _ in range(min(n_best, n_clusters)):
-            best = np.argmax(strongest)
-            stronger = 0
-            for value in snr[ue]:
-                stronger += value > strongest[best]
+        for _ in range(min(n_best, peaks.shape[1])):
+            best, peak = 0, left[ue, 0]
+            for cluster in range(peaks.shape[1]):
+                best, peak = (
+                    cluster if left[ue, cluster] > peak else best,
+                    max(peak, left[ue, cluster]),
+                )
+            stronger = np.int32(0)
+            for ap in range(snr.shape[1]):
+                stronger = np.int32(stronger + (snr[ue, ap] > peak))
             if stronger >= n_best:
                 break
-            chosen[ue, best] = True
-            strongest[best] = -1
+            chosen[ue, best], left[ue, best] = True, -1
     return chosen

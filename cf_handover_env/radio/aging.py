@@ -1,16 +1,38 @@
 """Channel aging: how much of the channel is still the one that the pilots measured."""
 
+import functools
+from typing import NamedTuple
+
 import numpy as np
 from scipy.special import j0
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.simd import padded
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
 
 
-def squared_correlation(speed_mps: Floats, config: Config) -> Floats:
-    """r[i, t] = J0(2π·speed_i·f_c/c·T_slot·t)² in data slot t = 0, 1, …, shape (speeds, slots)."""
-    doppler_hz = speed_mps * config.carrier_hz / SPEED_OF_LIGHT_MPS
-    times_s = np.arange(config.block_slots - config.pilot_slots) * config.slot_s
-    return np.asarray(j0(2 * np.pi * np.outer(doppler_hz, times_s)) ** 2)
+class Aging(NamedTuple):
+    """r = J0(2π·speed·f_c/c·T_slot·t)² in data slot t = 0, 1, …, with a row per distinct speed."""
+
+    row_of_ue: Integers
+    kept: Floats
+    """r, padded with zeros."""
+    lost: Floats
+    """1 − r, which float32 could not get from r."""
+
+
+def aging_at(speed_mps: Floats, config: Config) -> Aging:
+    """The aging of UEs at these speeds."""
+    speeds, row_of_ue = np.unique(speed_mps, return_inverse=True)
+    angles = speeds * (2 * np.pi * config.carrier_hz / SPEED_OF_LIGHT_MPS * config.slot_s)
+    return Aging(row_of_ue, *_rows(angles.tobytes(), config.block_slots - config.pilot_slots))
+
+
+@functools.lru_cache(maxsize=4)
+def _rows(angles_per_slot: bytes, n_slots: int) -> tuple[Floats, Floats]:
+    angles = np.frombuffer(angles_per_slot)
+    kept = np.zeros((len(angles), padded(n_slots)))
+    kept[:, :n_slots] = j0(np.outer(angles, np.arange(n_slots))) ** 2
+    return kept.astype(np.float32), (1 - kept).astype(np.float32)

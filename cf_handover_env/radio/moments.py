@@ -3,13 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy import float32 as f32
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels.elementary import log2
+from cf_handover_env.kernels.simd import LANES, load, store
+from cf_handover_env.radio.aging import Aging
 
 
 class Moments(NamedTuple):
-    """Expectations over the fading, for combiners v_k scaled to E‖v_k‖² = 1.
+    """Expectations over the fading, for combiners v_k scaled to E‖v_k‖² = 1, in float32.
 
     The scale cancels in every SINR. A UE without a serving AP has zeros in its row.
     """
@@ -27,20 +32,47 @@ def pilot_gain(config: Config) -> float:
     return float(config.pilot_slots) if config.pilot_gain else 1.0
 
 
-def block_se(moments: Moments, correlation: Floats, uplink: bool, config: Config) -> Floats:
-    """The (K,) SE of one block in bit/s/Hz, from the (K, data slots) squared correlation r::
+def block_se(moments: Moments, aging: Aging, uplink: bool, config: Config) -> Floats:
+    """The (K,) SE of one block in bit/s/Hz: the sum over its slots of log2(1 + SINR), with::
 
     uplink    SINR_k = r_k·S_k / (Σ_i [r_i·A_ki + (1 − r_i)·B_ki] + 1)
     downlink  SINR_k = r_k·S_k / (Σ_i [r_k·A_ik + (1 − r_k)·B_ik] + 1/precoder power)
     """
-    signal, fresh, aged = moments
-    if uplink:
-        disturbance = fresh @ correlation + aged @ (1 - correlation) + 1
-    else:
-        disturbance = (
-            correlation * fresh.sum(axis=0)[:, None]
-            + (1 - correlation) * aged.sum(axis=0)[:, None]
-            + 1 / config.precoder_power
-        )
-    nats = np.log1p(correlation * signal[:, None] / disturbance).sum(axis=1)
-    return np.asarray(nats / (np.log(2) * config.block_slots))
+    noise = 1.0 if uplink else 1 / config.precoder_power
+    return _block_se(*moments, *aging, uplink, noise, config.block_slots)
+
+
+@compiled
+def _block_se(
+    signal: Floats,
+    fresh: Floats,
+    aged: Floats,
+    row_of_ue: Integers,
+    kept: Floats,
+    lost: Floats,
+    uplink: bool,
+    noise: float,
+    block_slots: int,
+) -> Floats:
+    n_ues, (n_speeds, n_slots) = len(signal), kept.shape
+    # The interference at each UE, summed over all that ages at the same speed.
+    fresh_sums, aged_sums = np.zeros((n_speeds, n_ues), f32), np.zeros((n_speeds, n_ues), f32)
+    for source in range(n_ues):
+        for ue in range(n_ues):
+            row = np.uintp(row_of_ue[source if uplink else ue])
+            fresh_sums[row, ue] += fresh[ue, source] if uplink else fresh[source, ue]
+            aged_sums[row, ue] += aged[ue, source] if uplink else aged[source, ue]
+    se, disturbance = np.empty(n_ues), np.empty(n_slots, f32)
+    for ue in range(n_ues):
+        disturbance[:] = noise
+        for speed in range(n_speeds):
+            if aged_sums[speed, ue] > 0:
+                for slot in range(0, n_slots, LANES):
+                    unchanged = load(kept, (speed, slot)) * fresh_sums[speed, ue]
+                    changed = load(lost, (speed, slot)) * aged_sums[speed, ue]
+                    store(disturbance, slot, load(disturbance, slot) + unchanged + changed)
+        own, bits = row_of_ue[ue], f32(0)
+        for slot in range(n_slots):
+            bits += log2(f32(1) + kept[own, slot] * signal[ue] / disturbance[slot])
+        se[ue] = bits / block_slots
+    return se

@@ -48,16 +48,17 @@ def sampled_moments(
         shape = (pilot_of_ue.max() + 1, snr.shape[1], 2, DOUBLE_LANES)
         draws = rng.standard_normal(shape, dtype=np.float32)
         for group in groups:
-            _add_draws(draws, pilot_of_ue, *group, mean, leak, power)
+            add_draws(draws, pilot_of_ue, *group, mean, leak, power)
 
     mean, leak, power = (sums / (n_vectors * DOUBLE_LANES) for sums in (mean, leak, power))
     leak = np.where(drawn, np.maximum(leak - np.diag(mean**2), 0), power @ estimate.T)
     norm = np.where(serving.any(axis=1), power.sum(axis=1), 1)[:, None]
-    return Moments(mean**2 / norm[:, 0], (leak + power @ error.T) / norm, power @ snr.T / norm)
+    moments = mean**2 / norm[:, 0], (leak + power @ error.T) / norm, power @ snr.T / norm
+    return Moments(*(moment.astype(np.float32) for moment in moments))
 
 
 @compiled
-def _add_draws(
+def add_draws(
     draws: Floats,
     pilot_of_ue: Integers,
     heard: Integers,

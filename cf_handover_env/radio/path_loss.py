@@ -3,19 +3,17 @@
 import math
 
 import numpy as np
+from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.config import Config
 from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels.elementary import log2
 
 
 def distances_m(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
     """The (UEs, APs) distances between the antennas, in three dimensions."""
-    return _distances_m(
-        np.ascontiguousarray(ue_positions_m.T, dtype=np.float32),
-        np.ascontiguousarray(ap_positions_m.T, dtype=np.float32),
-        np.float32(config.ap_height_m - config.ue_height_m),
-    )
+    return np.sqrt(_squared_distances(ue_positions_m, ap_positions_m, config))
 
 
 class ThreeSlope:
@@ -36,17 +34,39 @@ class ThreeSlope:
             - (1.1 * log_mhz - 0.7) * config.ue_height_m
             + (1.56 * log_mhz - 0.8)
         )
-        distance_m = distances_m(ue_positions_m, ap_positions_m, config)
-        log_km = np.log10(np.maximum(distance_m, config.near_breakpoint_m) / 1000)
-        far_log_km = np.maximum(log_km, math.log10(config.far_breakpoint_m / 1000))
-        return np.asarray(at_1_km_db + 15 * far_log_km + 20 * log_km)
+        values = _squared_distances(ue_positions_m, ap_positions_m, config)
+        _to_loss_db(values.ravel(), at_1_km_db, config.near_breakpoint_m, config.far_breakpoint_m)
+        return values
+
+
+def _squared_distances(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
+    return _squares(
+        np.ascontiguousarray(ue_positions_m, dtype=float),
+        np.ascontiguousarray(ap_positions_m, dtype=float),
+        config.ap_height_m - config.ue_height_m,
+    )
 
 
 @compiled
-def _distances_m(ue_xy_m: Floats, ap_xy_m: Floats, height_m: np.float32) -> Floats:
-    distance_m = np.empty((ue_xy_m.shape[1], ap_xy_m.shape[1]), np.float32)
-    for ue in range(distance_m.shape[0]):
-        for ap in range(distance_m.shape[1]):
-            east_m, north_m = ue_xy_m[0, ue] - ap_xy_m[0, ap], ue_xy_m[1, ue] - ap_xy_m[1, ap]
-            distance_m[ue, ap] = np.sqrt(east_m * east_m + north_m * north_m + height_m * height_m)
-    return distance_m
+def _squares(ues_m: Floats, aps_m: Floats, height_m: float) -> Floats:
+    xs_m, ys_m = np.empty(len(aps_m), f32), np.empty(len(aps_m), f32)
+    for ap in range(len(aps_m)):
+        xs_m[ap], ys_m[ap] = aps_m[ap, 0], aps_m[ap, 1]
+    squares = np.empty((len(ues_m), len(aps_m)), f32)
+    for ue in range(len(ues_m)):
+        x_m, y_m = f32(ues_m[ue, 0]), f32(ues_m[ue, 1])
+        for ap in range(len(aps_m)):
+            east_m, north_m = x_m - xs_m[ap], y_m - ys_m[ap]
+            squares[ue, ap] = east_m * east_m + north_m * north_m + f32(height_m * height_m)
+    return squares
+
+
+@compiled
+def _to_loss_db(values: Floats, at_1_km_db: float, near_m: float, far_m: float) -> None:
+    """Turn squared distances into losses, in place."""
+    near, far, offset_db = f32(near_m * near_m), f32(math.log10(far_m)), f32(at_1_km_db - 35 * 3)
+    for link in range(len(values)):
+        square = values[link]
+        log_m = log2(near if square < near else square) * f32(np.log10(2) / 2)
+        loss_db = offset_db + f32(15) * (far if log_m < far else log_m) + f32(20) * log_m
+        values[link] = loss_db if square == square else square

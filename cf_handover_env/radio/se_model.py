@@ -9,13 +9,11 @@ from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.network.clusters import Clusters
-from cf_handover_env.radio.aging import squared_correlation
+from cf_handover_env.radio.aging import aging_at
 from cf_handover_env.radio.analytic import analytic_moments
+from cf_handover_env.radio.links import SNR_LIMIT_DB
 from cf_handover_env.radio.moments import Moments, block_se, pilot_gain
 from cf_handover_env.radio.monte_carlo import sampled_moments
-
-SNR_LIMIT_DB = 120.0
-"""SNRs are clipped to ± this, which keeps the kernels' products inside float32."""
 
 
 class SeModel:
@@ -31,8 +29,7 @@ class SeModel:
         """For (K, M) linear SNRs in the clusters' order, and (K, C) serving clusters."""
         config, gain = self._config, pilot_gain(self._config)
         if config.se_model == "analytic":
-            snr = sorted_snr.astype(np.float64)
-            return Moments(*analytic_moments(snr, self._clusters.starts, serving, gain))
+            return analytic_moments(sorted_snr, self._clusters.starts, serving, gain)
         aps = np.repeat(serving, self._clusters.sizes, axis=1)
         rng = np.random.default_rng(fading_seed)
         return sampled_moments(sorted_snr, aps, self._pilots, gain, config.fading_samples, rng)
@@ -40,7 +37,7 @@ class SeModel:
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""
         if (key := speed_mps.tobytes()) != self._speeds_key:
-            self._speeds_key, self._aging = key, squared_correlation(speed_mps, self._config)
+            self._speeds_key, self._aging = key, aging_at(speed_mps, self._config)
         return block_se(moments, self._aging, uplink, self._config)
 
 

@@ -1,9 +1,12 @@
 """Log-normal shadowing that follows each UE's walk."""
 
 import numpy as np
+from numpy import float32 as f32
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.config import Config
+from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels.random import new_streams, normals
 from cf_handover_env.protocols import Motion
 
 
@@ -16,19 +19,30 @@ class Gudmundson:
     def reset(
         self, config: Config, rng: np.random.Generator, ap_positions_m: Floats, motion: Motion
     ) -> Floats:
-        self._config, self._rng = config, rng
-        self._values_db: Floats = np.zeros((config.n_ues, len(ap_positions_m)), np.float32)
-        return self._renew(np.zeros(config.n_ues))
+        self._config, self._stream = config, new_streams(rng, 1)
+        self._values_db: Floats = np.zeros((config.n_ues, len(ap_positions_m)), f32)
+        _renew(self._values_db, np.ones(config.n_ues), 0.0, config.shadowing_db, self._stream)
+        return self._values_db
 
     def move(self, motion: Motion) -> Floats:
         assert motion.walked_m is not None
-        if self._config.shadowing_decorrelation_m == 0:
-            return self._renew((motion.walked_m == 0).astype(float))
-        return self._renew(np.exp(motion.walked_m / -self._config.shadowing_decorrelation_m))
-
-    def _renew(self, correlation: Floats) -> Floats:
-        fresh_db = self._config.shadowing_db * np.sqrt(1 - correlation**2)
-        noise = self._rng.standard_normal(self._values_db.shape, dtype=np.float32)
-        self._values_db *= correlation.astype(np.float32)[:, None]
-        self._values_db += fresh_db.astype(np.float32)[:, None] * noise
+        decorrelation_m, sigma_db = (
+            self._config.shadowing_decorrelation_m,
+            self._config.shadowing_db,
+        )
+        _renew(self._values_db, motion.walked_m, decorrelation_m, sigma_db, self._stream)
         return self._values_db
+
+
+@compiled
+def _renew(
+    values_db: Floats, walked_m: Floats, decorrelation_m: float, sigma_db: float, stream: Integers
+) -> None:
+    noise = normals(stream, values_db.size).reshape(values_db.shape)
+    for ue in range(len(values_db)):
+        if walked_m[ue] == 0:
+            continue
+        correlation = np.exp(-abs(walked_m[ue]) / decorrelation_m)
+        kept, fresh_db = f32(correlation), f32(sigma_db * np.sqrt(1 - correlation**2))
+        for ap in range(values_db.shape[1]):
+            values_db[ue, ap] = kept * values_db[ue, ap] + fresh_db * noise[ue, ap]

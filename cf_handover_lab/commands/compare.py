@@ -28,11 +28,14 @@ def compare(
     out: Annotated[
         Path | None, typer.Option(help="Folder for the results.", show_default="under runs/")
     ] = None,
+    rescore: Annotated[
+        int, typer.Option(min=0, help="Blocks of each episode to score again by Monte Carlo.")
+    ] = 0,
     workers: options.WorkersOption = None,
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
     scene = load_scene(scenario, **options.parse_settings(assignments))
-    comparison = Comparison(scene, resolve_policies(policies), episodes, seed)
+    comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
     name, config = Path(scenario).stem, scene.config
     folder = out or default_folder(name, comparison.description())
     results = run_in_folder(comparison, folder, workers)

@@ -19,7 +19,7 @@ WorkersOption = Annotated[
     int | None, typer.Option(min=1, help="Processes to use.", show_default="one per core")
 ]
 
-_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers")
+_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "rescore")
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:

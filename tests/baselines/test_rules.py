@@ -46,9 +46,9 @@ def test_threshold_rules(policy, ue, expected):
 
 def test_fairdiffs_threshold():
     # Linear 1, 10, 100, 1000: F = 1111²/(4·1010101) = 0.305, and ⌈0.695·4⌉ = 3.
-    assert threshold_db(np.array([[30.0, 0, 20, 10]])) == 20
+    assert threshold_db(np.array([30.0, 0, 20, 10])) == 20
     # Linear 1, 1, 1, 2: F = 25/28, and ⌈0.107·4⌉ = 1.
-    assert threshold_db(np.array([[0, 0, 0, 3.01]])) == 0
+    assert threshold_db(np.array([0, 0, 0, 3.01])) == 0
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The moments by drawing the fading: the ground truth, and the only model of shared pilots."""
+"""The Monte Carlo model in plain NumPy, with one linear solve per draw."""
 
 import numpy as np
 

@@ -1,0 +1,5 @@
+"""The moments without random draws. docs/model.md derives the method, and gives its error."""
+
+from cf_handover_env.radio.analytic.model import analytic_moments
+
+__all__ = ["analytic_moments"]

@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cf_handover_env import CFHandoverEnv, spectral_efficiency
+from cf_handover_env.radio.analytic.small_sets import LARGEST_SAMPLED_SET
+from cf_handover_env.radio.monte_carlo import sampled_moments
+from tests.oracles import analytic, monte_carlo
+
+
+def first_block(seed, **settings):
+    env = CFHandoverEnv(**settings)
+    env.reset(seed=seed)
+    return env.snr_db.astype(float), env.serving
+
+
+def errors(found, truth):
+    """The bias and the RMS error, as shares of the mean."""
+    error = np.subtract(found, truth) / np.mean(truth)
+    return abs(error.mean()), np.sqrt(np.mean(error**2))
+
+
+@pytest.mark.parametrize("speed_mps", [0.0, 3.6, np.linspace(0, 12, 50)])
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"scenario": "ppp-665-e1"},
+        {"candidates": "all-aps"},
+        {"tx_power_dbm": -20},
+        {"tx_power_dbm": 60},
+    ],
+)
+def test_the_kernel_equals_the_readable_form(settings, speed_mps):
+    snr_db, serving = first_block(3, **settings)
+    serving = serving & (serving.sum(axis=1, keepdims=True) > LARGEST_SAMPLED_SET)
+    moments = analytic.analytic_moments(10 ** (snr_db / 10), serving, 10.0, tolerance=1e-4)
+    found = spectral_efficiency(snr_db, serving, speed_mps)
+    for se, truth in zip(found, analytic.both_links_se(moments, speed_mps), strict=True):
+        assert errors(se, truth)[1] < 0.008
+
+
+@pytest.mark.parametrize("speed_mps", [0.0, 3.6])
+@pytest.mark.parametrize("size", [1, 2, 5, LARGEST_SAMPLED_SET, LARGEST_SAMPLED_SET + 1, 30])
+def test_it_follows_monte_carlo_at_every_set_size(size, speed_mps):
+    snr_db, _ = first_block(4, n_ues=24, n_aps=148, area_m=520)
+    serving = (-snr_db).argsort(axis=1).argsort(axis=1) < size
+    truth = spectral_efficiency(snr_db, serving, speed_mps, model="monte-carlo", samples=4000)
+    bias, rms = errors(spectral_efficiency(snr_db, serving, speed_mps), truth)
+    assert bias < 0.03
+    assert rms < (0.06 if size <= 2 else 0.035)
+
+
+def test_two_moving_ues_beside_one_ap():
+    """Here the plain deterministic equivalent is a third too low."""
+    snr_db = np.random.default_rng(0).normal(-2, 5, (6, 40))
+    snr_db[:2, 0] = 37
+    arguments = snr_db, np.ones((6, 40)), 3.6
+    truth = spectral_efficiency(*arguments, model="monte-carlo", samples=20_000)
+    np.testing.assert_allclose(spectral_efficiency(*arguments), truth, rtol=0.06)
+
+
+@pytest.mark.parametrize("n_pilots", [7, 3])
+def test_compiled_monte_carlo_equals_the_readable_form(n_pilots):
+    rng = np.random.default_rng(2)
+    snr, serving = 10 ** rng.normal(0, 0.6, (7, 12)), rng.random((7, 12)) < 0.3
+    serving[0], serving[1] = False, serving[2]
+    arguments = snr, serving, np.arange(7) % n_pilots, 10.0, 30_000, rng
+    for pair in zip(
+        sampled_moments(*arguments), monte_carlo.sampled_moments(*arguments), strict=True
+    ):
+        np.testing.assert_allclose(*pair, rtol=0.06)
+
+
+@given(st.integers(0, 2**32), st.integers(1, 12), st.integers(1, 40), st.floats(-100, 80))
+def test_relabelling_only_relabels(seed, n_ues, n_aps, level_db):
+    rng = np.random.default_rng(seed)
+    snr_db = rng.normal(level_db, 6, (n_ues, n_aps))
+    serving, speeds = rng.random(snr_db.shape) < rng.random(), rng.uniform(0, 50, n_ues)
+    ues, aps = rng.permutation(n_ues), rng.permutation(n_aps)
+    se = np.array(spectral_efficiency(snr_db, serving, speeds))
+    relabelled = spectral_efficiency(snr_db[ues][:, aps], serving[ues][:, aps], speeds[ues])
+    assert (np.isfinite(se) & (se >= 0)).all()
+    np.testing.assert_allclose(relabelled, se[:, ues], rtol=2e-3, atol=1e-5)

@@ -1,0 +1,71 @@
+import copy
+
+import gymnasium as gym
+import numpy as np
+import pytest
+from gymnasium.utils.env_checker import data_equivalence
+
+from cf_handover_env import SettingsError
+from cf_handover_env.vector import CFHandoverVectorEnv
+
+SETTINGS = {"scenario": "small", "duration_s": 4, "reward": "proportional-fair"}
+MODES = list(getattr(gym.vector, "AutoresetMode", [None]))
+
+
+@pytest.mark.parametrize("se_model", ["analytic", "monte-carlo"])
+@pytest.mark.parametrize("mode", MODES)
+def test_it_equals_gymnasiums_loop_over_single_environments(mode, se_model):
+    chosen, settings = {"autoreset_mode": mode} if mode else {}, SETTINGS | {"se_model": se_model}
+    native = gym.make_vec("CFHandover-v0", 3, threads=2, **chosen, **settings)
+    plain = gym.make_vec("CFHandover-v0", 3, "sync", vector_kwargs=chosen, **settings)
+    assert isinstance(native, CFHandoverVectorEnv)
+    assert (native.observation_space, native.action_space) == (
+        plain.observation_space,
+        plain.action_space,
+    )
+    assert data_equivalence(native.reset(seed=5), plain.reset(seed=5), exact=True)
+    native.action_space.seed(0)
+    for step in range(12):
+        actions = native.action_space.sample()
+        outcome = native.step(actions)
+        assert data_equivalence(outcome, plain.step(actions), exact=True)
+        # Restarting one world early makes the others end at other steps.
+        mask = np.array([step == 1, False, False]) | (outcome[3] & (mode is MODES[-1]))
+        if mode and mask.any():
+            pair = (envs.reset(options={"reset_mask": mask}) for envs in (native, plain))
+            assert data_equivalence(*pair, exact=True)
+    native.close()
+
+
+def test_a_copy_goes_on_identically():
+    envs = gym.make_vec("CFHandover-v0", 2, threads=2, **SETTINGS)
+    envs.reset(seed=1)
+    envs.step(np.ones((2, 8)))
+    assert data_equivalence(copy.deepcopy(envs).step(np.ones((2, 8))), envs.step(np.ones((2, 8))))
+
+
+def test_mistakes_are_named():
+    with pytest.raises(SettingsError, match="NextStep"):
+        gym.make_vec("CFHandover-v0", 2, autoreset_mode="next_step")
+    envs = gym.make_vec("CFHandover-v0", 2, **SETTINGS)
+    with pytest.raises(gym.error.ResetNeeded):
+        envs.step(np.ones((2, 8)))
+    envs.reset()
+    with pytest.raises(SettingsError, match=r"\(2, 8\)"):
+        envs.step(np.ones(8))
+
+
+def test_the_adapter_equals_stable_baselines3s_own_loop():
+    from stable_baselines3.common.vec_env import DummyVecEnv
+
+    from agents.vec_env import CFHandoverVecEnv
+
+    native = CFHandoverVecEnv(2, **SETTINGS)
+    plain = DummyVecEnv([lambda: gym.make("CFHandover-v0", **SETTINGS)] * 2)
+    for envs in (native, plain):
+        envs.seed(3)
+    assert data_equivalence(native.reset(), plain.reset(), exact=True)
+    for actions in np.random.default_rng(0).integers(2, size=(9, 2, 8)):
+        *found, infos = native.step(actions)
+        *expected, expected_infos = plain.step(actions)
+        assert data_equivalence((*found, *infos), (*expected, *expected_infos), exact=True)
