@@ -80,6 +80,10 @@ class Config(BaseModel):
     at_border: Literal["redraw", "reflect"] = _setting(
         "redraw", "A leg that would leave the area is drawn again (`redraw`) or bounces (`reflect`)"
     )
+    traces: Any = _setting(None, "Walks to replay: a file, or a (times, K, 2) array in metres")
+    trace_frame_rate_hz: Number | None = _setting(
+        None, "Frames per second of traces that have no times", gt=0, le=1e6
+    )
 
     # Large-scale channel
     tx_power_dbm: Number = _setting(20.0, "Transmit power per UE", ge=-200, le=200)
@@ -120,10 +124,11 @@ class Config(BaseModel):
     fast_smoothing_s: Number = _setting(3.0, "Time constant of the `fast` columns", gt=0, le=1e9)
     slow_smoothing_s: Number = _setting(12.0, "Time constant of the `slow` columns", gt=0, le=1e9)
     reward: Any = _setting("mean", "`mean`, `proportional-fair`, or a function of the step's info")
+    ap_cost: Number = _setting(0.0, "SE that the reward charges per serving AP", ge=0, le=100)
     floor_episode_se: bool = _setting(True, "Whether a UE's SE over an episode is floored at 0")
     outage_se: Number = _setting(0.1, "An episode's SE below this is an outage", gt=0, le=100)
 
-    @field_validator("aps")
+    @field_validator("aps", "traces")
     @classmethod
     def _freeze_input(cls, value: Any) -> Any:
         if isinstance(value, os.PathLike):

@@ -27,7 +27,7 @@ PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
 SHADOWING_MODELS = {"gudmundson": Gudmundson}
 
 # These settings change what is done in a world, and nothing that a scene has read or built.
-_ABOVE_THE_SCENE = {"observation", "candidates", "reward", "se_model", "fading_samples"}
+_ABOVE_THE_SCENE = {"observation", "candidates", "reward", "ap_cost", "se_model", "fading_samples"}
 
 
 @dataclass(frozen=True)
