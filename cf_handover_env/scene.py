@@ -55,6 +55,14 @@ def load_scene(scenario: Scenario = scenarios.DEFAULT, **settings: Any) -> Scene
     else:
         config = scenarios.load_config(scenario, **settings)
 
+    mobility: Mobility
+    if config.traces is not None:
+        from cf_handover_env.trace_placement import fit_traces
+
+        config, mobility = fit_traces(config)
+    else:
+        mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS)
+
     layout: ApLayout
     if config.aps is None:
         layout = UniformLayout()
@@ -69,7 +77,7 @@ def load_scene(scenario: Scenario = scenarios.DEFAULT, **settings: Any) -> Scene
     return Scene(
         config,
         layout,
-        build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS),
+        mobility,
         path_loss,
         build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS),
     )
