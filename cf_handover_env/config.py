@@ -47,7 +47,7 @@ class Config(BaseModel):
     scenario: str = _setting("ppp-308", "Name or TOML file that the other settings start from")
 
     # Network
-    n_aps: Count = _setting(308, "Number of APs, M", ge=1)
+    n_aps: Count = _setting(308, "Number of APs, M; in a city `all` puts one on every corner", ge=1)
     n_ues: Count = _setting(50, "Number of UEs, K", ge=1, le=MAX_UES)
     area_m: Number = _setting(750.0, "Side of the square area", ge=1, le=1e6)
     cluster_grid: Count = _setting(4, "CPU clusters along each side of the area", ge=1, le=1000)
@@ -63,6 +63,16 @@ class Config(BaseModel):
     )
     candidates: Any = _setting("best-aps", "Candidate selector: `best-aps`, `all-aps` or an object")
 
+    # City
+    map: str | None = _setting(None, "OpenStreetMap file: .osm, .osm.pbf, .osm.gz or .osm.bz2")
+    city: Literal["seoul", "frankfurt", "generated"] | None = _setting(
+        None, "What stands in for `map`: the download of `seoul` or `frankfurt`, or `generated`"
+    )
+    town_seed: Count = _setting(0, "Which town is `generated`", ge=0)
+    all_corners: bool = _setting(False, "Whether n_aps counts the corners; `n_aps='all'` sets it")
+    signal_cycle_s: Number = _setting(90.0, "Cycle of the traffic signals", gt=0, le=3600)
+    signal_red_s: Number = _setting(45.0, "Part of the cycle in which UEs wait", ge=0, le=3600)
+
     # Time
     duration_s: Number = _setting(375.0, "Length of an episode", gt=0, le=1e9)
     block_interval_s: Number = _setting(1.0, "Time between two simulated blocks", gt=0, le=3600)
@@ -74,7 +84,9 @@ class Config(BaseModel):
     )
 
     # Mobility
-    mobility: Any = _setting("random-waypoint", "Mobility model: `random-waypoint` or an object")
+    mobility: Any = _setting(
+        "random-waypoint", "`random-waypoint`, `streets` (the default in a city) or an object"
+    )
     speed_mps: Number = _setting(3.6, "Speed of the UEs", ge=0, le=1000)
     mean_leg_m: Number = _setting(100.0, "Mean length of a random-waypoint leg", ge=1, le=1e6)
     at_border: Literal["redraw", "reflect"] = _setting(
@@ -128,6 +140,22 @@ class Config(BaseModel):
     floor_episode_se: bool = _setting(True, "Whether a UE's SE over an episode is floored at 0")
     outage_se: Number = _setting(0.1, "An episode's SE below this is an outage", gt=0, le=100)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _all_aps(cls, settings: Any) -> Any:
+        """Keep ``n_aps`` a number. The scene fills it in when it has counted the corners."""
+        n_aps = settings.get("n_aps") if isinstance(settings, dict) else None
+        if not (isinstance(n_aps, str) and n_aps.lower() == "all"):
+            return settings
+        return {key: settings[key] for key in settings if key != "n_aps"} | {"all_corners": True}
+
+    @field_validator("map", mode="before")
+    @classmethod
+    def _path_as_text(cls, value: Any) -> Any:
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it must be the path of an OpenStreetMap file")
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
     @field_validator("aps", "traces")
     @classmethod
     def _freeze_input(cls, value: Any) -> Any:
@@ -162,6 +190,8 @@ class Config(BaseModel):
             "near_breakpoint_m must not exceed far_breakpoint_m.": (
                 self.near_breakpoint_m > self.far_breakpoint_m
             ),
+            f"signal_red_s={self.signal_red_s:g} leaves no green. Keep it below signal_cycle_s="
+            f"{self.signal_cycle_s:g}.": self.signal_red_s >= self.signal_cycle_s,
             "pilots='shared' needs se_model='monte-carlo'.": (
                 self.pilots == "shared" and self.se_model == "analytic"
             ),
@@ -179,6 +209,11 @@ class Config(BaseModel):
     def n_blocks(self) -> int:
         """Steps in an episode."""
         return round(self.duration_s / self.block_interval_s)
+
+    @property
+    def has_city(self) -> bool:
+        """Whether there are buildings and streets."""
+        return self.map is not None or self.city is not None
 
     @property
     def noise_dbm(self) -> float:
@@ -199,6 +234,8 @@ class Config(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some settings changed."""
+        if self.all_corners and "n_aps" in changes:
+            changes = {"all_corners": False} | changes
         return self.checked({key: getattr(self, key) for key in self.model_fields_set} | changes)
 
     def to_plain(self) -> dict[str, Any]:

@@ -19,6 +19,10 @@ class InputFileError(UserError, ValueError):
     """A file is missing, damaged or ambiguous."""
 
 
+class MissingMapError(InputFileError):
+    """A scenario's map has not been downloaded, or ``map`` names no file."""
+
+
 class MissingExtraError(UserError, ImportError):
     """A feature needs an optional dependency."""
 

@@ -13,8 +13,28 @@ from cf_handover_env.projection import inside_area, offsets_m
 from cf_handover_env.readers.positions import Points, read_ap_list
 
 
-def fixed_aps(config: Config) -> tuple[Config, Floats]:
-    """The APs of ``config.aps`` that lie in the area, and the config that counts them."""
+def corner_aps(config: Config, n_corners: int) -> Config:
+    """The config whose ``n_aps`` fits on a city's corners."""
+    source = config.map or "The generated town"
+    if not n_corners:
+        raise SettingsError(
+            f"{source} has no building corner in the square. Choose another center, or give aps."
+        )
+    if config.all_corners:
+        return config.replace(n_aps=n_corners, all_corners=True)
+    if config.n_aps > n_corners:
+        raise SettingsError(
+            f"n_aps={config.n_aps}, but {source} has only {n_corners} building corners in the "
+            "square. Lower n_aps, or set it to 'all'."
+        )
+    return config
+
+
+def fixed_aps(config: Config, asked: Config | None = None) -> tuple[Config, Floats]:
+    """The APs of ``config.aps`` that lie in the area, and the config that counts them.
+
+    ``asked`` is the config before a map or traces chose the square.
+    """
     if isinstance(config.aps, str):
         source, points = config.aps, read_ap_list(Path(config.aps).expanduser())
     else:
@@ -29,8 +49,8 @@ def fixed_aps(config: Config) -> tuple[Config, Floats]:
             stacklevel=2,
         )
     center_key = "center" if points.in_degrees else "center_m"
-    center_was_given = getattr(config, center_key) is not None
-    if points.in_degrees and not center_was_given:
+    center_was_given = getattr(asked or config, center_key) is not None
+    if points.in_degrees and config.center is None:
         config = config.replace(center=middle(points))
     positions_m = to_area(points, config)
     inside = inside_area(positions_m, config.area_m)

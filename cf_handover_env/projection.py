@@ -29,6 +29,13 @@ def offsets_m(degrees: Floats, center: tuple[float, float]) -> Floats:
     return np.stack([longitude_offset * east_m, (degrees[..., 0] - center[0]) * north_m], axis=-1)
 
 
+def degrees_at(points_m: Floats, center: tuple[float, float]) -> Floats:
+    """The latitudes and longitudes that ``offsets_m`` turns into ``points_m``."""
+    north_m, east_m = metres_per_degree(center[0])
+    longitude = (center[1] + points_m[..., 0] / east_m + 180) % 360 - 180
+    return np.stack([center[0] + points_m[..., 1] / north_m, longitude], axis=-1)
+
+
 def inside_area(positions_m: Floats, area_m: float) -> Mask:
     """Which positions lie in the square from (0, 0) to (``area_m``, ``area_m``)."""
     return np.asarray(((positions_m >= 0) & (positions_m <= area_m)).all(axis=-1))

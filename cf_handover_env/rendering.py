@@ -5,11 +5,19 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
 from numpy.typing import NDArray
 
+from cf_handover_env.city.model import City
+from cf_handover_env.city.places import CREDIT
 from cf_handover_env.scene import Scene
 from cf_handover_env.simulator import BlockScore, Simulator
+
+BUILDING_COLOR = "#E4DED4"
+STREET_COLOR = "#AEBFCB"
 
 _SIZE_INCHES = (7.2, 7.2)
 _DPI = 100
@@ -17,12 +25,29 @@ _FOLLOWED_UE = 0
 
 
 def draw_area(axes: Axes, scene: Scene) -> None:
-    """Set up ``axes`` as the square, with the cluster grid."""
+    """Set up ``axes`` as the square, with the cluster grid and the city, if there is one."""
+    if scene.city:
+        _draw_city(axes, scene.city)
     side_m = scene.config.area_m
     borders_m = np.linspace(0, side_m, scene.config.cluster_grid + 1)[1:-1]
     for draw_lines in (axes.hlines, axes.vlines):
         draw_lines(borders_m, 0, side_m, colors="0.6", linewidths=0.8, linestyles="--", zorder=1)
     axes.set(xlim=(0, side_m), ylim=(0, side_m), aspect="equal", xlabel="x (m)", ylabel="y (m)")
+
+
+def _draw_city(axes: Axes, city: City) -> None:
+    if len(city.outlines_m):
+        codes = np.full(len(city.outlines_m), Path.LINETO)
+        codes[city.outline_starts] = Path.MOVETO
+        blocks = Path(city.outlines_m, codes)
+        axes.add_artist(PathPatch(blocks, fc=BUILDING_COLOR, ec="#C4BCB0", lw=0.4, zorder=0.4))
+    pieces = city.streets.pieces
+    lines_m = city.streets.nodes_m[pieces[pieces[:, 0] < pieces[:, 1]]]
+    axes.add_collection(LineCollection(list(lines_m), colors=STREET_COLOR, lw=0.7, zorder=0.5))
+    if city.center:
+        box = {"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1.5}
+        corner: dict[str, Any] = {"ha": "right", "va": "bottom", "transform": axes.transAxes}
+        axes.text(0.993, 0.007, CREDIT, fontsize=7, bbox=box, zorder=5, **corner)
 
 
 class Renderer:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cf_handover_env.arrays import Floats
+from cf_handover_env.city.model import City
 from cf_handover_env.config import Config
 
 
@@ -23,3 +24,14 @@ class FixedLayout:
 
     def place(self, config: Config, rng: np.random.Generator) -> Floats:
         return self.positions_m
+
+
+@dataclass(frozen=True, eq=False)
+class CornerLayout:
+    """APs on a city's corners, drawn for each episode. Equal chances keep the uneven density."""
+
+    city: City
+
+    def place(self, config: Config, rng: np.random.Generator) -> Floats:
+        corners_m = self.city.corners_m
+        return corners_m[np.sort(rng.permutation(len(corners_m))[: config.n_aps])]

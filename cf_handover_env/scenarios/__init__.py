@@ -15,7 +15,7 @@ DEFAULT = "ppp-308"
 
 _FOLDER = Path(__file__).parent
 # The settings that name a file, and the values of a named scenario that such a file replaces.
-FILE_SETTINGS = {"aps": ("n_aps",), "traces": ("n_ues", "duration_s", "area_m")}
+FILE_SETTINGS = {"aps": ("n_aps",), "traces": ("n_ues", "duration_s", "area_m"), "map": ()}
 
 
 def descriptions() -> dict[str, str]:

@@ -1,0 +1,94 @@
+"""Preparing one square of an OpenStreetMap file."""
+
+from pathlib import Path
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.city.blocks import Blocks, footprint
+from cf_handover_env.city.densest import densest_center
+from cf_handover_env.city.model import City, joined_rings
+from cf_handover_env.city.network import clipped, largest_network
+from cf_handover_env.city.places import MARGIN_M
+from cf_handover_env.errors import InputFileError, SettingsError
+from cf_handover_env.projection import inside_area
+from cf_handover_env.readers.osm import Features, OsmMap
+
+# A map or a network that spans less of the square's side than this is worth a warning.
+_LEAST_SPAN = 0.75
+
+
+def prepare(
+    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool
+) -> City:
+    """The square around ``center``, or the densest if there is none.
+
+    A centre that is not binding gives way to the densest square where the map does not cover it.
+    """
+    osm, reach_m, notes = OsmMap(path), area_m / 2 + MARGIN_M, []
+    features = osm.features(center, reach_m) if center else Features()
+    if center is None or not (is_binding or _surrounds_center(features)):
+        asked, center = center, _densest(osm, path, area_m)
+        features = osm.features(center, reach_m)
+        if asked:
+            notes.append(
+                f"it does not cover the scenario's centre {asked}, so the square with the most "
+                f"buildings is used, around {center}. Set center to choose another."
+            )
+
+    outlines_m = [[line_m + area_m / 2 for line_m in lines_m] for lines_m in features.buildings]
+    footprints = [footprint(lines_m) for lines_m in outlines_m]
+    blocks = Blocks([shape for shape in footprints if shape is not None])
+    corners_m = blocks.corners_m()
+    corners_m = corners_m[inside_area(corners_m, area_m)]
+
+    ways_m = [way_m + area_m / 2 for way_m in features.ways]
+    pairs_m = [np.stack([way_m[:-1], way_m[1:]], axis=1) for way_m in ways_m]
+    segments_m = np.concatenate([np.empty((0, 2, 2)), *pairs_m])
+    segments_m = clipped(segments_m[~np.isnan(segments_m).any(axis=(1, 2))], area_m)
+    signals_m = np.reshape(features.signals, (-1, 2)) + area_m / 2
+    streets = largest_network(blocks.outside(segments_m), signals_m, area_m)
+
+    mapped_m = np.concatenate([corners_m, segments_m.reshape(-1, 2)])
+    if not len(mapped_m):
+        raise SettingsError(
+            f"{path} has no building and no street in the {area_m:g} m square around center="
+            f"{center}. Its buildings are densest around {_densest(osm, path, area_m)}: check "
+            "center (latitude first), or leave it out."
+        )
+    broken = [lines for lines, shape in zip(outlines_m, footprints, strict=True) if shape is None]
+    lost = sum(inside_area(np.concatenate(lines_m), area_m).any() for lines_m in broken)
+    cut = sum(np.isnan(way_m).any() and inside_area(way_m, area_m).any() for way_m in ways_m)
+    if lost or cut:
+        notes.append(
+            f"the square has incomplete buildings ({lost}), which are left out, or ways that lack "
+            f"nodes ({cut}), which are cut there. An extract with complete ways avoids that."
+        )
+    notes += _span_notes(mapped_m, streets.nodes_m, area_m)
+    return City(*joined_rings(blocks.outlines_m()), corners_m, streets, center, tuple(notes))
+
+
+def _densest(osm: OsmMap, path: Path, area_m: float) -> tuple[float, float]:
+    places = osm.building_places()
+    if not len(places):
+        raise InputFileError(
+            f"{path} has no buildings. Export them with the streets and with all their nodes, or "
+            "give aps and a center among its streets."
+        )
+    return densest_center(places, area_m)
+
+
+def _surrounds_center(features: Features) -> bool:
+    lines_m = [line_m for lines_m in features.buildings for line_m in lines_m] or features.ways
+    points_m = np.concatenate([np.empty((0, 2)), *lines_m])
+    return bool((points_m <= 0).any(axis=0).all() and (points_m >= 0).any(axis=0).all())
+
+
+def _span_notes(mapped_m: Floats, nodes_m: Floats, area_m: float) -> list[str]:
+    for what, points_m in (("it", mapped_m), ("its largest walkable network", nodes_m)):
+        if len(points_m) and (span_m := np.ptp(points_m, axis=0)).min() < _LEAST_SPAN * area_m:
+            return [
+                f"{what} spans only {span_m[0]:.0f} m × {span_m[1]:.0f} m of the {area_m:g} m "
+                "square. Check center and area_m against `cf-handover render`."
+            ]
+    return []
