@@ -43,9 +43,15 @@ def read_ap_list(path: Path) -> Points:
     return points_in(parse_table(path, text, POSITION_HEADINGS, has_positions, POSITION_NEEDS))
 
 
+def position_roles(table: Table) -> tuple[str, str]:
+    """The columns that place a table's points. Degrees are preferred where it has both kinds."""
+    degrees = ("latitude", "longitude")
+    return degrees if set(degrees) <= table.cells.keys() else ("x", "y")
+
+
 def points_in(table: Table) -> Points:
-    """A table's positions. Degrees are preferred where it has both kinds."""
-    if not {"latitude", "longitude"} <= table.cells.keys():
+    """A table's positions."""
+    if position_roles(table) == ("x", "y"):
         scale = [_metres_per_unit(table, axis) for axis in "xy"]
         return Points(table.numbers("x", "y") * scale, in_degrees=False)
     degrees = table.numbers("latitude", "longitude")

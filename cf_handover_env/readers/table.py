@@ -18,6 +18,7 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _HEADER_WITHIN_ROWS = 200
 _UNIT = re.compile(r"[(\[](.*?)[)\]]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
 # Thousands are only taken as such where nothing else can be meant: 1.234,5 or 1,234,567.
 _GROUPED = {
     ".": re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})"),
@@ -49,10 +50,13 @@ class Table:
 
     def numbers(self, *roles: str) -> Floats:
         """The given columns as finite numbers, shape (rows, roles)."""
-        columns = [[_tidy_number(cell) for cell in self.cells[role]] for role in roles]
+        columns = [_tidy_column(self.cells[role]) for role in roles]
         decimal = self._decimal_mark(columns)
         values = np.empty((len(self.lines), len(roles)))
         for index, column in enumerate(columns):
+            values[:, index] = _parse_plain_column(column, decimal)
+            if np.isfinite(values[:, index]).all():
+                continue
             for row, text in enumerate(column):
                 values[row, index] = _parse_number(text, decimal)
                 if not math.isfinite(values[row, index]):
@@ -202,6 +206,22 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
         if len(parts) >= width and sum(bool(_NUMBER.fullmatch(part)) for part in parts) >= 2:
             return True
     return False
+
+
+def _tidy_column(cells: list[str]) -> list[str]:
+    joined = "".join(cells)
+    is_plain = any(pattern.fullmatch(joined) for pattern in _PLAIN.values())
+    return cells if is_plain else [_tidy_number(cell) for cell in cells]
+
+
+def _parse_plain_column(cells: list[str], decimal: str) -> Floats | float:
+    """A whole column at once, or NaN where its cells must be looked at one by one."""
+    if not _PLAIN[decimal].fullmatch("".join(cells)):
+        return math.nan
+    try:
+        return np.array([cell.replace(",", ".") for cell in cells], dtype=float)
+    except ValueError:
+        return math.nan
 
 
 def _tidy_number(cell: str) -> str:

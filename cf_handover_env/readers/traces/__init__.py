@@ -1,0 +1,33 @@
+"""Recorded walks, in any of the formats that ``traces`` takes."""
+
+import re
+from pathlib import Path
+
+from cf_handover_env.errors import InputFileError
+from cf_handover_env.readers.text import read_text
+from cf_handover_env.readers.traces import bonnmotion, vissim
+from cf_handover_env.readers.traces.csv_table import read_csv
+from cf_handover_env.readers.traces.gpx import read_gpx
+from cf_handover_env.readers.traces.markup import root_name
+from cf_handover_env.readers.traces.sumo import read_sumo
+from cf_handover_env.readers.traces.tracks import Tracks
+
+
+def read_traces(path: Path, frame_rate_hz: float | None = None) -> Tracks:
+    """The walks in a file. Its content tells the format."""
+    text = read_text(path)
+    if re.match(r"\s*<[?!\w]", text):
+        root = root_name(path, text)
+        if root == "gpx":
+            return read_gpx(path, text, frame_rate_hz)
+        if root == "fcd-export":
+            return read_sumo(path, text)
+        raise InputFileError(
+            f"{path} is XML that begins with <{root}>. Give a GPX file, or what SUMO writes with "
+            "--fcd-output."
+        )
+    if vissim.recognises(path, text):
+        return vissim.read_vissim(path, text)
+    if bonnmotion.recognises(path, text):
+        return bonnmotion.read_bonnmotion(path, text)
+    return read_csv(path, text, frame_rate_hz)
