@@ -55,7 +55,7 @@ class Blocks:
 
     def corners_m(self) -> Floats:
         """The vertices where an outer wall turns outward, sorted by x and then y."""
-        found_m = [np.empty((0, 2))]
+        found_m: list[Floats] = [np.empty((0, 2))]
         for block in shapely.simplify(self._filled, SMALLEST_DETAIL_M):
             ring_m = _ring_m(block.exterior, anticlockwise=True)
             walls = np.diff(ring_m[:, 0] + 1j * ring_m[:, 1])

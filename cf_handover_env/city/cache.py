@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import zipfile
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,9 @@ def _read(entry: Path) -> City:
 
 
 def _write(entry: Path, city: City) -> None:
-    arrays = vars(city) | city.streets._asdict() | {"format_version": FORMAT_VERSION}
+    arrays: dict[str, Any] = (
+        vars(city) | city.streets._asdict() | {"format_version": FORMAT_VERSION}
+    )
     del arrays["streets"]
     with replacing(entry) as partial:
         np.savez(partial, **arrays)

@@ -53,15 +53,19 @@ class OsmMap:
             ]
 
     def building_places(self) -> Floats:
-        """The latitude and longitude of one node of every building."""
+        """The latitude and longitude of every building, midway between two opposite nodes."""
         degrees = array("d")
         with self._explaining():
             for way in self._ways("building"):
                 if is_building(way.tags):
-                    degrees.extend(self._place(way.nodes[0]))
+                    nodes = way.nodes
+                    degrees.extend(self._place(nodes[0]) + self._place(nodes[len(nodes) // 2]))
             for lines in self._multipolygon_lines:
-                degrees.extend(lines[0][0])
-        places = np.reshape(degrees, (-1, 2))
+                ring = lines[0]
+                opposite = len(ring) // 2 if (ring[0] == ring[-1]).all() else -1
+                degrees.extend([*ring[0], *ring[opposite]])
+        first, second = np.reshape(degrees, (-1, 2, 2)).swapaxes(0, 1)
+        places: Floats = first + ((second - first + 180) % 360 - 180) / 2
         return places[~np.isnan(places[:, 0])]
 
     def features(self, center: tuple[float, float], reach_m: float) -> Features:

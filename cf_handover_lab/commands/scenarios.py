@@ -25,9 +25,15 @@ def scenarios(
     print(f'format_version = {FORMAT_VERSION}\nscenario = "{config.scenario}"')
     for key, value in config:
         if key != "scenario":
+            is_default = value == getattr(named, key)
+            if key == "mobility" and config.has_city:
+                is_default = key not in config.model_fields_set
+                value = "streets" if is_default else value
+            if key == "n_aps" and config.all_corners:
+                value, is_default = "all", False
             plain = plain_value(value)
             text = "inf" if value == float("inf") else json.dumps(plain, ensure_ascii=False)
             # Left as comments, the values stay free to follow from a file of APs or traces.
-            mark = "# " if value == getattr(named, key) else ""
+            mark = "# " if is_default or key == "all_corners" else ""
             print(f"\n# {Config.model_fields[key].description}")
             print(f"{mark}{key} = {'...' if value is None else text}")

@@ -37,13 +37,10 @@ def draw_layout(axes: Axes, scene: Scene, seed: int = 0) -> None:
         axes.fill([], [], color=BUILDING_COLOR, label="building")
         axes.plot([], [], color=STREET_COLOR, label="walkable street")
         if streets.has_signal.any():
-            signals_m = streets.nodes_m[streets.has_signal]
-            axes.scatter(
-                *signals_m.T, s=9, marker="s", color="#D7191C", lw=0, zorder=3, label="signal"
-            )
-    axes.scatter(
-        *world.ap_positions_m.T, s=14, marker="^", color="0.15", lw=0, zorder=3, label="AP"
-    )
+            x_m, y_m = streets.nodes_m[streets.has_signal].T
+            axes.scatter(x_m, y_m, s=9, marker="s", color="#D7191C", lw=0, zorder=3, label="signal")
+    x_m, y_m = world.ap_positions_m.T
+    axes.scatter(x_m, y_m, s=14, marker="^", color="0.15", lw=0, zorder=3, label="AP")
     dot: dict[str, Any] = {"s": 22, "ec": "0.15", "lw": 0.7, "zorder": 4}
     axes.scatter(*world.motion.positions_m.T, color="white", label="UE at the start", **dot)
     walks_m = _walks_m(world)
