@@ -123,3 +123,12 @@ def test_the_generated_town_needs_no_extra():
         "print(cf.CFHandoverEnv('grid-city').reset(seed=0)[0].shape[0])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "50\n"
+
+
+def test_traces_in_degrees_take_the_maps_square(load, tmp_path):
+    degrees = degrees_at(np.array([[-50.0, 0], [-30, 0]]), CENTER)
+    rows = np.column_stack([[1, 1], [0, 10], degrees])
+    np.savetxt(tmp_path / "walk.csv", rows, "%.9g", ",", header="id,time,lat,lon", comments="")
+    scene = load(village(), traces=tmp_path / "walk.csv", center=None, n_ues=1)
+    assert (scene.config.area_m, scene.config.duration_s, scene.config.n_aps) == (200, 10, 8)
+    np.testing.assert_allclose(World(scene, 0, 0).motion.positions_m, [[50, 100]], atol=0.2)

@@ -1,0 +1,63 @@
+"""``cf-handover render``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cf_handover_env import SettingsError, scenarios
+from cf_handover_env.scene import Scene, load_scene
+from cf_handover_env.storage import replacing
+from cf_handover_lab.commands import options
+from cf_handover_lab.policies import resolve_policies
+
+_PICTURE_ENDINGS = (".png", ".pdf", ".svg")
+_DPI = 150
+
+
+def render(
+    scenario: options.ScenarioOption = scenarios.DEFAULT,
+    assignments: options.SetOption = None,
+    policy: Annotated[
+        str | None, typer.Option(help="Film an episode of this policy, named as for compare.")
+    ] = None,
+    seed: options.SeedOption = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            help="A .png, .pdf or .svg file, or with --policy a .gif.",
+            show_default="the scenario's name",
+        ),
+    ] = None,
+    frames: Annotated[int, typer.Option(min=1, max=2000, help="Most frames of a GIF.")] = 125,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+) -> None:
+    """Draw a scenario's buildings, APs and walks, or an episode as a GIF."""
+    endings = _PICTURE_ENDINGS if policy is None else (".gif",)
+    name = Path(scenario).stem
+    path = out or Path(name + endings[0])
+    if path.suffix.lower() not in endings:
+        raise SettingsError(
+            f"--out {path} must end in .png, .pdf or .svg without --policy, and in .gif with it."
+        )
+    if path.exists() and not overwrite:
+        raise SettingsError(f"{path} exists. Choose another --out, or add --overwrite.")
+    scene = load_scene(scenario, **options.parse_settings(assignments))
+    if policy is None:
+        from cf_handover_lab.figures.layout import layout_figure  # Loads matplotlib.
+
+        with replacing(path) as partial:
+            layout_figure(scene, _title(name, scene), seed).savefig(partial, dpi=_DPI)
+    else:
+        from cf_handover_lab.animation import write_gif
+
+        write_gif(path, resolve_policies([policy])[policy].policy, scene, seed, frames)
+    print(f"Saved {path}")
+
+
+def _title(name: str, scene: Scene) -> str:
+    config = scene.config
+    title = f"{name}: {config.n_aps} APs, {config.n_ues} UEs, {config.duration_s:g} s"
+    if config.map and config.center:
+        title += f"\naround {config.center[0]:.4f}, {config.center[1]:.4f}"
+    return title
