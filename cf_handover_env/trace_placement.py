@@ -29,6 +29,8 @@ def fit_traces(config: Config) -> tuple[Config, Mobility]:
 
     Fitting the returned config again gives the same replay.
     """
+    if not isinstance(config.mobility, str):
+        raise SettingsError("Both traces and a mobility model would move the UEs. Leave one out.")
     tracks = _read(config)
     _check_jumps(tracks)
     config = _with_duration(tracks, _with_square(tracks, config))
@@ -60,7 +62,7 @@ def _check_jumps(tracks: Tracks) -> None:
     """A wrong unit, a lost GPS fix or one swapped row shows as an impossible speed."""
     values = tracks.points.values
     if tracks.points.in_degrees:
-        values = offsets_m(values, middle(tracks.points))
+        values = offsets_m(values, (values[0, 0], values[0, 1]))
     legs_m = np.hypot(*np.diff(values, axis=0).T)
     legs_s = np.diff(tracks.times_s)
     too_fast = np.flatnonzero((np.diff(tracks.ue) == 0) & (legs_m > _FASTEST_MPS * legs_s))

@@ -11,6 +11,7 @@ from cf_handover_env.errors import InputFileError
 
 MAX_TEXT_BYTES = 2**29
 _CHUNK_BYTES = 2**20
+_ESCAPED_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,23 +52,24 @@ def read_text(path: Path) -> str:
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputFileError(f"{path} is a workbook or an archive. Save the data as CSV.")
     try:
-        text = raw.decode(_encoding_of(raw))
+        text = _decode(raw)
     except UnicodeDecodeError as error:
         raise InputFileError(f"{path} is damaged: {error}. Save it again as UTF-8.") from None
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
 
-def _encoding_of(raw: bytes) -> str:
+def _decode(raw: bytes) -> str:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if raw.startswith(mark):
-            return encoding
+            return raw.decode(encoding)
     head = raw[:400]
     if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        is_little_endian = head[1::2].count(0) > head[::2].count(0)
+        return raw.decode("utf-16-le" if is_little_endian else "utf-16-be")
     try:
-        raw.decode()
+        return raw.decode()
     except UnicodeDecodeError:
         # Legacy code pages agree on the digits and the separators, which is all that is read.
-        return "latin-1"
-    return "utf-8"
+        # Falling back byte by byte keeps a name the same in a file that mixes one with UTF-8.
+        return raw.decode(errors="surrogateescape").translate(_ESCAPED_AS_LATIN_1)

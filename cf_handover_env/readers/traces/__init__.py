@@ -16,6 +16,8 @@ from cf_handover_env.readers.traces.tracks import Tracks
 def read_traces(path: Path, frame_rate_hz: float | None = None) -> Tracks:
     """The walks in a file. Its content tells the format."""
     text = read_text(path)
+    if not text or text.isspace():
+        raise InputFileError(f"{path} is empty. Check that it is the right file.")
     if re.match(r"\s*<[?!\w]", text):
         root = root_name(path, text)
         if root == "gpx":

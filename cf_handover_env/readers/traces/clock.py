@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.arrays import Floats
+from cf_handover_env.errors import InputFileError
 from cf_handover_env.readers.traces.tracks import error_at
 
 _DAY_S = 86_400
@@ -97,7 +98,7 @@ def _since_epoch(found: re.Match[str], month_first: bool) -> float:
 
 def _times_of_day(path: Path, stamps: Sequence[str], lines: Sequence[int]) -> Floats:
     seconds = np.array([clock_seconds(stamp) for stamp in stamps], dtype=float)
-    for row in np.flatnonzero(np.isnan(seconds)):
+    for row in np.flatnonzero(np.isnan(seconds)).tolist():
         raise _no_time(path, lines[row], stamps[row])
     if seconds.max() < _DAY_S and np.diff(np.sort(seconds)).max(initial=0) > _DAY_S / 2:
         row = int(seconds.argmin())
@@ -112,7 +113,7 @@ def _seconds(hours: str, minutes: str, seconds: str, half: str | None) -> float:
     return hour * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
 
 
-def _no_time(path: Path, line: int, stamp: str) -> Exception:
+def _no_time(path: Path, line: int, stamp: str) -> InputFileError:
     return error_at(
         path,
         line,

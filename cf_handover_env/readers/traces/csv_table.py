@@ -1,5 +1,6 @@
 """A table with one position a row: who, when and where."""
 
+import math
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -42,6 +43,7 @@ _HEADINGS = positions.POSITION_HEADINGS | {
 }
 _NEEDS = f"a column time or frame, a column id, and {positions.POSITION_NEEDS}"
 _LATEST_UNIX_TIME_S = 1e11
+_SPREADSHEET_DAYS = range(36_526, 73_051)  # The years 2000 to 2099.
 
 
 def read_csv(path: Path, text: str, frame_rate_hz: float | None) -> Tracks:
@@ -112,6 +114,16 @@ def _times_s(table: Table) -> Floats:
         raise table.error(
             int(times.argmax()),
             f"{times.max():.0f} is too large for seconds. Name the column's unit, as in time_ms.",
+        )
+    if (
+        not unit
+        and math.floor(times.min()) in _SPREADSHEET_DAYS
+        and 0 < times.max() - times.min() < 2
+    ):
+        raise table.error(
+            0,
+            f"{stamps[0]!r} looks like a spreadsheet's count of days. Save the column as dates "
+            "with times, or name it time_s if these are seconds.",
         )
     return times * _SECONDS_PER_UNIT[unit]
 

@@ -55,7 +55,7 @@ def collect(
     unique = set(names)
     refuse_over(path, len(unique), MAX_TRACKS, "UEs")
     sizes = np.maximum(np.abs(times_s), np.abs(points.values).max(axis=1))
-    for row in np.flatnonzero(~(sizes <= MAX_MAGNITUDE)):
+    for row in np.flatnonzero(~(sizes <= MAX_MAGNITUDE)).tolist():
         raise error_at(path, lines[row], "the time or the position is far too large. Mend it.")
     index = {name: ue for ue, name in enumerate(sorted(unique, key=_natural_order))}
     ue = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
@@ -64,7 +64,7 @@ def collect(
     values, sorted_lines = points.values[order], np.asarray(lines)[order]
 
     repeats = (np.diff(ue) == 0) & (np.diff(times_s) < SAME_TIME_S)
-    for row in np.flatnonzero(repeats & np.diff(values, axis=0).any(axis=1)):
+    for row in np.flatnonzero(repeats & np.diff(values, axis=0).any(axis=1)).tolist():
         first, second = sorted(sorted_lines[row : row + 2])
         raise error_at(
             path,
