@@ -111,11 +111,12 @@ def _with_square(tracks: Tracks, config: Config) -> Config:
             config = config.replace(**{key: middle(points)})
     if not area_is_set:
         config = config.replace(area_m=_side_m(tracks, config, sets_center))
-    if sets_center and not points.in_degrees and config.has_city:
+    if was_free and not points.in_degrees and (config.map or (sets_center and config.has_city)):
+        middle_m = config.center_m or (config.area_m / 2, config.area_m / 2)
         warn(
             tracks.source,
-            f"the walks are in metres, and their point {config.center_m} is put at the middle of "
-            "the map. Set center_m to line them up with the streets.",
+            f"the walks are in metres, and their point {middle_m} is put at the middle of the "
+            "map. Set center_m to line them up with the streets.",
         )
     if was_free and _aps_have_other_units(points, config):
         warn(

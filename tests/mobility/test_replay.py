@@ -160,6 +160,7 @@ def test_swapped_degrees_are_found(table):
     [
         ("1,0,0,0 1,1,1400,0", "id,t,x,y", {}, "line 3: UE '1' moves 1,400 m in 1 s"),
         ("1,0,0,0 1,1,3,0", "id,t,x,y", {}, "only 3 m wide"),
+        ("1,0,0,0 1,1,3,0", "id,t,x,y", {"map": "a.osm", "area_m": 80}, r"point \(40.0, 40.0"),
         ("1,0,0,0 1,1,30,0", "id,t,x,y", {"trace_frame_rate_hz": 5}, "is not used"),
         ("1,0,0,0 1,9,0.001,0", "id,t,lat,lon", {"aps": [[1, 1]]}, "the other in metres"),
     ],
