@@ -144,7 +144,7 @@ class OsmMap:
         except (RuntimeError, ValueError, IndexError, self._osmium.InvalidLocationError) as error:
             raise InputFileError(
                 f"{self._path} is damaged, or is no OpenStreetMap file: {error}. Export it again "
-                "as .osm, .osm.pbf, .osm.gz or .osm.bz2."
+                "as .osm in UTF-8, .osm.pbf, .osm.gz or .osm.bz2."
             ) from None
 
 
