@@ -8,7 +8,10 @@ import typer
 
 from cf_handover_env import UserError
 from cf_handover_lab.commands.compare import compare
+from cf_handover_lab.commands.download import CONTEXT, download
+from cf_handover_lab.commands.render import render
 from cf_handover_lab.commands.scenarios import scenarios
+from cf_handover_lab.commands.study import study
 
 app = typer.Typer(
     help="Handover in mobile cell-free massive MIMO.",
@@ -16,8 +19,9 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (compare, scenarios):
+for _command in (compare, study, render, scenarios):
     app.command()(_command)
+app.command(context_settings=CONTEXT)(download)
 
 
 def main() -> None:
