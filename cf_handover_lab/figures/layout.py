@@ -1,7 +1,7 @@
 """A scenario from above: its buildings, its APs and its UEs' walks."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -28,7 +28,16 @@ _WALK_COLORS = (
 )
 
 
-def draw_layout(axes: Axes, scene: Scene, seed: int = 0) -> None:
+class Drawn(NamedTuple):
+    """The numbers behind a picture."""
+
+    ap_positions_m: Floats
+    """(M, 2)."""
+    walks_m: Floats
+    """(times, UEs drawn, 2)."""
+
+
+def draw_layout(axes: Axes, scene: Scene, seed: int = 0) -> Drawn:
     """Draw episode 0 of ``seed``, with the walks of its first UEs. Each layer has a label."""
     draw_area(axes, scene)
     world = World(scene, seed, episode=0)
@@ -51,6 +60,7 @@ def draw_layout(axes: Axes, scene: Scene, seed: int = 0) -> None:
         LineCollection(list(walks_m), colors=colors, lw=1.5, alpha=0.9, label=label)
     )
     axes.plot([], [], color="0.6", lw=0.8, ls="--", label="cluster border")
+    return Drawn(world.ap_positions_m, walks_m.swapaxes(0, 1))
 
 
 def layout_figure(scene: Scene, title: str, seed: int = 0) -> Figure:

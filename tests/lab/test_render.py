@@ -31,21 +31,24 @@ def run(*arguments):
     return CliRunner().invoke(cli.app, arguments, catch_exceptions=False).stdout
 
 
-def drawn(scene, seed=0):
+def drawn(scene):
     axes = Figure().add_subplot()
-    draw_layout(axes, scene, seed)
+    draw_layout(axes, scene)
     return axes
 
 
 def test_the_picture_shows_the_seeds_own_episode():
     scene = load_scene(**VILLAGE, duration_s=10)
-    layers = {layer.get_label(): layer for layer in drawn(scene, seed=4).collections}
+    axes = Figure().add_subplot()
+    numbers = draw_layout(axes, scene, seed=4)
+    layers = {layer.get_label(): layer for layer in axes.collections}
     world = World(scene, 4, 0)
     np.testing.assert_equal(np.array(layers["AP"].get_offsets()), world.ap_positions_m)
     for _ in range(9):
         world.advance()
     ends_m = [walk_m[-1] for walk_m in layers["walks of 3 UEs"].get_segments()]
     np.testing.assert_equal(np.array(ends_m), world.motion.positions_m)
+    np.testing.assert_equal(numbers.walks_m[-1], world.motion.positions_m)
 
 
 @pytest.mark.parametrize(
