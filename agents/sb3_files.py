@@ -8,7 +8,7 @@ from typing import Any
 from cf_handover_env.errors import InputFileError, import_extra
 
 
-def load_model(path: Path) -> Any:
+def load_model(path: Path, env: Any = None) -> Any:
     """The PPO, A2C or DQN model in ``path``, on the CPU."""
     try:
         with zipfile.ZipFile(path) as archive:
@@ -20,5 +20,5 @@ def load_model(path: Path) -> Any:
     sb3 = import_extra("stable_baselines3", "train")
     # The file does not name its algorithm, but each one stores settings of its own.
     if "exploration_fraction" in stored:
-        return sb3.DQN.load(path, device="cpu")
-    return (sb3.PPO if "clip_range" in stored else sb3.A2C).load(path, device="cpu")
+        return sb3.DQN.load(path, env, device="cpu")
+    return (sb3.PPO if "clip_range" in stored else sb3.A2C).load(path, env, device="cpu")

@@ -4,6 +4,7 @@ import inspect
 from typing import Any
 
 from baselines.base import Baseline, Snrs
+from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
 from baselines.hysteresis import Hysteresis
 from baselines.margin import Margin
@@ -19,6 +20,7 @@ __all__ = [
     "AllAps",
     "Always",
     "Baseline",
+    "Clairvoyant",
     "FairDiff",
     "Hysteresis",
     "Margin",
@@ -39,6 +41,7 @@ _CLASSES: dict[str, type[Baseline]] = {
     "always": Always,
     "never": Never,
     "all-aps": AllAps,
+    "clairvoyant": Clairvoyant,
 }
 NAMES = tuple(_CLASSES)
 

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.observation import checked_features
 
 Memory: TypeAlias = dict[str, Floats]
-_N_COLUMNS = len(Column)
 
 
 class Snrs:
@@ -78,12 +78,7 @@ class Baseline(ABC):
         deterministic: bool = True,
     ) -> tuple[NDArray[np.int8], Memory | None]:
         """The action for one observation or a batch, and the state to pass to the next call."""
-        observations = np.asarray(observation)
-        if observations.ndim not in (2, 3) or observations.shape[-1] != _N_COLUMNS:
-            raise SettingsError(
-                f"{type(self).__name__} takes observations of shape (K, {len(Column)}) or a batch "
-                f"of them, not {observations.shape}. Use observation='features', unflattened."
-            )
+        observations = checked_features(observation, type(self).__name__)
         snr = Snrs(observations if observations.ndim == 3 else observations[None])
         if state is None:
             memory = self.first_memory(snr)

@@ -3,32 +3,44 @@
 import argparse
 
 import baselines
+from cf_handover_env.scene import load_scene
 from cf_handover_lab import compare
 from cf_handover_lab.commands.options import parse_settings
 
 TUNING_SEED = 2_000_000  # No reported result and no training uses it.
-GRIDS_DB = {
-    baselines.Margin: [0, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10],
-    baselines.Pomdp: [14, 16, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30, 32, 34],
-}
+MARGINS_DB = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10)
+THRESHOLDS_DB = tuple(range(6, 41))
+
+
+def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) -> None:
+    """Walk along the grid until both neighbours of the best value have been tried."""
+    scores, best = {}, grid_db.index(start_db)
+    while new := [
+        at for at in (best - 1, best, best + 1) if 0 <= at < len(grid_db) and at not in scores
+    ]:
+        policies = {at: policy(grid_db[at]) for at in new}
+        results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
+        scores |= {at: result.se.mean() for at, result in results.items()}
+        best = max(scores, key=scores.get)
+    tried = (f"{grid_db[at]}: {scores[at]:.4f} " for at in sorted(scores))
+    print(
+        scene.config.scenario,
+        policy.__name__,
+        f"is best at {grid_db[best]} dB  ",
+        *tried,
+        flush=True,
+    )
+
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="+")
-    parser.add_argument("--episodes", type=int, default=12)
+    parser.add_argument("--episodes", type=int, default=12, help="a third of them for pomdp")
     parser.add_argument("--workers", type=int)
     parser.add_argument("--set", action="append", metavar="KEY=VALUE")
     arguments = parser.parse_args()
-    for scenario in arguments.scenarios:
-        for policy, grid_db in GRIDS_DB.items():
-            results = compare(
-                {str(value): policy(value) for value in grid_db},
-                arguments.episodes,
-                TUNING_SEED,
-                scenario,
-                workers=arguments.workers,
-                **parse_settings(arguments.set),
-            )
-            scores = {value: result.se.mean() for value, result in results.items()}
-            print(scenario, policy.__name__, "is best at", max(scores, key=scores.get), "dB")
-            print("   ", *(f"{value}: {se:.4f} " for value, se in scores.items()), flush=True)
+    for name in arguments.scenarios:
+        scene, episodes = load_scene(name, **parse_settings(arguments.set)), arguments.episodes
+        start_db = 6 if scene.config.n_best_aps == 1 else 0.35
+        climb(baselines.Margin, MARGINS_DB, start_db, scene, episodes, arguments.workers)
+        climb(baselines.Pomdp, THRESHOLDS_DB[::2], 20, scene, -(-episodes // 3), arguments.workers)

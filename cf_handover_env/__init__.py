@@ -4,7 +4,14 @@ import gymnasium
 
 from cf_handover_env.config import Config
 from cf_handover_env.env import CFHandoverEnv
-from cf_handover_env.errors import InputFileError, InputWarning, SettingsError, UserError
+from cf_handover_env.errors import (
+    InputFileError,
+    InputWarning,
+    MissingExtraError,
+    MissingMapError,
+    SettingsError,
+    UserError,
+)
 from cf_handover_env.evaluation import Policy, evaluate
 from cf_handover_env.intervals import Estimate
 from cf_handover_env.observation import OBSERVATION_COLUMNS, Column
@@ -31,6 +38,8 @@ __all__ = [
     "Estimate",
     "InputFileError",
     "InputWarning",
+    "MissingExtraError",
+    "MissingMapError",
     "Mobility",
     "Motion",
     "PathLoss",

@@ -31,13 +31,14 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set.
 
     ## Observation
-    A float32 `Box` of shape (K, 19), one row per UE; `cf_handover_env.Column` names the columns.
+    A float32 `Box` of shape (K, 26), one row per UE; `cf_handover_env.Column` names the columns.
     With `observation="snr"` it is (3, K, M): log10 of each link's SNR, the serving mask and the
     candidate mask.
 
     ## Reward
     The mean over the UEs of SE'·(1 − N·d / block_interval_s), in bit/s/Hz: the block's spectral
     efficiency, less the delay d for each of the N clusters that the UE added or dropped.
+    `ap_cost` is charged for each serving AP.
 
     ## Info
     `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
@@ -102,10 +103,10 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     def enter(self, world: World) -> Floats:
         """Start an episode in ``world``, and return the first observation."""
         self._simulator = Simulator(world, self.config)
-        self._observer = Observer(self._simulator)
+        self.observer = Observer(self._simulator)
         self._reward = build_reward(self.config)
         self._last_score: BlockScore | None = None
-        return self._observer.observe()
+        return self.observer.observe()
 
     def act(self, decisions: Mask) -> Block:
         """Carry out the handovers of the current block."""
@@ -122,7 +123,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     def observe(self) -> Floats:
         """Renew the candidate sets and observe them, once after each advance of the world."""
         self.simulator.propose()
-        return self._observer.observe()
+        return self.observer.observe()
 
     @property
     def has_ended(self) -> bool:

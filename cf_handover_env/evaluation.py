@@ -8,7 +8,7 @@ import numpy as np
 
 from cf_handover_env import scenarios
 from cf_handover_env.actions import to_decisions
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, require_count
 from cf_handover_env.parallel import run_jobs
@@ -103,13 +103,17 @@ class Player:
             bind(env)
         self._state, self._starting = None, np.array([True])
 
-    def play(self) -> tuple[Block, BlockScore]:
-        """Decide, and score the current block."""
+    def decide(self) -> Mask:
+        """Ask the policy about the current block."""
         action, self._state = self.policy.predict(
             self.observation, self._state, self._starting, deterministic=True
         )
         self._starting = np.array([False])
-        block = self.env.act(to_decisions(action, (self.env.config.n_ues,)))
+        return to_decisions(action, (self.env.config.n_ues,))
+
+    def play(self) -> tuple[Block, BlockScore]:
+        """Decide, and score the current block."""
+        block = self.env.act(self.decide())
         return block, BlockScore(**self.env.score(block)[1])
 
     def look(self) -> None:

@@ -43,6 +43,29 @@ def quantile_estimate(values: Floats, share: float) -> Estimate:
     return Estimate(quantile, float(low), float(high))
 
 
+def quantile_by_episode(values: Floats, share: float) -> Floats:
+    """Each episode's linear effect on a quantile of all (episodes, K) values, plus that quantile.
+
+    Their mean is the quantile, and their differences between two policies give a paired interval.
+    """
+    reach = min(share, 1 - share, 0.25) / 2
+    low, quantile, high = np.quantile(values, [share - reach, share, share + reach])
+    below = (values <= quantile).mean(axis=1)
+    return np.asarray(quantile - (below - below.mean()) * (high - low) / (2 * reach))
+
+
+def ratio_by_episode(above: Floats, below: Floats) -> Floats:
+    """The same for the ratio of two means over paired episodes. NaN where that divides by 0."""
+    mean_below = below.mean() or np.nan
+    ratio = above.mean() / mean_below
+    return np.asarray(ratio + (above - ratio * below) / mean_below)
+
+
+def ratio_estimate(above: Floats, below: Floats) -> Estimate:
+    """The ratio of two means over paired episodes."""
+    return mean_estimate(ratio_by_episode(above, below))
+
+
 def _margin(per_episode: Floats) -> float:
     count = len(per_episode)
     if count < 2:

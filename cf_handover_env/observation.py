@@ -5,9 +5,12 @@ from enum import IntEnum
 import numpy as np
 from gymnasium.spaces import Box
 from numpy import float32 as f32
+from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.config import Config
+from cf_handover_env.coverage import Coverage
+from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels.compiling import compiled
 from cf_handover_env.kernels.elementary import exp2, log2
 from cf_handover_env.kernels.simd import LANES, load, maximum, spread, store
@@ -16,6 +19,7 @@ from cf_handover_env.simulator import Simulator
 
 SPEED_UNIT_MPS = 10.0
 _MAX_SPEED_MPS = 1000.0
+_MAX_DELAY_S = 100.0
 _LOG_LIMIT = 20.0
 _NO_SNR = 1e-19  # What an empty set reads as: below any link, and inside the bounds.
 
@@ -55,10 +59,23 @@ class Column(IntEnum):
     """In units of 10 m/s."""
     UPLINK = 18
     """1 in an uplink block, 0 in a downlink block."""
+    DELAY = 19
+    """d, the seconds that each cluster added or dropped costs."""
+    COVER_CUR = 20
+    """The share of the APs around the UE that the serving set holds, weighted by distance."""
+    COVER_NEW = 21
+    """The same for the candidate set."""
+    COVER_CUR_NEAR = 22
+    """Both again, a quarter of a cluster's side ahead along the UE's heading."""
+    COVER_NEW_NEAR = 23
+    COVER_CUR_FAR = 24
+    """And 0.6 of a side ahead."""
+    COVER_NEW_FAR = 25
 
 
 OBSERVATION_COLUMNS = tuple(column.name.lower() for column in Column)
 _N_COLUMNS = len(Column)
+_FIRST_COVER = Column.COVER_CUR.value
 # The SNR columns are summed side by side in one vector. This tells which of them a cluster's
 # present, fast or slow SNR counts in, if it is in neither set, serving, candidate, or in both.
 _COUNTS_IN = np.zeros((3, 4, LANES), f32)
@@ -83,8 +100,20 @@ def observation_space(config: Config) -> Box:
     low = np.zeros((config.n_ues, _N_COLUMNS), np.float32)
     high = np.full_like(low, config.cluster_grid**2)
     low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
-    high[:, Column.SPEED], high[:, Column.UPLINK] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
+    high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
+    high[:, Column.DELAY] = _MAX_DELAY_S
     return Box(low, high)
+
+
+def checked_features(observation: ArrayLike, reader: str) -> Floats:
+    """One ``features`` observation or a batch of them, or an error that names the ``reader``."""
+    rows = np.asarray(observation, dtype=f32)
+    if rows.ndim not in (2, 3) or rows.shape[-1] != _N_COLUMNS:
+        raise SettingsError(
+            f"{reader} takes observations of shape (K, {_N_COLUMNS}) or a batch of them, not "
+            f"{rows.shape}. Use observation='features', unflattened."
+        )
+    return rows
 
 
 class Observer:
@@ -92,7 +121,7 @@ class Observer:
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator = simulator
-        config = simulator.config
+        config, self._coverage = simulator.config, Coverage(simulator.world)
         time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
         self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
         self._smoothed_log2 = np.stack([np.log2(simulator.world.cluster_snr.ravel())] * 2)
@@ -103,7 +132,7 @@ class Observer:
         if simulator.config.observation == "snr":
             sets = map(world.clusters.to_aps, (simulator.serving, simulator.candidate))
             return np.stack([world.snr_db / 10, *sets], dtype=np.float32)
-        return _features(
+        rows = _features(
             simulator.previous_snr,
             world.cluster_snr,
             self._smoothed_log2,
@@ -113,7 +142,11 @@ class Observer:
             world.clusters.sizes,
             world.motion.speed_mps,
             world.is_uplink,
+            simulator.delay_s,
         )
+        sets = simulator.serving, simulator.candidate
+        self._coverage.fill(rows, _FIRST_COVER, world.motion.positions_m, *sets)
+        return rows
 
 
 @compiled
@@ -127,6 +160,7 @@ def _features(
     cluster_sizes: Integers,
     speed_mps: Floats,
     uplink: bool,
+    delay_s: float,
 ) -> Floats:
     n_ues, n_clusters = serving.shape
     snrs = _smooth(cluster_snr.ravel(), smoothed_log2, renewal)
@@ -149,7 +183,7 @@ def _features(
         row[Column.SERVING_SIZE.value] = min(serving_aps * per_ap, n_clusters)
         row[Column.CANDIDATE_SIZE.value] = min(candidate_aps * per_ap, n_clusters)
         row[Column.SPEED.value] = min(abs(speed_mps[ue]), _MAX_SPEED_MPS) / SPEED_UNIT_MPS
-        row[Column.UPLINK.value] = uplink
+        row[Column.UPLINK.value], row[Column.DELAY.value] = uplink, min(delay_s, _MAX_DELAY_S)
     logs = summed.ravel()
     for at in range(len(logs)):
         logs[at] = log2(logs[at]) * f32(np.log10(2))

@@ -3,6 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +17,15 @@ Reward: TypeAlias = Callable[[Mapping[str, Floats]], float]
 
 def build_reward(config: Config) -> Reward:
     """The reward function of a new episode."""
+    reward = _for_se(config)
+    return partial(_less_ap_cost, reward, config.ap_cost) if config.ap_cost else reward
+
+
+def _less_ap_cost(reward: Reward, ap_cost: float, info: Mapping[str, Floats]) -> float:
+    return reward(info) - ap_cost * float(info["serving_size"].mean())
+
+
+def _for_se(config: Config) -> Reward:
     if callable(config.reward):
         own: Reward = copy.deepcopy(config.reward)
         return own

@@ -61,7 +61,7 @@ class Simulator:
     def __init__(self, world: World, config: Config) -> None:
         self.world, self.config = world, config
         self.delay_s = config.cluster_delay_s + world.clusters.mean_size * config.ap_delay_s
-        self._se_model = SeModel(config, world.clusters)
+        self.se_model = SeModel(config, world.clusters)
         self.selector = build_selector(config)
         self.candidate = self._checked(self.selector.reset(world))
         self.serving = self.candidate.copy()
@@ -78,13 +78,13 @@ class Simulator:
 
     def moments(self, block: Block) -> Moments:
         """The costly part of ``score``. It changes nothing, so any thread may run it."""
-        return self._se_model.moments(block.sorted_snr, block.serving, block.fading_seed)
+        return self.se_model.moments(block.sorted_snr, block.serving, block.fading_seed)
 
     def score(self, block: Block, moments: Moments | None = None) -> BlockScore:
         """What the block gives each UE. ``moments`` are its own, if they are known already."""
         if moments is None:
             moments = self.moments(block)
-        baseline_se = self._se_model.se(moments, block.speed_mps, block.uplink)
+        baseline_se = self.se_model.se(moments, block.speed_mps, block.uplink)
         se = baseline_se * block.time_left
         return BlockScore(se, baseline_se, block.clusters_changed, block.serving_size)
 

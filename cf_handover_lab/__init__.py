@@ -2,5 +2,6 @@
 
 from cf_handover_lab.comparison import compare
 from cf_handover_lab.results import load_results
+from cf_handover_lab.training_run import train
 
-__all__ = ["compare", "load_results"]
+__all__ = ["compare", "load_results", "train"]

@@ -11,6 +11,8 @@ from cf_handover_lab.commands.compare import compare
 from cf_handover_lab.commands.download import CONTEXT, download
 from cf_handover_lab.commands.render import render
 from cf_handover_lab.commands.scenarios import scenarios
+from cf_handover_lab.commands.study import study
+from cf_handover_lab.commands.train import train
 
 app = typer.Typer(
     help="Handover in mobile cell-free massive MIMO.",
@@ -18,7 +20,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-for _command in (compare, render, scenarios):
+for _command in (compare, train, study, render, scenarios):
     app.command()(_command)
 app.command(context_settings=CONTEXT)(download)
 

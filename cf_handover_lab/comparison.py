@@ -1,7 +1,7 @@
 """Several policies on the same episodes."""
 
-import hashlib
 import os
+import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +11,12 @@ import numpy as np
 
 from cf_handover_env import Result, scenarios
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
-from cf_handover_env.parallel import run_jobs
 from cf_handover_env.scene import Scenario, Scene, load_scene
 from cf_handover_lab import results as stored
+from cf_handover_lab.cluster import Runner, open_runner
+from cf_handover_lab.pieces import Pieces
 from cf_handover_lab.policies import DEFAULT_POLICIES, Entrant, Policies, resolve_policies
-from cf_handover_lab.run_folder import RunFolderError, claim
+from cf_handover_lab.run_folder import RunFolderError, claim, describe_scene, refuse_other_version
 from cf_handover_lab.terminal import progress_bar
 
 
@@ -36,19 +37,13 @@ class Comparison:
 
     def description(self) -> dict[str, Any]:
         """All that decides the results, as JSON values."""
-        config = self.scene.config
-        files = {key: getattr(config, key) for key in scenarios.FILE_SETTINGS}
         return {
             "command": "compare",
             "episodes": int(self.episodes),
             "seed": int(self.seed),
             "rescore": int(self.rescore),
             "policies": {label: entrant.identity for label, entrant in self.entrants.items()},
-            "settings": config.to_plain(),
-            "files_sha256": {
-                key: _sha256(name) for key, name in files.items() if isinstance(name, str)
-            },
-        }
+        } | describe_scene(self.scene)
 
     def is_fully_described(self) -> bool:
         """Whether equal descriptions mean equal results. Users' objects are only named there."""
@@ -72,62 +67,72 @@ def compare(
     *,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = 1,
+    scheduler: str | None = None,
     rescore: int = 0,
     **settings: Any,
 ) -> dict[str, Result]:
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
 
     With ``out``, the summary, the per-UE results, the settings and the figures go to that folder,
-    which must be new, be empty, or hold this same run.
+    which must be new, be empty, or hold this same run, which then resumes. ``scheduler`` is the
+    address of a Dask cluster that takes the place of ``workers``.
     """
     scene = load_scene(scenario, **settings)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
-    if out is None:
-        return _score_all(comparison, workers)
-    return run_in_folder(comparison, Path(out), workers)
+    with open_runner(workers, scheduler) as runner:
+        if out is not None:
+            return run_in_folder(comparison, Path(out), runner)
+        with tempfile.TemporaryDirectory() as scratch:
+            return _score_missing(comparison, Pieces(Path(scratch), [*comparison.entrants]), runner)
 
 
-def run_in_folder(comparison: Comparison, folder: Path, workers: int | None) -> dict[str, Result]:
-    """Run a comparison and write its files."""
-    from cf_handover_lab.figures.cdfs import write_cdfs  # Loads matplotlib.
-
+def run_in_folder(
+    comparison: Comparison, folder: Path, runner: Runner, figures: bool = True
+) -> dict[str, Result]:
+    """Run or resume a comparison, and write its files."""
+    pieces = Pieces(folder, list(comparison.entrants))
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
             results = stored.load_results(folder)
-            if not comparison.is_fully_described():
-                _refuse_other_results(folder, results, _score_all(comparison, workers))
-            return results
-        results = _score_all(comparison, workers)
-        stored.write_summary(folder, results)
-        write_cdfs(folder, results)
-        stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
+            _refuse_changed_objects(comparison, folder, 0, results)
+        else:
+            refuse_other_version(folder)
+            for episode in range(comparison.episodes):
+                if kept := pieces.load(episode):
+                    _refuse_changed_objects(comparison, folder, episode, kept)
+                    break
+            results = _score_missing(comparison, pieces, runner, folder.name)
+            stored.write_summary(folder, results)
+            if figures:
+                from cf_handover_lab.figures.cdfs import write_cdfs  # Loads matplotlib.
+
+                write_cdfs(folder, results)
+            stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
+        pieces.discard()
     return results
 
 
-def _refuse_other_results(
-    folder: Path, before: Mapping[str, Result], now: Mapping[str, Result]
+def _score_missing(
+    comparison: Comparison, pieces: Pieces, runner: Runner, label: str = "Episodes"
+) -> dict[str, Result]:
+    missing = [episode for episode in range(comparison.episodes) if not pieces.load(episode)]
+    with progress_bar(label, comparison.episodes, comparison.episodes - len(missing)) as advance:
+        for episode, results in runner(comparison.score, missing):
+            pieces.store(episode, results)
+            advance(1)
+    return pieces.joined(comparison.episodes)
+
+
+def _refuse_changed_objects(
+    comparison: Comparison, folder: Path, episode: int, kept: Mapping[str, Result]
 ) -> None:
-    for label, result in now.items():
-        pairs = zip(before[label].arrays().values(), result.arrays().values(), strict=True)
-        if not all(np.allclose(old, new, rtol=1e-9, atol=0) for old, new in pairs):
+    """A user's object is only named in the settings, so play one stored episode again."""
+    if comparison.is_fully_described():
+        return
+    for label, result in comparison.score(episode).items():
+        pairs = zip(kept[label].arrays().values(), result.arrays().values(), strict=True)
+        if not all(np.allclose(old[:1], new, rtol=1e-4, atol=0) for old, new in pairs):
             raise RunFolderError(
                 f"{folder} holds other results for {label!r}: a policy or a model of your own has "
                 "changed, or is not seeded. Choose another --out, or delete that folder."
             )
-
-
-def _score_all(comparison: Comparison, workers: int | None) -> dict[str, Result]:
-    episodes, scored = range(comparison.episodes), {}
-    with progress_bar("Episodes", len(episodes)) as advance:
-        for episode, results in run_jobs(comparison.score, episodes, workers):
-            scored[episode] = results
-            advance(1)
-    return {
-        label: Result.joined([scored[episode][label] for episode in episodes])
-        for label in comparison.entrants
-    }
-
-
-def _sha256(name: str) -> str:
-    with Path(name).expanduser().open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -2,7 +2,6 @@
 
 import ast
 import dataclasses
-import hashlib
 import importlib
 import inspect
 import re
@@ -13,10 +12,14 @@ from typing import Any, TypeAlias
 
 import agents
 import baselines
+from agents.loading import SHIPPED, find
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.config import plain_value
+from cf_handover_env.errors import unknown_name
+from cf_handover_lab.run_folder import file_sha256
 
-DEFAULT_POLICIES = baselines.NAMES
+# Clairvoyant takes longer than all the others together.
+DEFAULT_POLICIES = (SHIPPED, *(name for name in baselines.NAMES if name != "clairvoyant"))
 Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str]
 
 _CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
@@ -36,7 +39,8 @@ class Entrant:
 def resolve_policies(policies: Policies) -> dict[str, Entrant]:
     """Build each policy that is given as text, and label it with that text.
 
-    The forms are ``fairdiff``, ``margin(margin_db=3)``, ``model.zip`` and ``my_module:MyPolicy``.
+    The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
+    ``agents.load`` takes.
     """
     if isinstance(policies, str):
         policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
@@ -51,9 +55,8 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
 
 
 def _entrant(given: Policy | str) -> Entrant:
-    if isinstance(given, str) and given.lower().endswith(".zip"):
-        path = Path(given).expanduser()
-        return Entrant(agents.load(path), {"file_sha256": _sha256(path)})
+    if isinstance(given, str) and _names_an_agent(given):
+        return Entrant(agents.load(given), {"file_sha256": file_sha256(find(given))})
     policy = _build(given) if isinstance(given, str) else given
     identity = {"class": plain_value(type(policy))}
     if dataclasses.is_dataclass(policy):
@@ -61,8 +64,13 @@ def _entrant(given: Policy | str) -> Entrant:
             identity[field.name] = plain_value(getattr(policy, field.name, None))
     source = getattr(inspect.getmodule(type(policy)), "__file__", None)
     if source and not type(policy).__module__.startswith("baselines."):
-        identity["source_sha256"] = _sha256(Path(source))
+        identity["source_sha256"] = file_sha256(Path(source))
     return Entrant(policy, identity, type(policy).__module__.startswith("baselines."))
+
+
+def _names_an_agent(text: str) -> bool:
+    is_folder = text not in baselines.NAMES and Path(text).expanduser().is_dir()
+    return text == SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
 
 
 def _build(text: str) -> Any:
@@ -74,6 +82,8 @@ def _build(text: str) -> Any:
         )
     parameters = _parameters(text, call["arguments"] or "")
     if ":" not in call["name"]:
+        if call["name"] not in baselines.NAMES:
+            raise unknown_name("policy", text, (SHIPPED, *baselines.NAMES))
         return baselines.make(call["name"], **parameters)
     found = _import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):
@@ -111,7 +121,3 @@ def _import_object(reference: str) -> Any:
     if not hasattr(module, name):
         raise SettingsError(f"{reference}: the module {module_name} has nothing named {name!r}.")
     return getattr(module, name)
-
-
-def _sha256(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()

@@ -1,10 +1,10 @@
 """The stored form of a comparison's results."""
 
+import contextlib
 import csv
 import io
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -24,38 +24,42 @@ _SUMMARY_COLUMNS = (
 
 def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
     """The results that ``compare`` wrote to ``folder``, by policy."""
-    import pandas as pd
+    from pyarrow.parquet import ParquetFile
 
     path = Path(folder, PER_UE_FILE)
-    episodes = read_description(Path(folder))["episodes"]
+    description = read_description(Path(folder))
     if not path.exists():
         raise InputFileError(f"The run in {folder} is not finished. Run its command again.")
     try:
-        return {
-            str(label): Result(
-                **{
-                    field.name: rows[field.name].to_numpy().reshape(episodes, -1)
-                    for field in fields(Result)
-                    if field.name in rows or field.default is not None
+        results = {}
+        with ParquetFile(path) as file:
+            # Read policy by policy, so that a long run needs no more memory than its numbers.
+            for rows in file.iter_batches(file.metadata.num_rows // len(description["policies"])):
+                scores = {
+                    name: np.array(rows[name]).reshape(description["episodes"], -1)
+                    for name in rows.schema.names[3:]
                 }
-            )
-            for label, rows in pd.read_parquet(path).groupby("policy", sort=False)
-        }
-    except (OSError, ValueError, KeyError) as error:
+                results[rows["policy"][0].as_py()] = Result(**scores)
+        return results
+    except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
         raise InputFileError(f"{path} is damaged: {error}. Restore it from a copy.") from None
 
 
 def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
     """One row per policy, episode and UE."""
-    import pandas as pd
+    import pyarrow as pa
+    from pyarrow.parquet import ParquetWriter
 
-    frames = []
-    for label, result in results.items():
-        episode, ue = np.indices(result.se.shape).reshape(2, -1)
-        scores = {name: values.ravel() for name, values in result.arrays().items()}
-        frames.append(pd.DataFrame({"policy": label, "episode": episode, "ue": ue} | scores))
-    with replacing(folder / PER_UE_FILE) as partial:
-        pd.concat(frames).to_parquet(partial, index=False)
+    with replacing(folder / PER_UE_FILE) as partial, contextlib.ExitStack() as files:
+        writer = None
+        for label, result in results.items():
+            episode, ue = np.indices(result.se.shape).reshape(2, -1)
+            scores = {name: values.ravel() for name, values in result.arrays().items()}
+            rows = pa.table(
+                {"policy": pa.repeat(label, len(ue)), "episode": episode, "ue": ue} | scores
+            )
+            writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
+            writer.write_table(rows)
 
 
 def summary_row(result: Result) -> dict[str, float]:

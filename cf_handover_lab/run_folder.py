@@ -11,6 +11,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from cf_handover_env import UserError, __version__
+from cf_handover_env.scenarios import FILE_SETTINGS
+from cf_handover_env.scene import Scene
 from cf_handover_env.storage import PARTIAL_PREFIX, read_versioned_json, write_json
 
 FORMAT_VERSION = 1
@@ -30,6 +32,23 @@ def versions() -> dict[str, str]:
         with contextlib.suppress(metadata.PackageNotFoundError):
             found[name] = metadata.version(name)
     return found
+
+
+def file_sha256(path: Path) -> str:
+    """What tells a file from another of the same name."""
+    with path.expanduser().open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def describe_scene(scene: Scene) -> dict[str, Any]:
+    """A scene's settings, and the content of the files that they name."""
+    files = {key: getattr(scene.config, key) for key in FILE_SETTINGS}
+    return {
+        "settings": scene.config.to_plain(),
+        "files_sha256": {
+            key: file_sha256(Path(name)) for key, name in files.items() if isinstance(name, str)
+        },
+    }
 
 
 def default_folder(stem: str, description: dict[str, Any]) -> Path:
@@ -71,6 +90,16 @@ def claim(folder: Path, description: dict[str, Any]) -> Iterator[None]:
         for leftover in folder.rglob(f"{PARTIAL_PREFIX}*"):
             leftover.unlink()
         yield
+
+
+def refuse_other_version(folder: Path) -> None:
+    """A run is finished by the release that began it, so that its episodes share one model."""
+    begun_with = read_description(folder).get("versions", {}).get("cf-handover")
+    if begun_with != __version__:
+        raise RunFolderError(
+            f"The run in {folder} was begun with CFHandover {begun_with}, and this is "
+            f"{__version__}. Finish it with that release, or choose another --out."
+        )
 
 
 def _refuse_strangers(folder: Path) -> None:

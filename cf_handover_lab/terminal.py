@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from rich import box, progress
 from rich.console import Console
+from rich.markup import escape
 from rich.table import Table
 from rich.text import Text
 
@@ -31,7 +32,7 @@ def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[in
     with progress.Progress(
         "{task.description}", *columns, console=console, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task(label, total=total, completed=done)
+        task = bar.add_task(escape(label), total=total, completed=done)
         yield lambda count: bar.advance(task, count)
 
 
@@ -40,16 +41,23 @@ def margin_of(estimate: Estimate) -> float:
     return max(estimate.high - estimate.value, estimate.value - estimate.low)
 
 
-def print_summary(results: Mapping[str, Result], title: str) -> None:
-    """Print one row per policy, the best mean SE first."""
-    summaries = {label: result.summary() for label, result in results.items()}
-    ranked = sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
-    shown = {key: HEADINGS[key] for key in HEADINGS if key in summaries[ranked[0]]}
-    rows = {
-        label: [_cell(summaries[label][key], digits) for key, (_, digits) in shown.items()]
-        for label in ranked
+def ranked_cells(summaries: Mapping[str, Mapping[str, Estimate]]) -> dict[str, dict[str, str]]:
+    """Each policy's figures as text under their headings, the best mean SE first."""
+    return {
+        label: {
+            heading: cell(summaries[label][key], digits)
+            for key, (heading, digits) in HEADINGS.items()
+            if key in summaries[label]
+        }
+        for label in sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
     }
-    print_table(title, [heading for heading, _ in shown.values()], rows)
+
+
+def print_summary(results: Mapping[str, Result], title: str) -> None:
+    """Print one row per policy."""
+    cells = ranked_cells({label: result.summary() for label, result in results.items()})
+    rows = {label: list(row.values()) for label, row in cells.items()}
+    print_table(title, list(next(iter(cells.values()))), rows)
     print("SE in bit/s/Hz. G: serving APs per UE. ±: 95 % interval over two or more episodes.")
 
 
@@ -68,10 +76,11 @@ def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) 
         console.width = max(console.width, needed + 10)
     gap = "\n" if needed > console.width else " "
     for label, cells in rows.items():
-        table.add_row(Text(label), *(cell.replace(" ", gap) for cell in cells))
+        table.add_row(Text(label), *(text.replace(" ", gap) for text in cells))
     console.print(Text(title, style="bold"), table)
 
 
-def _cell(estimate: Estimate, digits: int) -> str:
+def cell(estimate: Estimate, digits: int) -> str:
+    """A value, ± the longer side of its interval."""
     margin = "" if math.isnan(estimate.low) else f" ±{margin_of(estimate):.{digits}f}"
     return f"{estimate.value:.{digits}f}{margin}"

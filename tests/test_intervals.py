@@ -2,7 +2,12 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cf_handover_env.intervals import mean_estimate, quantile_estimate
+from cf_handover_env.intervals import (
+    mean_estimate,
+    quantile_by_episode,
+    quantile_estimate,
+    ratio_estimate,
+)
 
 
 @pytest.mark.parametrize("episodes", [2, 8, 100])
@@ -33,3 +38,16 @@ def test_intervals_cover_the_truth_when_ues_share_an_episode(share):
     truth = stats.norm.ppf(share or 0.5, scale=np.hypot(1, 0.3))
     estimates = [quantile_estimate(run, share) if share else mean_estimate(run) for run in runs]
     assert 0.92 <= np.mean([low <= truth <= high for _, low, high in estimates]) <= 0.98
+
+
+def test_paired_intervals_cover_the_truth():
+    rng, covered = np.random.default_rng(0), []
+    for _ in range(400):
+        shared = rng.normal(5, 1, (30, 40)) + rng.normal(0, 0.5, (30, 1))
+        one, other = (shared + rng.normal(shift, 0.4, shared.shape) for shift in (1, 0))
+        by_episode = [quantile_by_episode(values, 0.05) for values in (one, other)]
+        assert by_episode[0].mean() == pytest.approx(np.quantile(one, 0.05))
+        lead = mean_estimate(by_episode[0] - by_episode[1])
+        ratio = ratio_estimate(one.mean(axis=1), other.mean(axis=1))
+        covered.append([lead.low < 1 < lead.high, ratio.low < 1.2 < ratio.high])
+    np.testing.assert_allclose(np.mean(covered, axis=0), 0.95, atol=0.04)

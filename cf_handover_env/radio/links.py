@@ -35,9 +35,9 @@ def measure_links(
         ordered[link] = exp2(ordered[link] * f32(np.log2(10) / 10))
 
     sums, peaks = np.empty((n_ues, n_clusters), f32), np.empty((n_ues, n_clusters), f32)
-    for cluster in range(n_clusters):
-        end = starts[cluster + 1]
-        for ue in range(n_ues):
+    for ue in range(n_ues):
+        for cluster in range(n_clusters):
+            end = starts[cluster + 1]
             summed = peak = spread(f32(0))
             for ap in range(starts[cluster], end, LANES):
                 values = first_lanes(load(ordered, ue * n_aps + ap), end - ap)

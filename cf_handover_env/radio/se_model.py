@@ -9,7 +9,7 @@ from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.network.clusters import Clusters
-from cf_handover_env.radio.aging import aging_at
+from cf_handover_env.radio.aging import Aging, aging_at
 from cf_handover_env.radio.analytic import analytic_moments
 from cf_handover_env.radio.links import SNR_LIMIT_DB
 from cf_handover_env.radio.moments import Moments, block_se, pilot_gain
@@ -36,9 +36,13 @@ class SeModel:
 
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""
+        return block_se(moments, self.aging(speed_mps), uplink, self._config)
+
+    def aging(self, speed_mps: Floats) -> Aging:
+        """The aging at these speeds, which seldom change."""
         if (key := speed_mps.tobytes()) != self._speeds_key:
             self._speeds_key, self._aging = key, aging_at(speed_mps, self._config)
-        return block_se(moments, self._aging, uplink, self._config)
+        return self._aging
 
 
 def spectral_efficiency(

@@ -1,6 +1,7 @@
 """The options that several commands share."""
 
 import tomllib
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -14,12 +15,18 @@ SetOption = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
 ]
+OutOption = Annotated[
+    Path | None, typer.Option(help="Folder for the results.", show_default="under runs/")
+]
 SeedOption = Annotated[int, typer.Option(min=0, help="Seed of the episodes.")]
 WorkersOption = Annotated[
     int | None, typer.Option(min=1, help="Processes to use.", show_default="one per core")
 ]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+]
 
-_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "rescore")
+_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "scheduler", "rescore", "steps")
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:

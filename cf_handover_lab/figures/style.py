@@ -1,17 +1,23 @@
 """One look for all figures: each policy keeps its colour and its line everywhere."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from cf_handover_env import Estimate
+from cf_handover_env.arrays import Floats
 from cf_handover_env.storage import replacing
 
 AXIS_LABELS = {
     "se": "SE (bit/s/Hz)",
+    "se_mean": "Mean SE (bit/s/Hz)",
+    "se_median": "Median SE (bit/s/Hz)",
+    "se_p5": "5th-percentile SE (bit/s/Hz)",
     "baseline_se": "Baseline SE (bit/s/Hz)",
     "handover_rate": "Handover rate (clusters/s)",
     "serving_size": "Serving APs per UE, G",
@@ -48,6 +54,12 @@ def looks_of(labels: Iterable[str]) -> dict[str, Look]:
     """The look of each policy."""
     others = zip(cycle(_OTHER_COLORS), cycle(_OTHER_DASHES), cycle("pd8H"))
     return {label: _LOOKS.get(label) or Look(*next(others)) for label in labels}
+
+
+def error_bars(estimates: Sequence[Estimate]) -> tuple[Floats, Floats]:
+    """The values, and the (2, n) lengths of their intervals below and above."""
+    values, low, high = np.transpose(estimates)
+    return values, np.nan_to_num([values - low, high - values]).clip(0)
 
 
 def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> None:

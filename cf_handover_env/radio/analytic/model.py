@@ -28,30 +28,40 @@ from cf_handover_env.radio.moments import Moments
 DRAWS = fixed_draws()
 
 
-def analytic_moments(snr: Floats, starts: Integers, serving: Mask, gain: float) -> Moments:
-    """For (K, M) linear float32 SNRs sorted by cluster, the clusters' starts, and a (K, C) mask."""
-    return Moments(*_moments(snr, starts, serving, gain, DRAWS))
+def analytic_moments(
+    snr: Floats, starts: Integers, serving: Mask, gain: float, tried: Mask | None = None
+) -> Moments:
+    """For (K, M) linear float32 SNRs sorted by cluster, the clusters' starts, and a (K, C) mask.
+
+    With ``tried``, each UE's row is what it would be if that UE alone had its set from there.
+    """
+    return Moments(
+        *_moments(snr, starts, serving, serving if tried is None else tried, gain, DRAWS)
+    )
 
 
 @compiled
 def _moments(
-    snr: Floats, starts: Integers, serving: Mask, gain: float, draws: Floats
+    snr: Floats, starts: Integers, serving: Mask, tried: Mask, gain: float, draws: Floats
 ) -> tuple[Floats, Floats, Floats]:
     n_ues = len(snr)
     signal = np.zeros(n_ues, f32)
     fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
     links = _split_links(snr, f32(gain))
-    bitsets, largest_set = _describe_sets(starts, serving)
+    bitsets, (own_bitsets, largest_set) = (
+        _describe_sets(starts, serving)[0],
+        _describe_sets(starts, tried),
+    )
     work = new_workspace(n_ues, largest_set, N_NODES)
     pieces = np.empty((largest_set + 1, 3), np.int64)
     piece_power = aligned_zeros(largest_set + 1, LANES)
     partners, rows = np.empty(n_ues, np.int64), np.zeros(n_ues + 3, np.int64)
     through = np.empty(n_ues + 3, f32)
     for ue in range(n_ues):
-        n_pieces, n_aps = _cut_into_pieces(starts, serving[ue], pieces)
+        n_pieces, n_aps = _cut_into_pieces(starts, tried[ue], pieces)
         if n_aps == 0:
             continue
-        n_partners = _find_partners(bitsets, ue, partners, rows)
+        n_partners = _find_partners(bitsets, own_bitsets, ue, partners, rows)
         _gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         if n_aps <= LARGEST_SAMPLED_SET and n_partners > 0:
             own_signal, variance = sample_small_set(work, n_partners, n_aps, draws)
@@ -122,13 +132,15 @@ def _cut_into_pieces(starts: Integers, serving: Mask, pieces: Integers) -> tuple
 
 
 @inlined
-def _find_partners(bitsets: Integers, ue: int, partners: Integers, rows: Integers) -> int:
+def _find_partners(
+    bitsets: Integers, own_bitsets: Integers, ue: int, partners: Integers, rows: Integers
+) -> int:
     """List the other UEs in P. ``rows`` gets each UE's row of links: c inside P, and b outside."""
     n_ues, count = len(partners), 0
     for other in range(n_ues):
-        rows[other] = 0
+        rows[other] = other == ue
     for word in range(len(bitsets)):
-        own = bitsets[word, ue]
+        own = own_bitsets[word, ue]
         if own != 0:
             for other in range(n_ues):
                 rows[other] |= bitsets[word, other] & own

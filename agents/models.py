@@ -1,0 +1,74 @@
+"""From training settings to a Stable-Baselines3 model and its environment."""
+
+from collections.abc import Sequence
+from itertools import cycle, islice
+from typing import Any
+
+import torch
+from stable_baselines3 import A2C, DQN, PPO
+from stable_baselines3.common.base_class import BaseAlgorithm
+from stable_baselines3.common.vec_env import VecEnv, VecMonitor
+
+from agents.per_ue import PerUeVecEnv
+from agents.settings import TrainingSettings
+from agents.shared_policy import MaskedPolicy, UeFeatures
+from agents.vec_env import CFHandoverVecEnv
+from cf_handover_env import OBSERVATION_COLUMNS, SettingsError
+from cf_handover_env.scene import Scene
+
+
+def training_env(scenes: Sequence[Scene], settings: TrainingSettings) -> VecEnv:
+    """The worlds to train in."""
+    if settings.worlds < len(scenes):
+        raise SettingsError(f"worlds={settings.worlds} is too few for {len(scenes)} scenarios.")
+    if settings.agent == "shared":
+        return VecMonitor(PerUeVecEnv(list(islice(cycle(scenes), settings.worlds))))
+    if len(scenes) > 1:
+        raise SettingsError("The central agent fits one size of network. Give it one scenario.")
+    return VecMonitor(CFHandoverVecEnv(settings.worlds, scenes[0]))
+
+
+def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
+    """An untrained model."""
+    network: dict[str, Any] = {"net_arch": [settings.hidden_units] * 2}
+    if settings.agent == "shared":
+        network |= {"features_extractor_class": UeFeatures, "activation_fn": torch.nn.ReLU}
+    first_rate = settings.learning_rate
+    common: dict[str, Any] = {
+        "env": env,
+        "learning_rate": lambda share_left: first_rate * max(share_left, 0),
+        "gamma": settings.gamma,
+        "policy_kwargs": network,
+        "seed": settings.first_world_seed,
+        "device": "cpu",
+    }
+    policy = MaskedPolicy if settings.agent == "shared" else "MlpPolicy"
+    advantages: dict[str, Any] = {
+        "gae_lambda": settings.gae_lambda,
+        "ent_coef": settings.entropy_weight,
+    }
+    model: BaseAlgorithm
+    if settings.algorithm == "ppo":
+        batch_size = max(settings.rollout_blocks * env.num_envs // settings.batches, 2)
+        sizes = {
+            "n_steps": settings.rollout_blocks,
+            "batch_size": batch_size,
+            "n_epochs": settings.epochs,
+        }
+        model = PPO(policy, **sizes, **advantages, **common)
+    elif settings.algorithm == "a2c":
+        model = A2C(policy, n_steps=16, normalize_advantage=True, **advantages, **common)
+    else:
+        # A random handover is costly and nearly always wrong, so exploration ends low.
+        model = DQN(
+            "MlpPolicy",
+            buffer_size=200_000,
+            batch_size=512,
+            train_freq=1,
+            target_update_interval=20 * env.num_envs,
+            exploration_final_eps=0.02,
+            **common,
+        )
+    # Stable-Baselines3 stores every attribute, and `agents.load` checks this one.
+    model.observation_columns = list(OBSERVATION_COLUMNS)  # type: ignore[attr-defined]
+    return model

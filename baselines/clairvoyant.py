@@ -1,0 +1,107 @@
+"""A reference that knows the episode's future, and shows how much room a policy leaves."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from baselines.base import Baseline, Memory, Snrs
+from baselines.margin import Margin
+from cf_handover_env import CFHandoverEnv, SettingsError
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.evaluation import Player
+from cf_handover_env.radio.aging import aging_at
+from cf_handover_env.radio.analytic import analytic_moments
+from cf_handover_env.radio.moments import block_se, pilot_gain
+from cf_handover_env.simulator import Block
+
+
+@dataclass
+class Clairvoyant(Baseline):
+    """Plans each UE's handovers by dynamic programming, while the others follow ``margin``.
+
+    It is no strict bound. The plans ignore each other, they take the uplink's SE for both links,
+    and each UE keeps only its ``n_sets`` most valuable serving sets in play.
+    """
+
+    n_sets: int = 24
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._require_counts("n_sets")
+        self._plan: Mask | None = None
+
+    def bind(self, env: CFHandoverEnv) -> None:
+        config, world = env.get_wrapper_attr("config"), env.get_wrapper_attr("simulator").world
+        future = copy.deepcopy(world)
+        others = Player(Margin(), CFHandoverEnv(env.get_wrapper_attr("scene")), future)
+        simulator = others.env.simulator
+        planner = Planner(simulator.serving, self.n_sets)
+        for _ in range(world.block, config.n_blocks):
+            planner.offer(simulator.candidate)
+            block, _ = others.play()
+            se = np.array([_se_if_alone_changed(others.env, block, sets) for sets in planner.sets])
+            planner.score(se, simulator.delay_s / config.block_interval_s)
+            future.advance()
+            others.look()
+        self._plan = planner.best_plan()
+
+    def first_memory(self, snr: Snrs) -> Memory:
+        return {"block": np.zeros((len(snr.s_cur), 1))}
+
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        block = int(memory["block"][0, 0])
+        if self._plan is None or len(snr.s_cur) > 1 or block >= len(self._plan):
+            raise SettingsError(
+                "Clairvoyant plans one episode of one environment. Use it in evaluate or compare, "
+                "or call its bind(env) after each reset."
+            )
+        memory["block"] = memory["block"] + 1
+        return self._plan[block : block + 1]
+
+
+class Planner:
+    """The Viterbi algorithm for all UEs at once. A state is a serving set, held in a slot.
+
+    Attributes:
+        sets: (slots, K, C) the clusters of each state. A free slot has none.
+    """
+
+    def __init__(self, serving: Mask, n_sets: int) -> None:
+        self.sets = np.zeros((n_sets + 1, *serving.shape), bool)
+        self._values = np.full(self.sets.shape[:2], -np.inf)
+        self.sets[0], self._values[0] = serving, 0
+        self._ues = np.arange(len(serving))
+        self._handovers: list[tuple[Floats, Floats]] = []
+
+    def offer(self, candidate: Mask) -> None:
+        """Give each UE's candidate set a slot: its own, or else the least valuable one."""
+        self._changed = (self.sets != candidate).sum(axis=2)
+        is_held = (self._changed == 0).any(axis=0)
+        self._slot = np.where(is_held, self._changed.argmin(axis=0), self._values.argmin(axis=0))
+        self._values[self._slot[~is_held], self._ues[~is_held]] = -np.inf
+        self.sets[self._slot, self._ues] = candidate
+
+    def score(self, se: Floats, cost_per_cluster: float) -> None:
+        """Add a block, given the (slots, K) baseline SE of the states."""
+        offered = self._slot, self._ues
+        arriving = self._values + se[offered] * (1 - cost_per_cluster * self._changed)
+        self._values += se
+        self._values[offered] = arriving.max(axis=0)
+        self._handovers.append((self._slot, arriving.argmax(axis=0)))
+
+    def best_plan(self) -> Mask:
+        """The (blocks, K) decisions."""
+        slot, plan = self._values.argmax(axis=0), []
+        for offered, source in reversed(self._handovers):
+            plan.append((slot == offered) & (source != offered))
+            slot = np.where(slot == offered, source, slot)
+        return np.array(plan[::-1])
+
+
+def _se_if_alone_changed(env: CFHandoverEnv, block: Block, sets: Mask) -> Floats:
+    config, starts = env.config, env.simulator.world.clusters.starts
+    if not sets.any():
+        return np.zeros(config.n_ues)
+    moments = analytic_moments(block.sorted_snr, starts, block.serving, pilot_gain(config), sets)
+    return block_se(moments, aging_at(block.speed_mps, config), True, config)

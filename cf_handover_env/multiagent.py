@@ -1,0 +1,99 @@
+"""PettingZoo's parallel API: one agent per UE."""
+
+from typing import TYPE_CHECKING, Any
+
+import gymnasium as gym
+import numpy as np
+
+from cf_handover_env import scenarios
+from cf_handover_env.arrays import Floats
+from cf_handover_env.env import CFHandoverEnv
+from cf_handover_env.errors import SettingsError, import_extra
+from cf_handover_env.scene import Scenario
+
+if TYPE_CHECKING:
+    from pettingzoo import ParallelEnv
+else:
+    ParallelEnv = import_extra("pettingzoo", "multiagent").ParallelEnv
+
+
+class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
+    """The agents are ``ue_0``, ``ue_1``, … Each sees its own part of the observation.
+
+    Its action is ``Discrete(2)``, and its reward is its own SE, less ``ap_cost`` per serving AP.
+    The arguments and the episodes are those of ``CFHandover-v0``.
+    """
+
+    metadata = CFHandoverEnv.metadata | {"name": "cf_handover_v0", "is_parallelizable": True}
+
+    def __init__(
+        self,
+        scenario: Scenario = scenarios.DEFAULT,
+        render_mode: str | None = None,
+        **settings: Any,
+    ) -> None:
+        self.env, self.render_mode = CFHandoverEnv(scenario, render_mode, **settings), render_mode
+        if self.env.config.reward != "mean":
+            raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
+        self.possible_agents = [f"ue_{ue}" for ue in range(self.env.config.n_ues)]
+        self.agents: list[str] = []
+        self.state_space = whole = self.env.observation_space
+        assert isinstance(whole, gym.spaces.Box)
+        bounds = whole.low[..., 0, :], whole.high[..., 0, :]
+        self.observation_spaces = {agent: gym.spaces.Box(*bounds) for agent in self.possible_agents}
+        self.action_spaces = {agent: gym.spaces.Discrete(2) for agent in self.possible_agents}
+        self._observation: Floats | None = None
+
+    def observation_space(self, agent: str) -> gym.Space[Any]:
+        return self.observation_spaces[agent]
+
+    def action_space(self, agent: str) -> gym.Space[Any]:
+        return self.action_spaces[agent]
+
+    def reset(
+        self, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[dict[str, Floats], dict[str, dict[str, float]]]:
+        self.agents = list(self.possible_agents)
+        observations = self._shared_out(self.env.reset(seed=seed, options=options)[0])
+        return observations, {agent: {} for agent in self.agents}
+
+    def step(self, actions: dict[str, Any]) -> tuple[dict[str, Any], ...]:
+        agents = self.agents
+        if not agents:
+            raise gym.error.ResetNeeded("No episode is running. Call reset() first.")
+        if odd := sorted(actions.keys() ^ set(agents), key=str):
+            raise SettingsError(f"actions needs one entry per agent. Missing or unknown: {odd}.")
+        observation, _, _, truncated, info = self.env.step([actions[agent] for agent in agents])
+        rewards = info["se"] - self.env.config.ap_cost * info["serving_size"]
+        infos = [
+            dict(zip(info, row, strict=True)) for row in np.transpose([*info.values()]).tolist()
+        ]
+        if truncated:
+            self.agents = []
+        return (
+            self._shared_out(observation),
+            dict(zip(agents, rewards.tolist(), strict=True)),
+            dict.fromkeys(agents, False),
+            dict.fromkeys(agents, truncated),
+            dict(zip(agents, infos, strict=True)),
+        )
+
+    def state(self) -> Floats:
+        """The whole observation."""
+        if self._observation is None:
+            raise gym.error.ResetNeeded("No episode has started. Call reset() first.")
+        return self._observation.copy()
+
+    def render(self) -> Any:
+        return self.env.render()
+
+    def close(self) -> None:
+        self.env.close()
+
+    def _shared_out(self, observation: Floats) -> dict[str, Floats]:
+        self._observation = observation
+        return dict(zip(self.possible_agents, np.moveaxis(observation, -2, 0).copy(), strict=True))
+
+
+parallel_env = CFHandoverParallelEnv
+"""The name that PettingZoo's own environments use."""

@@ -1,0 +1,57 @@
+"""``cf-handover study``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cf_handover_env import SettingsError
+from cf_handover_lab.cluster import open_runner
+from cf_handover_lab.commands import options
+from cf_handover_lab.run_folder import default_folder
+
+QUICK_EPISODES, DEFAULT_EPISODES = 3, 40
+_EPISODES_HELP = "Per scenario. The paper has 3200."
+_MAP_HELP = "The map of seoul or frankfurt, if not the downloaded one. May be repeated."
+
+
+def study(
+    episodes: Annotated[
+        int | None, typer.Option(min=1, help=_EPISODES_HELP, show_default=str(DEFAULT_EPISODES))
+    ] = None,
+    quick: Annotated[
+        bool, typer.Option("--quick", help=f"Only {QUICK_EPISODES} episodes.")
+    ] = False,
+    maps: Annotated[
+        list[str] | None, typer.Option("--map", metavar="CITY=FILE", help=_MAP_HELP)
+    ] = None,
+    assignments: options.SetOption = None,
+    seed: options.SeedOption = 0,
+    out: options.OutOption = None,
+    workers: options.WorkersOption = None,
+    scheduler: options.SchedulerOption = None,
+) -> None:
+    """Run the paper's experiments, and write a report. The same command resumes."""
+    from cf_handover_lab.study.plan import Plan
+    from cf_handover_lab.study.report import REPORT_FILE
+    from cf_handover_lab.study.run import describe_study, run_study
+
+    if quick and episodes:
+        raise SettingsError("Give --quick or --episodes, not both.")
+    episodes = episodes or (QUICK_EPISODES if quick else DEFAULT_EPISODES)
+    plan = Plan(episodes, seed, _parse_maps(maps or []), options.parse_settings(assignments))
+    for name, reason in plan.skipped.items():
+        print(f"Skipping {name}: {reason}")
+    folder = out or default_folder("study", describe_study(plan))
+    with open_runner(workers, scheduler) as runner:
+        claims = run_study(plan, folder, runner)
+    for claim in claims:
+        print(f"{claim.verdict:15}{claim.text}")
+    print(f"Report: {Path(folder, REPORT_FILE)}")
+
+
+def _parse_maps(options_given: list[str]) -> dict[str, str]:
+    for text in options_given:
+        if "=" not in text:
+            raise SettingsError(f"--map {text} names no city. Write it as --map seoul={text}.")
+    return dict(text.split("=", 1) for text in options_given)

@@ -1,0 +1,53 @@
+"""``cf-handover train``."""
+
+from typing import Annotated
+
+import typer
+
+from agents.settings import TrainingSettings
+from cf_handover_env import scenarios
+from cf_handover_lab.commands import options
+from cf_handover_lab.run_folder import default_folder
+from cf_handover_lab.training_run import (
+    DEFAULT_STEPS,
+    describe_training,
+    split_settings,
+    train_in_folder,
+)
+
+_HYPERPARAMETERS = [
+    key for key in TrainingSettings.model_fields if key not in ("agent", "algorithm", "seed")
+]
+_SET_HELP = f"Change a setting of the worlds, or one of: {', '.join(_HYPERPARAMETERS)}."
+
+
+def train(
+    scenario: Annotated[
+        str, typer.Option(help="A name or a TOML file, or several between commas.")
+    ] = scenarios.DEFAULT,
+    assignments: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)
+    ] = None,
+    agent: Annotated[str, typer.Option(help="`shared` by all UEs, or `central`.")] = "shared",
+    algorithm: Annotated[str, typer.Option(help="`ppo`, `a2c` or `dqn`.")] = "ppo",
+    steps: Annotated[int, typer.Option(min=1, help="Blocks to play in all.")] = DEFAULT_STEPS,
+    seed: Annotated[int, typer.Option(min=0, help="Seed of the training.")] = 0,
+    out: options.OutOption = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from latest.zip, a pickle that you must trust.")
+    ] = False,
+) -> None:
+    """Train a handover agent, with curves for TensorBoard."""
+    chosen = {"agent": agent, "algorithm": algorithm.lower(), "seed": seed}
+    names = [name.strip() for name in scenario.split(",")]
+    scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
+    folder = out or default_folder("train", describe_training(scenes, settings))
+    print(f"To watch: tensorboard --logdir {folder}", flush=True)
+    try:
+        best = train_in_folder(folder, steps, scenes, settings, resume)
+    except KeyboardInterrupt:
+        print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
+        raise typer.Exit(130) from None
+    print(
+        f"To compare: cf-handover compare --scenario {names[0]} --policies fairdiff,margin,{best}"
+    )

@@ -1,0 +1,46 @@
+"""What the report needs of a comparison. It is far smaller than the per-UE results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self, TypeAlias
+
+import numpy as np
+
+from cf_handover_env import Estimate, Result
+from cf_handover_env.arrays import Floats
+from cf_handover_env.intervals import quantile_by_episode
+from cf_handover_lab.figures.cdfs import CDF_SCORES, SHARES
+
+
+@dataclass(frozen=True)
+class Digest:
+    """One policy in one comparison.
+
+    Attributes:
+        summary: The headline figures.
+        by_episode: For each of them, a value per episode, whose mean is the figure. Their
+            differences between policies give paired intervals.
+        cdfs: For each score, its quantiles at ``SHARES``.
+    """
+
+    summary: Mapping[str, Estimate]
+    by_episode: Mapping[str, Floats]
+    cdfs: Mapping[str, Floats]
+
+    @classmethod
+    def of(cls, result: Result) -> Self:
+        """Reduce a result."""
+        by_episode = {
+            "se_mean": result.se.mean(axis=1),
+            "se_median": quantile_by_episode(result.se, 0.5),
+            "se_p5": quantile_by_episode(result.se, 0.05),
+            "baseline_se_mean": result.baseline_se.mean(axis=1),
+            "handover_rate": result.handover_rate.mean(axis=1),
+            "outage": result.outage.mean(axis=1),
+        }
+        cdfs = {score: np.quantile(getattr(result, score), SHARES) for score in CDF_SCORES}
+        return cls(result.summary(), by_episode, cdfs)
+
+
+Digests: TypeAlias = Mapping[str, Mapping[str, Digest]]
+"""By comparison, then by policy."""

@@ -1,0 +1,108 @@
+"""Which comparisons the study is made of."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import baselines
+from cf_handover_env import Policy
+from cf_handover_env.errors import MissingMapError, unknown_name
+from cf_handover_env.scene import load_scene
+from cf_handover_lab.comparison import Comparison
+from cf_handover_lab.policies import DEFAULT_POLICIES, resolve_policies
+
+BASE = "ppp-308"
+"""The scenario of the sweeps."""
+PPP = ("ppp-308", "ppp-308-e1", "ppp-665", "ppp-665-e1")
+CITIES = ("seoul", "seoul-e1", "frankfurt", "frankfurt-e1")
+PAPER_SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
+UPDATE_PERIODS = (1, 2, 5, 10, 20, 50, 100, 200)
+MARGINS_DB = tuple(range(1, 11))
+_RANKED = ("learned", "margin", *PAPER_SCHEMES, "always")
+
+
+class Sweep(NamedTuple):
+    """A setting whose effect on the ranking is shown."""
+
+    label: str
+    values: tuple[float, ...]
+    episodes_per_one: int = 20
+    """The study's episodes for each of the sweep's."""
+    longest_s: float = math.inf
+
+
+SWEEPS = {
+    "shadowing_decorrelation_m": Sweep("Decorrelation distance (m)", (0, 13, 50, math.inf)),
+    "shadowing_db": Sweep("Shadowing (dB)", (4, 8, 12)),
+    "speed_mps": Sweep("Speed (m/s)", (0.8, 3.6, 10)),
+    # At 20 ms a second costs fifty times as much.
+    "block_interval_s": Sweep("Block interval (s)", (1, 0.2, 0.02), 40, longest_s=100),
+}
+
+
+@dataclass
+class Plan:
+    """The comparisons by the name of their folder.
+
+    Attributes:
+        titles: For each scenario that can run, its name and, if it was given, its map's.
+        skipped: For each that cannot, the reason and the remedy.
+    """
+
+    episodes: int
+    seed: int
+    maps: Mapping[str, str]
+    settings: Mapping[str, Any]
+    comparisons: dict[str, Comparison] = field(default_factory=dict)
+    titles: dict[str, str] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for city in self.maps.keys() - CITIES[::2]:
+            raise unknown_name("city", city, CITIES[::2])
+        for scenario in PPP + CITIES:
+            self._add_scenario(scenario)
+        few = self.fewer(20)
+        periods = {str(n): baselines.FairDiff(update_every=n) for n in UPDATE_PERIODS}
+        self._add("update-periods", periods, few)
+        self._add("margins", {str(db): baselines.FairDiff(db, db) for db in MARGINS_DB}, few)
+        duration_s = self.comparisons[BASE].scene.config.duration_s
+        for key, sweep in SWEEPS.items():
+            for value in sweep.values:
+                changes = {key: value, "duration_s": min(duration_s, sweep.longest_s)}
+                self._add(
+                    point_name(key, value), _RANKED, self.fewer(sweep.episodes_per_one), **changes
+                )
+
+    def fewer(self, episodes_per_one: int) -> int:
+        """The episodes of a side experiment: a share of the main ones, and two for an interval."""
+        return min(self.episodes, max(self.episodes // episodes_per_one, 2))
+
+    def _add_scenario(self, scenario: str) -> None:
+        city = scenario.removesuffix("-e1")
+        own_map = {"map": self.maps[city]} if city in self.maps else {}
+        try:
+            self._add(scenario, DEFAULT_POLICIES, self.episodes, scenario, **own_map)
+        except MissingMapError as error:
+            self.skipped[scenario] = f"{error} For the study, give a file as --map {city}=FILE."
+            return
+        source = f" on {Path(own_map['map']).name.partition('.')[0]}" if own_map else ""
+        self.titles[scenario] = scenario + source
+
+    def _add(
+        self,
+        name: str,
+        policies: Mapping[str, Policy] | tuple[str, ...],
+        episodes: int,
+        scenario: str = BASE,
+        **changes: Any,
+    ) -> None:
+        scene = load_scene(scenario, **{**self.settings, **changes})
+        self.comparisons[name] = Comparison(scene, resolve_policies(policies), episodes, self.seed)
+
+
+def point_name(key: str, value: float) -> str:
+    """The folder of one value of a sweep."""
+    return f"{key}-{value:g}"

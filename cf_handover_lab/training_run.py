@@ -1,0 +1,97 @@
+"""Training an agent in a run folder."""
+
+import os
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import agents
+from agents.settings import TrainingSettings
+from cf_handover_env import Config, Policy, Result, scenarios
+from cf_handover_env.errors import import_extra, require_count, unknown_name
+from cf_handover_env.scene import Scenario, Scene, load_scene
+from cf_handover_lab.run_folder import RunFolderError, claim, describe_scene
+from cf_handover_lab.terminal import progress_bar
+
+DEFAULT_STEPS = 40_000
+
+
+def train(
+    out: str | os.PathLike[str],
+    steps: int = DEFAULT_STEPS,
+    scenario: Scenario | Sequence[Scenario] = scenarios.DEFAULT,
+    *,
+    resume: bool = False,
+    **settings: Any,
+) -> Policy:
+    """Train for ``steps`` blocks on one scenario or several, and return the best agent.
+
+    Other keywords are those of ``agents.settings.TrainingSettings``, or settings of the worlds.
+    """
+    scenes, training_settings = split_settings(scenario, settings)
+    return agents.load(train_in_folder(Path(out), steps, scenes, training_settings, resume))
+
+
+def split_settings(
+    scenario: Scenario | Sequence[Scenario], settings: dict[str, Any]
+) -> tuple[list[Scene], TrainingSettings]:
+    """The scenes and the training settings that a mix of keywords describes."""
+    own = {key: value for key, value in settings.items() if key in TrainingSettings.model_fields}
+    of_worlds = {key: value for key, value in settings.items() if key not in own}
+    for key in of_worlds.keys() - Config.model_fields.keys():
+        raise unknown_name("setting", key, [*Config.model_fields, *TrainingSettings.model_fields])
+    several = scenario if isinstance(scenario, list | tuple) else [scenario]
+    return [load_scene(one, **of_worlds) for one in several], TrainingSettings.checked(own)
+
+
+def describe_training(scenes: Sequence[Scene], settings: TrainingSettings) -> dict[str, Any]:
+    """All that a resumed run must share with its beginning."""
+    described = {str(number): describe_scene(scene) for number, scene in enumerate(scenes, 1)}
+    return {"command": "train", "training": settings.model_dump(), "scenarios": described}
+
+
+def train_in_folder(
+    folder: Path, steps: int, scenes: Sequence[Scene], settings: TrainingSettings, resume: bool
+) -> Path:
+    """Train, with a line of text per evaluation. Returns the best agent's file."""
+    require_count("steps", steps)
+    for module in ("stable_baselines3", "tensorboard"):
+        import_extra(module, "train")
+    from agents.models import training_env
+    from agents.training import BEST, LATEST, Training
+    from cf_handover_lab.dashboard import Dashboard
+
+    training_env(scenes, settings)  # What cannot be trained is refused before a folder is made.
+    if resume and not folder.exists():
+        raise RunFolderError(f"{folder} holds no run to resume. Check --out, or drop --resume.")
+    with claim(folder, describe_training(scenes, settings)):
+        if (folder / f"{LATEST}.zip").exists() and not resume:
+            raise RunFolderError(
+                f"{folder} holds a trained agent. Add --resume to go on, or choose another --out."
+            )
+        training, started_s = Training(scenes, settings, folder), time.monotonic()
+        dashboard = Dashboard(training)
+
+        def report(results: list[Result]) -> None:
+            dashboard.record(results)
+            rivals = (
+                f"{name} {_mean_se(dashboard.references[name]):.3f}"
+                for name in ("fairdiff", "margin")
+            )
+            print(
+                f"{training.steps:9,} steps {time.monotonic() - started_s:5.0f} s   mean SE "
+                f"{_mean_se(results):.3f}   ({', '.join(rivals)})",
+                flush=True,
+            )
+
+        with progress_bar("Steps", steps, training.steps) as training.on_steps:
+            training.on_evaluation = report
+            training.run(steps)
+    return folder / f"{BEST}.{'npz' if settings.agent == 'shared' else 'zip'}"
+
+
+def _mean_se(results: list[Result]) -> float:
+    return float(np.mean([result.se.mean() for result in results]))

@@ -1,0 +1,128 @@
+import csv
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+
+from cf_handover_env import Estimate, SettingsError
+from cf_handover_lab import load_results
+from cf_handover_lab.study.plan import PPP, Plan
+from cf_handover_lab.study.verdicts import Claim
+
+SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3"]
+
+
+def start(folder, *options):
+    command = [sys.executable, "-m", "cf_handover_lab", "study", "--out", str(folder), *options]
+    return subprocess.Popen(command, text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+
+
+def finish(process, code=0):
+    output = process.communicate(timeout=300)[0]
+    assert process.returncode == code, output
+    return output
+
+
+def rows(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module", autouse=True)
+def no_downloaded_maps(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CF_HANDOVER_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    return folder, finish(start(folder, *SMALL, "--workers", "1"))
+
+
+def test_every_figure_has_its_data_and_is_in_the_page(finished):
+    folder, _ = finished
+    page, pictures = (folder / "report.html").read_text("utf-8"), list(folder.glob("figures/*.png"))
+    assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 12
+    assert "http" not in page.replace("data:image", "").split("base64,")[0]
+    for picture in pictures:
+        assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
+        assert len(rows(picture.with_suffix(".csv"))) > 1
+
+
+def test_a_missing_city_is_reported_with_the_remedy(finished):
+    folder, output = finished
+    for text in (output, (folder / "report.html").read_text("utf-8")):
+        assert "cf-handover download frankfurt" in text
+        assert "--map seoul=FILE" in text
+
+
+def test_claims_and_bars_follow_from_the_stored_results(finished):
+    folder, _ = finished
+    results = load_results(folder / "results" / "ppp-665")
+    (claim,) = (
+        row
+        for row in rows(folder / "claims.csv")
+        if "0.1 bit" in row["claim"] and row["case"] == "ppp-665"
+    )
+    lead = results["nearopt"].baseline_se.mean() - results["always"].baseline_se.mean()
+    assert float(claim["value"]) == pytest.approx(lead)
+    bars = {(row["scenario"], row["policy"]): row for row in rows(folder / "figures/bars_ppp.csv")}
+    assert len(bars) == 10 * len(PPP)
+    assert float(bars["ppp-665", "upa"]["se_median"]) == pytest.approx(np.median(results["upa"].se))
+
+
+def test_a_killed_study_resumes_to_the_same_numbers(finished, tmp_path):
+    process = start(tmp_path, *SMALL, "--workers", "1")
+    while not (tmp_path / "results" / "ppp-665").exists():
+        assert process.poll() is None
+        time.sleep(0.01)
+    process.kill()
+    finish(process, -signal.SIGKILL)
+    finish(start(tmp_path, *SMALL, "--workers", "1"))
+    for path in finished[0].rglob("*.csv"):
+        pair = [rows(folder / path.relative_to(finished[0])) for folder in (finished[0], tmp_path)]
+        if path.stem != "decision_cost":
+            first, second = (
+                [row for row in one if "measured time" not in row.get("claim", "")] for one in pair
+            )
+            assert first == second
+
+
+def test_other_settings_are_refused(finished):
+    before = json.loads((finished[0] / "settings.json").read_text())
+    assert "seed was 0" in finish(start(finished[0], *SMALL, "--seed", "1"), 2)
+    assert json.loads((finished[0] / "settings.json").read_text()) == before
+
+
+def test_a_city_is_labelled_with_its_map(real_data):
+    plan = Plan(2, 0, {"frankfurt": str(real_data / "maps" / "aachen_centre.osm.pbf")}, {})
+    assert plan.titles["frankfurt-e1"] == "frankfurt-e1 on aachen_centre"
+    assert list(plan.skipped) == ["seoul", "seoul-e1"]
+
+
+def test_an_unknown_city_is_named():
+    with pytest.raises(SettingsError, match="seoul"):
+        Plan(2, 0, {"soul": "a.osm"}, {})
+
+
+@pytest.mark.parametrize(
+    ("intervals", "verdict"),
+    [
+        ([(0.1, 0.9)], "holds"),
+        ([(0.1, 0.9), (-0.1, 0.5)], "undecided"),
+        ([(0.1, 0.9), (1.1, 2)], "does not hold"),
+        ([(-2, -1), (-1, 2)], "does not hold"),
+        ([(np.nan, np.nan)], "undecided"),
+        ([], "undecided"),
+    ],
+)
+def test_verdicts(intervals, verdict):
+    cases = {str(n): Estimate(np.mean(ends), *ends) for n, ends in enumerate(intervals)}
+    row = Claim("", "", cases, "why", lowest=0, highest=1).row()
+    assert (row["Verdict"], row["Likely reason"]) == (verdict, "why" * (verdict == "does not hold"))
