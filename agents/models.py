@@ -22,7 +22,9 @@ def training_env(scenes: Sequence[Scene], settings: TrainingSettings) -> VecEnv:
     if settings.worlds < len(scenes):
         raise SettingsError(f"worlds={settings.worlds} is too few for {len(scenes)} scenarios.")
     if settings.agent == "shared":
-        return VecMonitor(PerUeVecEnv(list(islice(cycle(scenes), settings.worlds))))
+        return VecMonitor(
+            PerUeVecEnv(list(islice(cycle(scenes), settings.worlds)), settings.altruism)
+        )
     if len(scenes) > 1:
         raise SettingsError("The central agent fits one size of network. Give it one scenario.")
     return VecMonitor(CFHandoverVecEnv(settings.worlds, scenes[0]))
@@ -50,7 +52,7 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
     model: BaseAlgorithm
     if settings.algorithm == "ppo":
         batch_size = max(settings.rollout_blocks * env.num_envs // settings.batches, 2)
-        sizes = {
+        sizes: dict[str, Any] = {
             "n_steps": settings.rollout_blocks,
             "batch_size": batch_size,
             "n_epochs": settings.epochs,
@@ -70,5 +72,5 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
             **common,
         )
     # Stable-Baselines3 stores every attribute, and `agents.load` checks this one.
-    model.observation_columns = list(OBSERVATION_COLUMNS)  # type: ignore[attr-defined]
+    vars(model)["observation_columns"] = list(OBSERVATION_COLUMNS)
     return model

@@ -15,15 +15,15 @@ from cf_handover_env.scene import Scenario, Scene, load_scene
 from cf_handover_env.simulator import Simulator
 
 _REWARD_SCALE = 0.5
-BONUS = 0.0
 
 
 class PerUeVecEnv(VecEnv):
     """The UEs of one world per scenario. Each sees its own row, and acts in ``Discrete(2)``.
 
-    A UE's reward is its SE, less ``ap_cost`` per serving AP, less the baseline SE that it would
-    have if everybody always handed over. No action changes that last term, so the best policy
-    stays the same, but it takes most of the channel's luck out of the reward.
+    A UE is credited with its SE, less ``ap_cost`` per serving AP, less ``altruism`` times the SE
+    that its interference takes from the others. Its reward is that credit less the one that it
+    would have if everybody always handed over, for free. No action changes this last term, so the
+    best policy stays the same, but it takes most of the channel's luck out of the reward.
     """
 
     def __init__(
@@ -120,7 +120,7 @@ class _TwinnedWorld:
         block, config = simulator.hand_over(decisions), simulator.config
         moments = simulator.moments(block)
         score = simulator.score(block, moments)
-        credit = score.baseline_se - (config.ap_cost - BONUS) * score.serving_size
+        credit = score.baseline_se - config.ap_cost * score.serving_size
         if self._altruism:
             aging = simulator.se_model.aging(block.speed_mps)
             credit -= self._altruism * harm_to_others(moments, aging, block.uplink, config)

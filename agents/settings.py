@@ -29,6 +29,7 @@ class TrainingSettings(BaseModel):
     gamma: float = Field(0.97, ge=0, le=1, description="Discount per block")
     gae_lambda: float = Field(0.85, ge=0, le=1, description="PPO and A2C")
     entropy_weight: float = Field(0.002, ge=0, le=10, description="PPO and A2C")
+    altruism: float = Field(1.0, ge=0, le=10, description="Shared: weight of the harm to other UEs")
     rollout_blocks: int = Field(64, ge=2, le=100_000, description="PPO: per world and update")
     epochs: int = Field(4, ge=1, le=1000, description="PPO: passes over a rollout")
     batches: int = Field(8, ge=1, le=10_000, description="PPO: parts of each pass")

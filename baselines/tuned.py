@@ -13,10 +13,14 @@ class Tuned(NamedTuple):
 
 
 TUNED = {
-    "ppp-308": Tuned(0.5, 25),
-    "ppp-308-e1": Tuned(5, 20),
-    "ppp-665": Tuned(0.5, 20),
-    "ppp-665-e1": Tuned(5, 20),
+    "ppp-308": Tuned(0.5, 24),
+    "ppp-308-e1": Tuned(6, 18),
+    "ppp-665": Tuned(0.35, 28),
+    "ppp-665-e1": Tuned(5, 24),
+    "seoul": Tuned(0.5, 24),
+    "seoul-e1": Tuned(6, 20),
+    "frankfurt": Tuned(0.35, 28),
+    "frankfurt-e1": Tuned(6, 22),
 }
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 

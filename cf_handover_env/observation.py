@@ -130,8 +130,8 @@ class Observer:
         """The observation of the simulator's current block."""
         simulator, world = self._simulator, self._simulator.world
         if simulator.config.observation == "snr":
-            sets = map(world.clusters.to_aps, (simulator.serving, simulator.candidate))
-            return np.stack([world.snr_db / 10, *sets], dtype=np.float32)
+            masks = map(world.clusters.to_aps, (simulator.serving, simulator.candidate))
+            return np.stack([world.snr_db / 10, *masks], dtype=np.float32)
         rows = _features(
             simulator.previous_snr,
             world.cluster_snr,

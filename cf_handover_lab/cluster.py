@@ -49,7 +49,8 @@ def _run_on_cluster(
     distributed = import_extra("distributed", "cluster")
     # As a task, and not scattered, the work is sent again if the worker that holds it dies.
     packed = client.submit(bytes, _with_own_modules(work), pure=False)
-    waiting, running, ended = iter(jobs), {}, distributed.as_completed(loop=client.loop)
+    running: dict[Any, Any] = {}
+    waiting, ended = iter(jobs), distributed.as_completed(loop=client.loop)
     while True:
         for job in islice(waiting, _JOBS_IN_FLIGHT - len(running)):
             future = client.submit(_do, packed, __version__, job, pure=False)

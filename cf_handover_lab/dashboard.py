@@ -41,7 +41,7 @@ class Dashboard:
             model.logger.record(f"{section}/se_cdf", Figure(figure, close=False), "stdout")
         model.logger.dump(model.num_timesteps)
         for name, scored in self.references.items():
-            with SummaryWriter(training.folder / AGENT_CURVES.with_name(name)) as writer:  # type: ignore[no-untyped-call]
+            with SummaryWriter(training.folder / AGENT_CURVES.with_name(name)) as writer:
                 for tag, value in self._scalars(scored).items():
                     writer.add_scalar(tag, value, model.num_timesteps)
 

@@ -43,7 +43,7 @@ def split_settings(
     of_worlds = {key: value for key, value in settings.items() if key not in own}
     for key in of_worlds.keys() - Config.model_fields.keys():
         raise unknown_name("setting", key, [*Config.model_fields, *TrainingSettings.model_fields])
-    several = scenario if isinstance(scenario, list | tuple) else [scenario]
+    several: Any = scenario if isinstance(scenario, list | tuple) else [scenario]
     return [load_scene(one, **of_worlds) for one in several], TrainingSettings.checked(own)
 
 

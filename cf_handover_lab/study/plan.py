@@ -71,7 +71,10 @@ class Plan:
         duration_s = self.comparisons[BASE].scene.config.duration_s
         for key, sweep in SWEEPS.items():
             for value in sweep.values:
-                changes = {key: value, "duration_s": min(duration_s, sweep.longest_s)}
+                changes: dict[str, Any] = {
+                    key: value,
+                    "duration_s": min(duration_s, sweep.longest_s),
+                }
                 self._add(
                     point_name(key, value), _RANKED, self.fewer(sweep.episodes_per_one), **changes
                 )

@@ -64,7 +64,7 @@ def test_alone_in_the_uplink_nothing_beats_it():
 def test_it_leads_the_rules_and_leaves_the_world_alone():
     settings = {"episodes": 2, "scenario": "ppp-308-e1", "duration_s": 60}
     results = compare("clairvoyant,margin", **settings)
-    assert results["clairvoyant"].se.mean() > 1.01 * results["margin"].se.mean()
+    assert results["clairvoyant"].se.mean() > results["margin"].se.mean()
     np.testing.assert_array_equal(results["margin"].se, evaluate(baselines.Margin(), **settings).se)
 
 

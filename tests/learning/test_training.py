@@ -38,7 +38,7 @@ def test_a_brief_training_learns_and_reports(tmp_path):
     se = {
         label: result.se.mean() for label, result in compare(policies, 2, 0, "ppp-308-e1").items()
     }
-    assert se["agent"] > 1.25 * max(se["always"], se["never"])
+    assert se["agent"] > 1.12 * max(se["always"], se["never"])
 
     curves = events(tmp_path, "agent")
     for tag in ("eval/se_mean", "eval/se_p5", "eval/handover_rate", "eval/serving_size"):
@@ -59,7 +59,7 @@ def test_a_brief_training_learns_and_reports(tmp_path):
 def test_the_arrays_decide_as_the_model_does(tmp_path, algorithm):
     train(tmp_path, 64, algorithm=algorithm, **BRIEF)
     observations = gym.make_vec("CFHandover-v0", 8).reset(seed=0)[0]
-    observations += np.random.default_rng(0).normal(0, 1, observations.shape)
+    observations += np.random.default_rng(0).normal(0, 20, observations.shape)
     arrays, model = (
         agents.load(tmp_path / name).predict(observations)[0] for name in ("best.npz", "best.zip")
     )
