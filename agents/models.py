@@ -1,6 +1,7 @@
 """From training settings to a Stable-Baselines3 model and its environment."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import cycle, islice
 from typing import Any
 
@@ -15,6 +16,16 @@ from agents.shared_policy import MaskedPolicy, UeFeatures
 from agents.vec_env import CFHandoverVecEnv
 from cf_handover_env import OBSERVATION_COLUMNS, SettingsError
 from cf_handover_env.scene import Scene
+
+
+@dataclass(frozen=True)
+class FallingRate:
+    """A learning rate that falls linearly to 0. Unlike a lambda, it loads in any Python."""
+
+    first: float
+
+    def __call__(self, share_left: float) -> float:
+        return self.first * max(share_left, 0)
 
 
 def training_env(scenes: Sequence[Scene], settings: TrainingSettings) -> VecEnv:
@@ -35,10 +46,9 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
     network: dict[str, Any] = {"net_arch": [settings.hidden_units] * 2}
     if settings.agent == "shared":
         network |= {"features_extractor_class": UeFeatures, "activation_fn": torch.nn.ReLU}
-    first_rate = settings.learning_rate
     common: dict[str, Any] = {
         "env": env,
-        "learning_rate": lambda share_left: first_rate * max(share_left, 0),
+        "learning_rate": FallingRate(settings.learning_rate),
         "gamma": settings.gamma,
         "policy_kwargs": network,
         "seed": settings.first_world_seed,

@@ -65,6 +65,8 @@ class Training:
             return
         self.model.set_logger(configure(str(self.folder / AGENT_CURVES), ["tensorboard"]))
         samples = -(-(steps - self.steps) * self.model.n_envs // self.settings.worlds)
+        # The last rollout meets a learning rate of 0, so a single one would learn nothing.
+        samples = max(samples, 2 * getattr(self.model, "n_steps", 1) * self.model.n_envs)
         with contextlib.ExitStack() as at_the_end:
             at_the_end.callback(self.model.logger.close)
             # Networks this small run slower on several threads, and then differ from run to run.

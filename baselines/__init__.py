@@ -46,7 +46,7 @@ _CLASSES: dict[str, type[Baseline]] = {
 NAMES = tuple(_CLASSES)
 
 
-def make(name: str, **parameters: Any) -> Baseline:
+def make(name: str, /, **parameters: Any) -> Baseline:
     """The baseline called ``name``, as in ``make("fairdiff", gamma1_db=2.0)``."""
     if name not in _CLASSES:
         raise unknown_name("policy", name, NAMES)

@@ -101,8 +101,8 @@ class Baseline(ABC):
     def _require_counts(self, *parameters: str) -> None:
         for parameter in parameters:
             value = getattr(self, parameter)
-            is_count = isinstance(value, Integral) and int(value) >= 1
-            self._require(parameter, is_count, "a whole number, 1 or more")
+            is_count = isinstance(value, Integral) and 1 <= int(value) <= 10**9
+            self._require(parameter, is_count, "a whole number, from 1 to a billion")
 
     def _require_candidates(self, config: Config, fit: bool) -> None:
         if not fit:

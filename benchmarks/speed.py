@@ -72,6 +72,13 @@ def se_alone(model: str) -> Stepper:
     return step
 
 
+def decision(policy_name: str) -> Stepper:
+    """Only the policy, for 50 UEs."""
+    policy = resolve_policies([policy_name])[policy_name].policy
+    observation = gym.make("CFHandover-v0").reset(seed=0)[0]
+    return lambda: bool(policy.predict(observation))
+
+
 def mobile_env() -> Stepper:
     from mobile_env.core.base import MComCore
     from mobile_env.core.entities import BaseStation, UserEquipment
@@ -96,6 +103,8 @@ def contenders(group: str, settings: dict[str, object]) -> dict[str, Stepper]:
         return first | {name: environment(scenario=name) for name in names}
     if group == "policies":
         return first | {name: environment(name) for name in DEFAULT_POLICIES if name != "fairdiff"}
+    if group == "decisions":
+        return first | {name: decision(name) for name in ("learned", "fairdiff", "nearopt")}
     if group == "vector":
         return first | {f"{count} worlds": vector(count) for count in (4, 16, 64)}
     return first | {"your settings": environment(**settings)}
@@ -120,7 +129,9 @@ def race(steppers: dict[str, Stepper], rounds: int, seconds: float = 0.4) -> Non
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "groups", nargs="+", choices=["rivals", "scenarios", "policies", "vector", "set"]
+        "groups",
+        nargs="+",
+        choices=["rivals", "scenarios", "policies", "decisions", "vector", "set"],
     )
     parser.add_argument("--set", action="append", metavar="KEY=VALUE", help="for the group `set`")
     parser.add_argument("--rounds", type=int, default=9)

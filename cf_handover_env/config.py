@@ -159,6 +159,8 @@ class Config(BaseModel):
     @field_validator("aps", "traces")
     @classmethod
     def _freeze_input(cls, value: Any) -> Any:
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it must be the path of a file")
         if isinstance(value, os.PathLike):
             return os.fspath(value)
         if isinstance(value, np.ndarray | list):

@@ -29,6 +29,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         num_envs: The number of worlds. ``reset(seed=s)`` gives world i the seed s + i.
         autoreset_mode: A ``gymnasium.vector.AutoresetMode``, or its value as text.
         threads: Threads that share the work. By default one per core.
+        max_episode_steps: Shortens the episodes, as ``duration_s`` does.
     """
 
     def __init__(
@@ -38,6 +39,8 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         render_mode: str | None = None,
         autoreset_mode: Any = "NextStep",
         threads: int | None = None,
+        max_episode_steps: int | None = None,
+        disable_env_checker: bool = True,
         **settings: Any,
     ) -> None:
         self._pool: ThreadPoolExecutor | None = None
@@ -48,14 +51,19 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         if self._mode not in _AUTORESET_MODES:
             raise unknown_name("autoreset_mode", autoreset_mode, _AUTORESET_MODES)
         scene = load_scene(scenario, **settings)
+        if max_episode_steps is not None:
+            require_count("max_episode_steps", max_episode_steps)
+            blocks = min(max_episode_steps, scene.config.n_blocks)
+            scene = load_scene(scene, duration_s=blocks * scene.config.block_interval_s)
         self.envs = [CFHandoverEnv(scene, render_mode) for _ in range(num_envs)]
         self.num_envs, self.render_mode, self.config = num_envs, render_mode, scene.config
         self.single_observation_space = self.envs[0].observation_space
         self.single_action_space = self.envs[0].action_space
         self.observation_space = batch_space(self.single_observation_space, num_envs)
         self.action_space = batch_space(self.single_action_space, num_envs)
-        mode = getattr(gym.vector, "AutoresetMode", str)(self._mode)  # Gymnasium 1.0 has none.
-        self.metadata = CFHandoverEnv.metadata | {"autoreset_mode": mode}
+        # Gymnasium 1.0 has no modes, and its wrappers take every environment for NextStep.
+        self.autoreset_mode = getattr(gym.vector, "AutoresetMode", str)(self._mode)
+        self.metadata = CFHandoverEnv.metadata | {"autoreset_mode": self.autoreset_mode}
         self._n_helpers = min(threads, num_envs) - 1
         self._observations = np.zeros(self.observation_space.shape or (), np.float32)
 
@@ -66,6 +74,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         options: dict[str, Any] | None = None,
     ) -> tuple[Floats, dict[str, Any]]:
         if seed is None or isinstance(seed, int | np.integer):
+            super().reset(seed=None if seed is None else int(seed))
             seed = [None if seed is None else int(seed) + index for index in range(self.num_envs)]
         chosen = (options or {}).get("reset_mask", np.ones(self.num_envs, bool))
         if not len(seed) == len(chosen) == self.num_envs:
@@ -133,6 +142,10 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
     def get_attr(self, name: str) -> tuple[Any, ...]:
         """An attribute of each world's environment, such as ``ue_positions``."""
         return tuple(getattr(env, name) for env in self.envs)
+
+    def call(self, name: str, *args: Any, **kwargs: Any) -> tuple[Any, ...]:
+        """The same, called with these arguments if it is a method."""
+        return tuple(one(*args, **kwargs) if callable(one) else one for one in self.get_attr(name))
 
     def close_extras(self, **kwargs: Any) -> None:
         if self._pool is not None:

@@ -102,8 +102,8 @@ class World:
                 self._budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts
             )
         )
-        if not are_numbers or math.isnan(self.motion.speed_mps.dot(self.motion.speed_mps)):
+        if not are_numbers or not math.isfinite(self.motion.speed_mps.dot(self.motion.speed_mps)):
             raise SettingsError(
-                f"Block {self.block} holds NaN. Check what your aps, mobility, path_loss or "
-                "shadowing model returns."
+                f"Block {self.block} holds NaN or an infinite speed. Check what your aps, "
+                "mobility, path_loss or shadowing model returns."
             )

@@ -61,10 +61,14 @@ def _run_on_cluster(
         future = next(ended)
         try:
             outcome = future.result()
-        except (distributed.KilledWorker, distributed.CancelledError) as error:
+        except distributed.KilledWorker:
             raise UserError(
-                f"The cluster lost a job ({type(error).__name__}). See its logs, and check that "
-                "CFHandover is installed on the workers. The same command resumes the run."
+                "An episode keeps killing the cluster's workers. See their logs, and check their "
+                "memory. The same command resumes the run."
+            ) from None
+        except distributed.CancelledError:
+            raise UserError(
+                "The Dask scheduler is gone. Start it again: the same command resumes the run."
             ) from None
         yield running.pop(future), outcome
 

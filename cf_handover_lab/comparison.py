@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from baselines.tuned import tuned_for
 from cf_handover_env import Result, scenarios
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
 from cf_handover_env.scene import Scenario, Scene, load_scene
@@ -43,6 +44,7 @@ class Comparison:
             "seed": int(self.seed),
             "rescore": int(self.rescore),
             "policies": {label: entrant.identity for label, entrant in self.entrants.items()},
+            "tuned": tuned_for(self.scene.config)._asdict(),
         } | describe_scene(self.scene)
 
     def is_fully_described(self) -> bool:
@@ -92,11 +94,11 @@ def run_in_folder(
     """Run or resume a comparison, and write its files."""
     pieces = Pieces(folder, list(comparison.entrants))
     with claim(folder, comparison.description()):
+        refuse_other_version(folder)
         if (folder / stored.PER_UE_FILE).exists():
             results = stored.load_results(folder)
             _refuse_changed_objects(comparison, folder, 0, results)
         else:
-            refuse_other_version(folder)
             for episode in range(comparison.episodes):
                 if kept := pieces.load(episode):
                     _refuse_changed_objects(comparison, folder, episode, kept)

@@ -15,7 +15,8 @@ class Pieces:
     """One file per episode, with every policy's result."""
 
     def __init__(self, run_folder: Path, labels: Sequence[str]) -> None:
-        self._folder, self._labels = run_folder / "pieces", labels
+        self._folder, self._labels = run_folder / "pieces", sorted(labels)
+        self._order = labels  # A resumed run may name the same policies in another order.
 
     def store(self, episode: int, results: Mapping[str, Result]) -> None:
         """Keep an episode."""
@@ -42,7 +43,7 @@ class Pieces:
                 scores = np.empty((*piece.shape[:2], episodes, piece.shape[2]))
             scores[:, :, episode] = piece
         assert scores is not None
-        return {label: Result(*values) for label, values in zip(self._labels, scores, strict=True)}
+        return {label: Result(*scores[self._labels.index(label)]) for label in self._order}
 
     def discard(self) -> None:
         """Call this once the whole result is stored."""

@@ -46,12 +46,14 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
         policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
     if not isinstance(policies, Mapping):
         labels = [label for label in policies if label]
+        if not all(isinstance(label, str) for label in labels):
+            raise SettingsError("Give policy objects in a dict with labels: {'mine': policy}.")
         if twice := [label for label in labels if labels.count(label) > 1]:
             raise SettingsError(f"policies names {twice[0]!r} twice. Name each policy once.")
         policies = {label: label for label in labels}
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
-    return {label: _entrant(policy) for label, policy in policies.items()}
+    return {str(label): _entrant(policy) for label, policy in policies.items()}
 
 
 def _entrant(given: Policy | str) -> Entrant:
@@ -102,7 +104,7 @@ def _parameters(text: str, arguments: str) -> dict[str, Any]:
         call = ast.parse(f"policy({arguments})", mode="eval").body
         if isinstance(call, ast.Call) and not call.args:
             return {str(item.arg): ast.literal_eval(item.value) for item in call.keywords}
-    except (SyntaxError, ValueError):
+    except (SyntaxError, ValueError, TypeError):
         pass
     raise SettingsError(f"{text}: write parameters as name=3.5 or name='text', between commas.")
 
@@ -119,5 +121,5 @@ def _import_object(reference: str) -> Any:
             f"{reference} cannot be imported: {error}. Run from the folder that holds the module."
         ) from None
     if not hasattr(module, name):
-        raise SettingsError(f"{reference}: the module {module_name} has nothing named {name!r}.")
+        raise SettingsError(f"{reference}: {module!r} has nothing named {name!r}.")
     return getattr(module, name)

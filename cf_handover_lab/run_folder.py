@@ -10,7 +10,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
-from cf_handover_env import UserError, __version__
+from cf_handover_env import Config, UserError, __version__
 from cf_handover_env.scenarios import FILE_SETTINGS
 from cf_handover_env.scene import Scene
 from cf_handover_env.storage import PARTIAL_PREFIX, read_versioned_json, write_json
@@ -93,12 +93,12 @@ def claim(folder: Path, description: dict[str, Any]) -> Iterator[None]:
 
 
 def refuse_other_version(folder: Path) -> None:
-    """A run is finished by the release that began it, so that its episodes share one model."""
+    """Only the release that began a run goes on with it, so that its numbers share one model."""
     begun_with = read_description(folder).get("versions", {}).get("cf-handover")
     if begun_with != __version__:
         raise RunFolderError(
             f"The run in {folder} was begun with CFHandover {begun_with}, and this is "
-            f"{__version__}. Finish it with that release, or choose another --out."
+            f"{__version__}. Choose another --out. load_results still reads it, if it is finished."
         )
 
 
@@ -111,6 +111,8 @@ def _refuse_strangers(folder: Path) -> None:
 def _first_change(stored: Any, wanted: Any, name: str = "") -> str | None:
     if not (isinstance(stored, dict) and isinstance(wanted, dict)):
         return None if stored == wanted else f"{name} was {stored!r:.80}, and is {wanted!r:.80}"
+    if name.endswith("settings") and "scenario" in stored:  # A later release may add settings.
+        stored = Config().to_plain() | stored
     for key in stored | wanted:
         if change := _first_change(stored.get(key), wanted.get(key), f"{name} {key}".strip()):
             return change

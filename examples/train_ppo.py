@@ -1,7 +1,7 @@
 """Train plain PPO on the environment as it is, and compare it with the baselines.
 
 Watch it with `tensorboard --logdir runs/ppo`. One reward for 50 binary actions tells PPO little
-about which UE earned what, so expect the baselines to stay ahead.
+about which UE earned what, so expect the baselines to stay ahead. `cf-handover train` does better.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import baselines
 import cf_handover_env
 
 TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policies are scored.
+RIVALS = ("fairdiff", "nearopt", "hysteresis", "upa", "margin", "always", "never")
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--steps", type=int, default=20_000)
@@ -31,7 +32,7 @@ model.learn(arguments.steps)
 saved = Path(model.logger.dir, "model.zip")
 model.save(saved)
 
-policies = {"ppo": model} | {name: baselines.make(name) for name in baselines.NAMES}
+policies = {"ppo": model} | {name: baselines.make(name) for name in RIVALS}
 for name, policy in policies.items():
     summary = cf_handover_env.evaluate(policy, episodes=arguments.episodes, seed=0).summary()
     se, size = summary["se_mean"], summary["serving_size"]

@@ -69,3 +69,12 @@ def test_the_adapter_equals_stable_baselines3s_own_loop():
         *found, infos = native.step(actions)
         *expected, expected_infos = plain.step(actions)
         assert data_equivalence((*found, *infos), (*expected, *expected_infos), exact=True)
+
+
+def test_gymnasiums_own_keywords():
+    envs = gym.make_vec(
+        "CFHandover-v0", 2, max_episode_steps=2, disable_env_checker=True, **SETTINGS
+    )
+    envs.reset(seed=3)
+    assert envs.np_random_seed == 3
+    assert [envs.step(np.ones((2, 8)))[3].all() for _ in range(2)] == [False, True]

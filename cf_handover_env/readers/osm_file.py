@@ -12,6 +12,12 @@ MAX_EXPANSION = 100
 ALWAYS_ALLOWED_BYTES = 2**28
 
 _REMARK = re.compile(rb"<remark>\s*(runtime error[^<]*)")
+# Osmium would skip the coordinates of the first two, and keep what the third has deleted.
+_MISREAD = {
+    re.compile(rb"<center lat="): "was exported with Overpass's `out center`",
+    re.compile(rb"<nd ref=.\d+. lat="): "was exported with Overpass's `out geom`",
+    re.compile(rb"<way [^>]*action=.delete.[^>]*>\s*<nd "): "holds ways that an editor has deleted",
+}
 _REMARK_BYTES = 2**12
 
 
@@ -40,6 +46,9 @@ def checked_format(path: Path) -> str:
                 f"{path} is incomplete, since Overpass stopped with "
                 f"{remark[1].decode(errors='replace').strip()!r}. Download it again."
             )
+        for pattern, problem in _MISREAD.items():
+            if pattern.search(text):
+                raise InputFileError(f"{path} {problem}. Export plain nodes and ways.")
         tail = text[-_REMARK_BYTES:]
     return {b"\x1f\x8b": "osm.gz", b"BZ": "osm.bz2"}.get(magic[:2], "osm")
 

@@ -1,6 +1,6 @@
 """The paper's claims, each turned into a number. Where it gives no bound, the bound is ours."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
 
@@ -9,7 +9,7 @@ import numpy as np
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.intervals import mean_estimate, ratio_by_episode, ratio_estimate
-from cf_handover_lab.study.close_ups import SLOW_UPDATE, CloseUps, operation_counts
+from cf_handover_lab.study.close_ups import SLOW_FAIRDIFF, SLOW_UPDATE, CloseUps, operation_counts
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan
 from cf_handover_lab.study.verdicts import Claim
@@ -39,7 +39,7 @@ def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
         }
 
     def lead_on_the_earlier(policy: str, by_policy: dict[str, Floats]) -> Estimate:
-        return min(mean_estimate(by_policy[policy] - by_policy[other]) for other in _EARLIER)
+        return _least(mean_estimate(by_policy[policy] - by_policy[other]) for other in _EARLIER)
 
     yield Claim(
         "nearOpt comes within 0.1 bit/s/Hz of always-handover's baseline SE",
@@ -84,7 +84,8 @@ def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
         "Hysteresis has the lowest handover rate",
         "lowest other rate − hysteresis's, per second",
         cases(
-            lambda of: min(mean_estimate(of[o] - of["hysteresis"]) for o in others), "handover_rate"
+            lambda of: _least(mean_estimate(of[o] - of["hysteresis"]) for o in others),
+            "handover_rate",
         ),
         "POMDP's threshold is tuned for SE, which makes its handovers rare too.",
         lowest=0,
@@ -98,6 +99,11 @@ def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
         lowest=10,
         highest=20,
     )
+
+
+def _least(estimates: Iterable[Estimate]) -> Estimate:
+    """The smallest of several leads is clear only if each of them is."""
+    return Estimate(*np.min(list(estimates), axis=0).tolist())
 
 
 def _extra_lead(digests: Digests, scenario: str, policy: str) -> Estimate:
@@ -182,7 +188,7 @@ def _about_fairdiff(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterat
     yield Claim(
         "The same, by measured time",
         "nearOpt's time over FairDiff's",
-        {BASE: ratio_estimate(decide_us["nearopt"], decide_us["fairdiff"])},
+        {BASE: ratio_estimate(decide_us["nearopt"], decide_us[SLOW_FAIRDIFF])},
         "The K·M sums that the paper charges to nearOpt are in the observation, and what is left "
         "of either is mostly Python's overhead.",
         lowest=10,

@@ -16,12 +16,14 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.storage import read_versioned_json, write_json
 from cf_handover_lab.comparison import Comparison
+from cf_handover_lab.policies import resolve_policies
 from cf_handover_lab.run_folder import FORMAT_VERSION
 from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan
 
 FOLLOWED_UE = 0
-TIMED = (*PAPER_SCHEMES, "margin", "learned")
 SLOW_UPDATE = 200
+SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
+TIMED = (*PAPER_SCHEMES, "margin", "learned", SLOW_FAIRDIFF)
 _MOST_EPISODES = 10
 _TIMED_BLOCKS = 100
 
@@ -70,7 +72,7 @@ def _alpha_db(base: Comparison, episode: int) -> Iterator[float]:
 def _decision_us(base: Comparison, episode: int) -> Floats:
     """(policies, 2). They take turns in one world, so that a busy machine slows all alike."""
     world = World(base.scene, base.seed, episode)
-    policies = [base.entrants[label].policy for label in TIMED]
+    policies = [entrant.policy for entrant in resolve_policies(TIMED).values()]
     players = [Player(policy, env_for(policy, base.scene), world) for policy in policies]
     seconds = np.zeros((min(_TIMED_BLOCKS, world.config.n_blocks), len(players), 2))
     for block in seconds:

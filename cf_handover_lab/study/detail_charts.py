@@ -12,7 +12,13 @@ from cf_handover_env.intervals import mean_estimate
 from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.study.charts import Chart, panels, with_interval
 from cf_handover_lab.study.claims import lead_percent
-from cf_handover_lab.study.close_ups import FOLLOWED_UE, SLOW_UPDATE, CloseUps, operation_counts
+from cf_handover_lab.study.close_ups import (
+    FOLLOWED_UE,
+    SLOW_FAIRDIFF,
+    SLOW_UPDATE,
+    CloseUps,
+    operation_counts,
+)
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import BASE, SWEEPS, Plan, point_name
 
@@ -59,11 +65,16 @@ def _decision_cost(plan: Plan, digests: Digests, close_ups: CloseUps) -> Chart:
         operation_counts(plan.comparisons[BASE].scene.config, size),
         looks_of(close_ups.decision_us),
     )
+    looks[SLOW_FAIRDIFF] = _FAIRDIFF
     colors = [look.color for look in looks.values()]
+    names = [
+        f"fairdiff, α per {SLOW_UPDATE}" if label == SLOW_FAIRDIFF else label for label in looks
+    ]
     bars = counted.barh(list(counts), counts.values(), color=colors)
     counted.bar_label(bars, fmt="%.1f", padding=2)
     counted.set(xlabel="Operations (log10)", title="The paper's counts")
-    counted.margins(x=0.15)
+    counted.margins(x=0.25)
+    figure.set_figwidth(12)
     rows = [{"policy": label, "log10_operations": counts.get(label, "")} for label in looks]
     for part, (axes, key, title) in enumerate(
         zip(
@@ -75,9 +86,7 @@ def _decision_cost(plan: Plan, digests: Digests, close_ups: CloseUps) -> Chart:
     ):
         estimates = [mean_estimate(close_ups.decision_us[label][:, part]) for label in looks]
         values, errors = error_bars(estimates)
-        axes.bar_label(
-            axes.barh(list(looks), values, xerr=errors, color=colors), fmt="%.0f", padding=2
-        )
+        axes.bar_label(axes.barh(names, values, xerr=errors, color=colors), fmt="%.0f", padding=2)
         axes.set(xlabel="Time for all UEs (µs)", title=title)
         axes.margins(x=0.2)
         for row, estimate in zip(rows, estimates, strict=True):

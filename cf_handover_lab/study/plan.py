@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import baselines
-from cf_handover_env import Policy
+from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
 from cf_handover_env.scene import load_scene
 from cf_handover_lab.comparison import Comparison
@@ -20,6 +20,7 @@ CITIES = ("seoul", "seoul-e1", "frankfurt", "frankfurt-e1")
 PAPER_SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
 UPDATE_PERIODS = (1, 2, 5, 10, 20, 50, 100, 200)
 MARGINS_DB = tuple(range(1, 11))
+_DEFINE_THE_SCENARIOS = {"n_aps", "cluster_grid", "n_best_aps", "aps", "map", "city", "center"}
 _RANKED = ("learned", "margin", *PAPER_SCHEMES, "always")
 
 
@@ -62,6 +63,11 @@ class Plan:
     def __post_init__(self) -> None:
         for city in self.maps.keys() - CITIES[::2]:
             raise unknown_name("city", city, CITIES[::2])
+        if fixed := sorted(self.settings.keys() & _DEFINE_THE_SCENARIOS):
+            raise SettingsError(
+                f"The study's scenarios differ in {fixed[0]}, so it cannot be set for all of them. "
+                "Use `cf-handover compare`, or --map for a city."
+            )
         for scenario in PPP + CITIES:
             self._add_scenario(scenario)
         few = self.fewer(20)

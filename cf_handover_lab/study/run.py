@@ -6,7 +6,7 @@ from typing import Any
 from cf_handover_env.config import plain_value
 from cf_handover_lab.cluster import Runner
 from cf_handover_lab.comparison import run_in_folder
-from cf_handover_lab.run_folder import claim
+from cf_handover_lab.run_folder import RunFolderError, claim, refuse_other_version
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.digest import Digest
 from cf_handover_lab.study.plan import Plan
@@ -23,6 +23,13 @@ def describe_study(plan: Plan) -> dict[str, Any]:
 def run_study(plan: Plan, folder: Path, runner: Runner) -> list[Claim]:
     """Run what is missing, one comparison at a time, and write the report."""
     with claim(folder, describe_study(plan)):
+        refuse_other_version(folder)
+        for name in plan.skipped:
+            if (folder / "results" / name).exists():
+                raise RunFolderError(
+                    f"{folder} holds results for {name}, whose map is missing now. Give the same "
+                    "--map as before, or choose another --out."
+                )
         digests = {}
         for number, (name, comparison) in enumerate(plan.comparisons.items(), 1):
             print(f"[{number}/{len(plan.comparisons)}] {plan.titles.get(name, name)}", flush=True)

@@ -13,6 +13,7 @@ from cf_handover_env import InputFileError, UserError, World
 from cf_handover_env.city import cache as city_cache
 from cf_handover_env.city import from_map
 from cf_handover_env.readers import osm_file
+from cf_handover_env.readers.osm_file import checked_format
 from cf_handover_env.scene import load_scene
 from tests.city.maps import village
 
@@ -141,3 +142,17 @@ def test_real_maps_are_densest_where_their_notes_say(real_data, name, center):
     scene = load_scene(map=real_data / "maps" / name)
     assert scene.config.center == pytest.approx(center, abs=1e-3)
     assert scene.city.streets.lengths_m.sum() / 2 > 10_000
+
+
+@pytest.mark.parametrize(
+    ("way", "message"),
+    [
+        ('<way id="1"><center lat="1" lon="1"/></way>', "out center"),
+        ('<way id="1"><nd ref="1" lat="1" lon="1"/></way>', "out geom"),
+        ("<way id='1' action='delete'>\n<nd ref='1'/></way>", "deleted"),
+    ],
+)
+def test_exports_that_osmium_would_misread_are_refused(tmp_path, way, message):
+    (tmp_path / "map.osm").write_text(f'<osm version="0.6">{way}</osm>')
+    with pytest.raises(InputFileError, match=message):
+        checked_format(tmp_path / "map.osm")

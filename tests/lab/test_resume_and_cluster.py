@@ -10,8 +10,11 @@ import time
 import pytest
 from distributed import Client, LocalCluster
 
-from cf_handover_env import SettingsError
-from cf_handover_lab import cluster
+from cf_handover_env import SettingsError, UserError
+from cf_handover_env.scene import load_scene
+from cf_handover_lab import cluster, compare, load_results
+from cf_handover_lab.comparison import Comparison, run_in_folder
+from cf_handover_lab.policies import resolve_policies
 
 OWN_POLICY = """
 import time
@@ -64,7 +67,7 @@ def expected(tmp_path_factory):
 def dask(tmp_path_factory):
     """Its workers run elsewhere, and see neither the policy's module nor the AP list."""
     scratch = str(tmp_path_factory.mktemp("dask"))
-    options = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": scratch}
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": scratch}
     options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(
         n_workers=2, threads_per_worker=2, worker_dashboard_address="127.0.0.1:0", **options
@@ -130,3 +133,24 @@ def test_a_missing_scheduler_is_named(monkeypatch):
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
         with pytest.raises(SettingsError, match="dask scheduler"), cluster.open_runner(1, address):
             pass
+
+
+def test_the_order_of_the_policies_may_change_on_resuming(tmp_path):
+    def stopped_early(work, jobs):
+        yield jobs[0], work(jobs[0])
+        raise KeyboardInterrupt
+
+    begun = Comparison(load_scene("small"), resolve_policies("never,always"), 2, 0)
+    with pytest.raises(KeyboardInterrupt):
+        run_in_folder(begun, tmp_path, stopped_early)
+    results = compare("always,never", 2, 0, "small", out=tmp_path)
+    assert list(results) == ["always", "never"]
+    assert results["never"].handover_rate.max() == 0 < results["always"].handover_rate.min()
+
+
+def test_another_releases_run_is_not_continued(tmp_path, monkeypatch):
+    first = compare({1: "never"}, 1, 0, "small", out=tmp_path)
+    monkeypatch.setattr("cf_handover_lab.run_folder.__version__", "9.0")
+    with pytest.raises(UserError, match=r"this is 9\.0"):
+        compare({1: "never"}, 1, 0, "small", out=tmp_path)
+    assert (load_results(tmp_path)["1"].se == first["1"].se).all()

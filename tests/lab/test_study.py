@@ -111,6 +111,11 @@ def test_an_unknown_city_is_named():
         Plan(2, 0, {"soul": "a.osm"}, {})
 
 
+def test_what_tells_the_scenarios_apart_cannot_be_set():
+    with pytest.raises(SettingsError, match="n_aps"):
+        Plan(2, 0, {}, {"n_aps": 100})
+
+
 @pytest.mark.parametrize(
     ("intervals", "verdict"),
     [

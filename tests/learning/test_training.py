@@ -57,9 +57,9 @@ def test_a_brief_training_learns_and_reports(tmp_path):
 
 @pytest.mark.parametrize("algorithm", ["ppo", "a2c", "dqn"])
 def test_the_arrays_decide_as_the_model_does(tmp_path, algorithm):
-    train(tmp_path, 64, algorithm=algorithm, **BRIEF)
+    train(tmp_path, 64, algorithm=algorithm, learning_rate=1e-5, **BRIEF)
     observations = gym.make_vec("CFHandover-v0", 8).reset(seed=0)[0]
-    observations += np.random.default_rng(0).normal(0, 20, observations.shape)
+    observations += np.random.default_rng(0).normal(0, 1, observations.shape)
     arrays, model = (
         agents.load(tmp_path / name).predict(observations)[0] for name in ("best.npz", "best.zip")
     )

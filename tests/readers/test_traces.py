@@ -122,9 +122,9 @@ def test_frames_need_a_rate(tmp_path):
 
 
 def test_sumo_writes_the_longitude_first(tmp_path):
-    found = read(tmp_path, SUMO.replace("<fcd-export>", GEO_COMMENT))
+    found = read(tmp_path, SUMO.replace("<fcd-export>", GEO_COMMENT).replace("1.5", "1.500001"))
     assert found.points.in_degrees
-    assert found.points.values[0].tolist() == [2, 1.5]
+    assert found.points.values[0].tolist() == [2, 1.500001]
 
 
 def test_sumo_degrees_without_the_comment_are_announced(tmp_path):
@@ -286,3 +286,17 @@ def test_speeds_from_degrees_match_those_that_sumo_wrote(real_data):
     walked_m = [replay.move(1.0).walked_m[0] for _ in range(7)]
     # Six decimals of a degree are 0.1 m.
     np.testing.assert_allclose(walked_m, [0.69, 1.45, 1.86, 2.30, 2.77, 3.19, 3.88], atol=0.12)
+
+
+def test_sumos_csv_output(tmp_path):
+    path = tmp_path / "fcd.csv"
+    path.write_text("timestep_time;vehicle_id;vehicle_x;vehicle_y\n0;a;1;2\n1;a;5;6\n")
+    np.testing.assert_array_equal(read_traces(path, None).points.values, [[1, 2], [5, 6]])
+
+
+def test_sumos_geo_option_on_metres_is_refused(tmp_path):
+    path = tmp_path / "fcd.xml"
+    option = '<!-- <fcd-output.geo value="true"/> -->\n<fcd-export>'
+    path.write_text(SUMO.replace("<fcd-export>", option))
+    with pytest.raises(InputFileError, match="look like metres"):
+        read_traces(path, None)

@@ -38,6 +38,11 @@ _HEADINGS = positions.POSITION_HEADINGS | {
         *("ue", "user", "id", *_WALKERS, "uid", "pid", "name", "no", "nr"),
     ),
     "time": (*_TIME_HEADINGS, "seconds", "sec", "simsec", "timesteptime", "uhrzeit"),
+    # SUMO's CSV output.
+    **{
+        axis: (*positions.POSITION_HEADINGS[axis], f"vehicle{axis}", f"person{axis}")
+        for axis in "xy"
+    },
     "date": ("date", "datum"),
     "frame": ("frame", "frameid", "frameno", "framenumber", "frameindex", "step", "timestep"),
 }

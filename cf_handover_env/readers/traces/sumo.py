@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.arrays import Floats
+from cf_handover_env.errors import InputFileError
 from cf_handover_env.readers.positions import Points
 from cf_handover_env.readers.traces import markup, tracks
 from cf_handover_env.readers.traces.clock import clock_seconds
@@ -67,6 +68,12 @@ def _points(path: Path, xy: Floats, options: str, lines: "array[int]") -> Points
             f"longitude x={xy[row, 0]:g}, latitude y={xy[row, 1]:g} is no place on Earth. If they "
             "are swapped, swap them back; if they are metres, remove fcd-output.geo from the "
             "opening comment.",
+        )
+    # On a network without a projection, SUMO ignores the option and writes metres.
+    if len(xy) and (xy.round(2) == xy).all() and np.ptp(xy, axis=0).max() > 1:
+        raise InputFileError(
+            f"{path} was written with fcd-output.geo, but x and y look like metres, as on a "
+            "network without a projection. If so, remove fcd-output.geo from the opening comment."
         )
     return Points(xy[:, ::-1], in_degrees=True)
 
