@@ -1,5 +1,7 @@
 """The analytic moments of all UEs: gather each one's links, solve, and spread the result."""
 
+import threading
+
 import numpy as np
 from numpy import float32 as f32
 
@@ -26,6 +28,7 @@ from cf_handover_env.radio.analytic.workspace import Workspace, new_workspace
 from cf_handover_env.radio.moments import Moments
 
 DRAWS = fixed_draws()
+_OF_THIS_THREAD = threading.local()
 
 
 def analytic_moments(
@@ -35,19 +38,28 @@ def analytic_moments(
 
     With ``tried``, each UE's row is what it would be if that UE alone had its set from there.
     """
-    return Moments(
-        *_moments(snr, starts, serving, serving if tried is None else tried, gain, DRAWS)
-    )
+    # Kept between calls, since a district would spend a third of its step on new memory pages.
+    if getattr(_OF_THIS_THREAD, "shape", None) != snr.shape:
+        _OF_THIS_THREAD.links = aligned_zeros(3 * len(snr), snr.shape[1] + LANES)
+        _OF_THIS_THREAD.shape = snr.shape
+    sets = serving, serving if tried is None else tried
+    return Moments(*_moments(snr, starts, *sets, gain, DRAWS, _OF_THIS_THREAD.links))
 
 
 @compiled
 def _moments(
-    snr: Floats, starts: Integers, serving: Mask, tried: Mask, gain: float, draws: Floats
+    snr: Floats,
+    starts: Integers,
+    serving: Mask,
+    tried: Mask,
+    gain: float,
+    draws: Floats,
+    links: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     n_ues = len(snr)
     signal = np.zeros(n_ues, f32)
     fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
-    links = _split_links(snr, f32(gain))
+    _split_links(snr, f32(gain), links)
     bitsets, (own_bitsets, largest_set) = (
         _describe_sets(starts, serving)[0],
         _describe_sets(starts, tried),
@@ -85,11 +97,10 @@ def _moments(
     return signal, fresh, aged
 
 
-@compiled
-def _split_links(snr: Floats, gain: f32) -> Floats:
-    """Padded rows: K of the SNR b, K of the estimate's error c, and K of its variance g."""
+@in_place
+def _split_links(snr: Floats, gain: f32, links: Floats) -> None:
+    """Fill padded rows: K of the SNR b, K of the estimate's error c, and K of its variance g."""
     n_ues, n_aps = snr.shape
-    links: Floats = aligned_zeros(3 * n_ues, n_aps + LANES)
     for ue in range(n_ues):
         for ap in range(n_aps):
             links[ue, ap] = snr[ue, ap]
@@ -98,7 +109,6 @@ def _split_links(snr: Floats, gain: f32) -> Floats:
             error = values / (gain * values + 1)
             store(links, (n_ues + ue, ap), error)
             store(links, (2 * n_ues + ue, ap), gain * values * error)
-    return links
 
 
 @compiled

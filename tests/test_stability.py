@@ -1,0 +1,112 @@
+"""What a release promises. Add to these pins and files, and never change them."""
+
+import csv
+import importlib
+import inspect
+import json
+from pathlib import Path
+
+import gymnasium as gym
+import numpy as np
+import pytest
+import typer
+
+import agents
+import baselines
+from cf_handover_env import OBSERVATION_COLUMNS
+from cf_handover_env.scenarios import descriptions
+from cf_handover_lab import load_results
+from cf_handover_lab.cli import app
+
+STORED = Path(__file__).parent / "stored"
+PACKAGES = ("cf_handover_env", "baselines", "agents", "cf_handover_lab")
+ALSO_PUBLIC = (
+    "cf_handover_env.vector.CFHandoverVectorEnv",
+    "cf_handover_env.multiagent.parallel_env",
+    "agents.vec_env.CFHandoverVecEnv",
+    "agents.per_ue.PerUeVecEnv",
+    "agents.settings.TrainingSettings",
+)
+
+
+def interface():
+    """Every public name, with its parameters or members in their order."""
+    names = [
+        f"{package}.{name}"
+        for package in PACKAGES
+        for name in importlib.import_module(package).__all__
+    ]
+    found = {
+        "columns": list(OBSERVATION_COLUMNS),
+        "policies": list(baselines.NAMES),
+        "scenarios": list(descriptions()),
+    }
+    for name in (*names, *ALSO_PUBLIC):
+        module, _, member = name.rpartition(".")
+        value = getattr(importlib.import_module(module), member)
+        has_own = inspect.isfunction(value) or (
+            inspect.isclass(value) and not issubclass(value, (Exception, int))
+        )
+        found[name] = list(inspect.signature(value).parameters) if has_own else []
+    for name, command in typer.main.get_command(app).commands.items():
+        found[f"cf-handover {name}"] = [parameter.opts[0] for parameter in command.params]
+    return found
+
+
+def rollout(env_id):
+    env = gym.make(env_id)
+    env.reset(seed=7)
+    rewards = []
+    for step in range(60):
+        observation, reward, *_ = env.step((np.arange(50) + step) % 9 == 0)
+        rewards.append(reward)
+    return {
+        "rewards": rewards,
+        "last_rows": observation[:3].tolist(),
+        "settings": env.unwrapped.config.to_plain(),
+    }
+
+
+def pinned(name):
+    return json.loads((STORED / name).read_text("utf-8"))
+
+
+def test_no_public_name_or_parameter_is_lost():
+    now = interface()
+    for name, members in pinned("interface-0.1.0.json").items():
+        assert [member for member in now[name] if member in members] == members, name
+
+
+@pytest.mark.parametrize("env_id", ["CFHandover-v0", "CFHandover-20ms-v0"])
+def test_an_id_keeps_its_defaults_and_its_rollout(env_id):
+    before, now = pinned("rollouts-v0.json")[env_id], rollout(env_id)
+    assert before["settings"].items() <= now["settings"].items()
+    np.testing.assert_allclose(now["rewards"], before["rewards"], rtol=1e-3, atol=2e-3)
+    np.testing.assert_allclose(now["last_rows"], before["last_rows"], atol=1e-4)
+
+
+def test_a_scenario_of_version_1_opens():
+    env = gym.make("CFHandover-v0", scenario=STORED / "scenario-1.toml").unwrapped
+    env.reset(seed=0)
+    config = env.config
+    assert (config.n_ues, config.n_blocks, config.link, config.area_m) == (3, 5, "uplink", 340)
+    assert config.shadowing_decorrelation_m == np.inf
+    assert env.ap_positions[3].tolist() == [90, 250]
+
+
+def test_results_of_version_1_open():
+    results = load_results(STORED / "results-1")
+    with (STORED / "results-1" / "summary.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert list(results) == [row["policy"] for row in rows] == ["fairdiff", "always"]
+    for row, result in zip(rows, results.values(), strict=True):
+        assert result.se.shape == (2, 3)
+        for name, estimate in result.summary().items():
+            assert estimate.value == pytest.approx(float(row[name]))
+
+
+def test_an_agent_of_version_1_opens():
+    """It hands over when the candidate set is 2 dB better."""
+    observation = np.zeros((2, len(OBSERVATION_COLUMNS)))
+    observation[:, OBSERVATION_COLUMNS.index("s_new")] = 0.19, 0.21
+    assert agents.load(STORED / "agent-1.npz").predict(observation)[0].tolist() == [0, 1]
