@@ -16,6 +16,7 @@ from agents.sb3_files import load_model
 from agents.settings import VALIDATION_SEED, TrainingSettings
 from agents.shared_policy import to_numpy
 from cf_handover_env import Policy, Result, evaluate
+from cf_handover_env.kernels.interrupts import clean_interrupts
 from cf_handover_env.scene import Scene
 from cf_handover_env.storage import replacing
 
@@ -67,7 +68,7 @@ class Training:
         samples = -(-(steps - self.steps) * self.model.n_envs // self.settings.worlds)
         # The last rollout meets a learning rate of 0, so a single one would learn nothing.
         samples = max(samples, 2 * getattr(self.model, "n_steps", 1) * self.model.n_envs)
-        with contextlib.ExitStack() as at_the_end:
+        with clean_interrupts(), contextlib.ExitStack() as at_the_end:
             at_the_end.callback(self.model.logger.close)
             # Networks this small run slower on several threads, and then differ from run to run.
             at_the_end.callback(torch.set_num_threads, torch.get_num_threads())

@@ -7,6 +7,7 @@ from typing import Any
 import typer
 
 from cf_handover_env import UserError
+from cf_handover_env.kernels.interrupts import clean_interrupts
 from cf_handover_lab.commands.compare import compare
 from cf_handover_lab.commands.download import CONTEXT, download
 from cf_handover_lab.commands.render import render
@@ -29,7 +30,8 @@ def main() -> None:
     """Run the command line, and show what a user can mend without a traceback."""
     warnings.formatwarning = _plain_warning
     try:
-        app()
+        with clean_interrupts():
+            app()
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

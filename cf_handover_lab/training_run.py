@@ -16,7 +16,7 @@ from cf_handover_env.scene import Scenario, Scene, load_scene
 from cf_handover_lab.run_folder import RunFolderError, claim, describe_scene
 from cf_handover_lab.terminal import progress_bar
 
-DEFAULT_STEPS = 40_000
+DEFAULT_STEPS = 20_000
 
 
 def train(

@@ -36,7 +36,7 @@ def test_both_checkers_pass(env_id, observation):
     env = gym.make(env_id, observation=observation)
     check_env(env.unwrapped, skip_render_check=observation == "snr")
     check_env_for_sb3(env)
-    assert env.observation_space.shape == {"features": (50, 19), "snr": (3, 50, 308)}[observation]
+    assert env.observation_space.shape == {"features": (50, 26), "snr": (3, 50, 308)}[observation]
 
 
 @pytest.mark.parametrize("se_model", ["analytic", "monte-carlo"])

@@ -34,7 +34,7 @@ def sampled_moments(
 
     mean, leak, power = np.zeros(n_ues), np.zeros((n_ues, n_ues)), np.zeros(snr.shape)
     sets, set_of_ue = np.unique(serving, axis=0, return_inverse=True)
-    groups = []
+    set_of_ue, groups = set_of_ue.ravel(), []
     for index in np.flatnonzero(sets.any(axis=1)):
         ues, aps = np.flatnonzero(set_of_ue == index), np.flatnonzero(sets[index])
         partners = np.flatnonzero(overlap[ues[0]] & (set_of_ue != index))

@@ -21,7 +21,7 @@ def walk(scene, moves, interval_s=1.0, seed=0):
 def test_routes_are_as_short_as_dijkstras():
     streets = load_scene("grid-city").city.streets
     nodes_m, pieces = streets.nodes_m, streets.pieces
-    between_m = dijkstra(coo_array((streets.lengths_m, tuple(pieces.T))).tocsr())
+    between_m = dijkstra(coo_array((streets.lengths_m, tuple(pieces.T.astype(np.int32)))).tocsr())
     rng, onward = np.random.default_rng(0), np.empty(len(nodes_m), np.int32)
     for start, goal in [(0, 0), *rng.integers(len(pieces), size=(200, 2))]:
         start_m, goal_m = (rng.dirichlet([1, 1]) @ nodes_m[pieces[at]] for at in (start, goal))

@@ -26,6 +26,14 @@ class Slow(baselines.Margin):
 """
 
 
+@pytest.fixture(autouse=True)
+def children_hear_ctrl_c():
+    """A job in the background ignores it, and would pass that on."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def start(folder, out, *options):
     (folder / "mine.py").write_text(OWN_POLICY)
     (folder / "aps.csv").write_text(
