@@ -33,7 +33,7 @@ class TrainingSettings(BaseModel):
     rollout_blocks: int = Field(64, ge=2, le=100_000, description="PPO: per world and update")
     epochs: int = Field(4, ge=1, le=1000, description="PPO: passes over a rollout")
     batches: int = Field(8, ge=1, le=10_000, description="PPO: parts of each pass")
-    evaluate_every: int = Field(5000, ge=1, description="Steps between evaluations")
+    evaluate_every: int = Field(2000, ge=1, description="Steps between evaluations")
     evaluation_episodes: int = Field(2, ge=1, description="Per scenario")
 
     @model_validator(mode="after")

@@ -68,14 +68,15 @@ class Training:
         samples = -(-(steps - self.steps) * self.model.n_envs // self.settings.worlds)
         # The last rollout meets a learning rate of 0, so a single one would learn nothing.
         samples = max(samples, 2 * getattr(self.model, "n_steps", 1) * self.model.n_envs)
-        with clean_interrupts(), contextlib.ExitStack() as at_the_end:
+        with contextlib.ExitStack() as at_the_end:
             at_the_end.callback(self.model.logger.close)
             # Networks this small run slower on several threads, and then differ from run to run.
             at_the_end.callback(torch.set_num_threads, torch.get_num_threads())
             torch.set_num_threads(1)
             try:
-                self.model.learn(samples, _Hooks(self), reset_num_timesteps=self.steps == 0)
-                self.evaluate()
+                with clean_interrupts():
+                    self.model.learn(samples, _Hooks(self), reset_num_timesteps=self.steps == 0)
+                    self.evaluate()
             except KeyboardInterrupt:
                 self._save(LATEST)
                 raise

@@ -35,6 +35,8 @@ def main() -> None:
     except (UserError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
 
 
 def _plain_warning(message: Warning | str, *_: Any, **__: Any) -> str:

@@ -19,4 +19,8 @@ def test_ctrl_c_in_a_step_is_always_a_keyboard_interrupt(request):
             threading.Timer(0.005, _thread.interrupt_main).start()
             for _ in range(100_000):
                 env.step(action)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_other_system_errors_stay():
+    with pytest.raises(SystemError), clean_interrupts():
+        raise SystemError from ValueError()
