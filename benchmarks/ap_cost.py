@@ -15,8 +15,8 @@ RIVALS = ("fairdiff", "nearopt", "margin", "upa", "hysteresis", "pomdp")
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("runs/ap-cost"))
-    parser.add_argument("--steps", type=int, default=15_000)
-    parser.add_argument("--episodes", type=int, default=16)
+    parser.add_argument("--steps", type=int, default=6000)
+    parser.add_argument("--episodes", type=int, default=12)
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     agents = {}
