@@ -60,10 +60,8 @@ def _moments(
     signal = np.zeros(n_ues, f32)
     fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
     _split_links(snr, f32(gain), links)
-    bitsets, (own_bitsets, largest_set) = (
-        _describe_sets(starts, serving)[0],
-        _describe_sets(starts, tried),
-    )
+    bitsets, _ = _describe_sets(starts, serving)
+    own_bitsets, largest_set = _describe_sets(starts, tried)
     work = new_workspace(n_ues, largest_set, N_NODES)
     pieces = np.empty((largest_set + 1, 3), np.int64)
     piece_power = aligned_zeros(largest_set + 1, LANES)
