@@ -78,6 +78,9 @@ def _layouts(plan: Plan) -> Chart:
             for index, path_m in enumerate(positions_m.round(1).tolist())
             for x, y in path_m
         ]
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=7, frameon=False
+    )
     return Chart("layouts", "The APs, the cluster grid and the walks of episode 0.", figure, rows)
 
 
@@ -142,6 +145,8 @@ def _se_against_size(plan: Plan, digests: Digests) -> Chart:
                 ).lines[0]
             rows.append(_row(plan, digests, scenario, label, ("serving_size", "se_mean")))
         axes.set(xlabel=AXIS_LABELS["serving_size"], ylabel=AXIS_LABELS["se_mean"])
+        smallest, largest = axes.get_xlim()  # With E = 1 the sizes hardly differ. Let it show.
+        axes.set_xlim(min(smallest, 0.85 * largest), max(largest, 1.15 * smallest))
         axes.grid(alpha=0.3)
     add_legend(figure, handles, columns=10)
     caption = "What the SE costs in serving APs. With E = 7, part of any gain is bought with them."

@@ -42,7 +42,7 @@ def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
         return _least(mean_estimate(by_policy[policy] - by_policy[other]) for other in _EARLIER)
 
     yield Claim(
-        "nearOpt comes within 0.1 bit/s/Hz of always-handover's baseline SE",
+        "nearOpt's baseline SE is at most 0.1 bit/s/Hz below always-handover's",
         "nearOpt − always, mean baseline SE",
         cases(lambda of: mean_estimate(of["nearopt"] - of["always"]), "baseline_se_mean"),
         "nearOpt weighs summed SNRs, which leave out how well interference is suppressed.",
@@ -65,8 +65,8 @@ def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
                 for policy in _PROPOSED
                 for title, found in cases(partial(lead_on_the_earlier, policy), figure).items()
             },
-            "Both hand over on shadows that soon pass, and with large clusters that costs more "
-            "than the better set gives.",
+            "With E = 1 both hand over on shadows that soon pass, while POMDP sees no such shadows "
+            "and has a tuned threshold.",
             lowest=0,
         )
     yield Claim(

@@ -55,7 +55,7 @@ class Claim:
         return {
             "Claim": self.text,
             "Verdict": self.verdict,
-            "Measure": f"{self.measure}: {self.needs}",
+            "Measure": f"{self.measure}: " + self.needs.replace(" ", "\N{NO-BREAK SPACE}"),
             "Cases that hold": f"{len(holding)} of {len(self.cases)}",
             "Worst case (95 % interval)": worst,
             "Likely reason": self.likely_reason if self.verdict == FAILS else "",
