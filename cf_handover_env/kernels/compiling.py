@@ -1,5 +1,6 @@
 """One way to compile the kernels: cached on disk where possible, and never silently slow."""
 
+import multiprocessing
 import sys
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -50,7 +51,10 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
         module = started.data["dispatcher"].py_func.__module__ or ""
         if not self.told and module.startswith(("cf_handover_env.", "baselines.", "agents.")):
             self.told = True
-            print("CFHandover is compiling its kernels; later runs reuse them.", file=sys.stderr)
+            if multiprocessing.parent_process() is None:  # Workers would only repeat it.
+                print(
+                    "CFHandover is compiling its kernels; later runs reuse them.", file=sys.stderr
+                )
 
     def on_end(self, ended: Any) -> None:
         """Numba requires this method."""

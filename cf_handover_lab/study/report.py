@@ -31,6 +31,7 @@ div { overflow-x: auto; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: .25em .7em; border-bottom: 1px solid #ddd; }
 th, td { text-align: left; vertical-align: top; }
+#Settings ~ div td + td { overflow-wrap: anywhere; }
 td.verdict { white-space: nowrap; font-weight: 600; }
 figure { margin: 2.5em 0; }
 img { max-width: 100%; }
