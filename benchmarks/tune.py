@@ -9,7 +9,7 @@ from cf_handover_lab.commands.options import parse_settings
 
 TUNING_SEED = 2_000_000  # No reported result and no training uses it.
 MARGINS_DB = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10)
-THRESHOLDS_DB = tuple(range(6, 41))
+THRESHOLDS_DB = tuple(range(6, 41, 2))
 
 
 def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) -> None:
@@ -18,9 +18,9 @@ def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) 
     while new := [
         at for at in (best - 1, best, best + 1) if 0 <= at < len(grid_db) and at not in scores
     ]:
-        policies = {at: policy(grid_db[at]) for at in new}
+        policies = {str(at): policy(grid_db[at]) for at in new}
         results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
-        scores |= {at: result.se.mean() for at, result in results.items()}
+        scores |= {at: results[str(at)].se.mean() for at in new}
         best = max(scores, key=scores.get)
     tried = (f"{grid_db[at]}: {scores[at]:.4f} " for at in sorted(scores))
     print(
@@ -43,4 +43,4 @@ if __name__ == "__main__":
         scene, episodes = load_scene(name, **parse_settings(arguments.set)), arguments.episodes
         start_db = 6 if scene.config.n_best_aps == 1 else 0.35
         climb(baselines.Margin, MARGINS_DB, start_db, scene, episodes, arguments.workers)
-        climb(baselines.Pomdp, THRESHOLDS_DB[::2], 20, scene, -(-episodes // 3), arguments.workers)
+        climb(baselines.Pomdp, THRESHOLDS_DB, 20, scene, -(-episodes // 3), arguments.workers)
