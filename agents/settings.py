@@ -2,10 +2,9 @@
 
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from cf_handover_env.config import settings_error
-from cf_handover_env.errors import unknown_name
+from cf_handover_env.config import checked_model
 
 FIRST_TRAINING_SEED = 1_000_000_000
 VALIDATION_SEED = 2_000_000
@@ -45,12 +44,7 @@ class TrainingSettings(BaseModel):
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
-        for key in settings.keys() - cls.model_fields.keys():
-            raise unknown_name("training setting", key, cls.model_fields)
-        try:
-            return cls(**settings)
-        except ValidationError as error:
-            raise settings_error(error) from None
+        return checked_model(cls, settings, "training setting")
 
     @property
     def first_world_seed(self) -> int:

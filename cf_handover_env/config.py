@@ -4,7 +4,7 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import (
@@ -23,6 +23,8 @@ MAX_LINKS = 50_000_000
 MAX_UES = 5_000
 MAX_BLOCKS = 100_000_000
 MAX_FADING_SAMPLES = 1_000_000
+
+_Model = TypeVar("_Model", bound=BaseModel)
 
 
 def _plain_number(value: Any) -> Any:
@@ -226,13 +228,7 @@ class Config(BaseModel):
     @classmethod
     def checked(cls, settings: Mapping[str, Any]) -> Self:
         """Build a config, or raise a ``SettingsError`` that names what is wrong."""
-        for key in settings:
-            if key not in cls.model_fields:
-                raise unknown_name("setting", key, cls.model_fields)
-        try:
-            return cls(**settings)
-        except ValidationError as error:
-            raise settings_error(error) from None
+        return checked_model(cls, settings, "setting")
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some settings changed."""
@@ -245,7 +241,18 @@ class Config(BaseModel):
         return {key: plain_value(value) for key, value in self}
 
 
-def settings_error(error: ValidationError) -> SettingsError:
+def checked_model(model: type[_Model], settings: Mapping[str, Any], kind: str) -> _Model:
+    """Build a model of settings. ``kind`` is what the error calls an unknown key."""
+    for key in settings:
+        if key not in model.model_fields:
+            raise unknown_name(kind, key, model.model_fields)
+    try:
+        return model(**settings)
+    except ValidationError as error:
+        raise _settings_error(error) from None
+
+
+def _settings_error(error: ValidationError) -> SettingsError:
     """Pydantic's findings, as one plain sentence each."""
     sentences = []
     for problem in error.errors():

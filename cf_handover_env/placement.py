@@ -10,7 +10,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.config import Config
 from cf_handover_env.errors import InputFileError, InputWarning, SettingsError
 from cf_handover_env.projection import inside_area, offsets_m
-from cf_handover_env.readers.positions import Points, read_ap_list
+from cf_handover_env.readers.positions import Points, looks_like_degrees, read_ap_list
 
 
 def corner_aps(config: Config, n_corners: int) -> Config:
@@ -39,7 +39,7 @@ def fixed_aps(config: Config, asked: Config | None = None) -> tuple[Config, Floa
         source, points = config.aps, read_ap_list(Path(config.aps).expanduser())
     else:
         source, points = "aps", Points(_array_of_positions(config.aps), in_degrees=False)
-    if _looks_like_degrees(points, config):
+    if _aps_may_be_degrees(points, config):
         problem = f"{source}: read as metres, all APs lie within 1 m. They look like degrees"
         if isinstance(config.aps, str):
             raise InputFileError(f"{problem}: name the columns lat and lon.")
@@ -102,11 +102,11 @@ def nothing_inside(source: str, thing: str, points: Points, config: Config) -> S
     return SettingsError(f"{problem} around center={config.center}. {remedy}.")
 
 
-def _looks_like_degrees(points: Points, config: Config) -> bool:
+def _aps_may_be_degrees(points: Points, config: Config) -> bool:
     """GIS programs head degrees X and Y, and in much of the world those fall inside the area."""
     if points.in_degrees or not len(points.values) or config.area_m < 10:
         return False
-    return bool(0 < np.ptp(points.values, axis=0).max() < 1 and np.abs(points.values).max() <= 180)
+    return looks_like_degrees(points.values)
 
 
 def _array_of_positions(value: Any) -> Floats:

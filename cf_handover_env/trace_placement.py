@@ -11,7 +11,7 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.mobility.replay import Replay
 from cf_handover_env.mobility.replay_walks import Walks, split_at_border
 from cf_handover_env.placement import middle, nothing_inside, to_area
-from cf_handover_env.projection import inside_area, metres_per_degree, offsets_m
+from cf_handover_env.projection import degrees_at, inside_area, offsets_m
 from cf_handover_env.protocols import Mobility
 from cf_handover_env.readers.positions import Points, read_ap_list
 from cf_handover_env.readers.traces import read_traces
@@ -146,11 +146,10 @@ def _middle_of_extent(points: Points) -> tuple[float, float]:
         x, y = ((values.min(axis=0) + values.max(axis=0)) / 2).round(6).tolist()
         return x, y
     # By way of metres, so that a walk across the 180th meridian does not span the globe.
-    latitude, longitude = values[0].tolist()
-    east_m, north_m = _middle_of_extent(Points(offsets_m(values, (latitude, longitude)), False))
-    north_m_per_degree, east_m_per_degree = metres_per_degree(latitude)
-    longitude = (longitude + east_m / east_m_per_degree + 180) % 360 - 180
-    return round(latitude + north_m / north_m_per_degree, 6), round(longitude, 6)
+    first = (values[0, 0], values[0, 1])
+    middle_m = _middle_of_extent(Points(offsets_m(values, first), in_degrees=False))
+    latitude, longitude = degrees_at(np.array(middle_m), first).tolist()
+    return round(latitude, 6), round(longitude, 6)
 
 
 def _side_m(tracks: Tracks, config: Config, sets_center: bool) -> float:

@@ -73,23 +73,22 @@ def _run_on_cluster(
         yield running.pop(future), outcome
 
 
+def _is_users_own(name: str, module: object, installed: Sequence[Path]) -> bool:
+    """Whether a module is neither ours nor installed, so that no worker has it."""
+    file = getattr(module, "__dict__", {}).get("__file__")
+    if not isinstance(file, str) or not Path(file).is_absolute() or "-packages" in file:
+        return False
+    if getattr(module, "__name__", None) != name or name.partition(".")[0] in _OUR_PACKAGES:
+        return False
+    return not any(map(Path(file).resolve().is_relative_to, installed))
+
+
 def _with_own_modules(work: object) -> bytes:
-    """Modules that are neither ours nor installed are the user's, and no worker has them."""
     installed = [
-        Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")
+        Path(sysconfig.get_path(kind)).resolve() for kind in ("stdlib", "purelib", "platlib")
     ]
-    own = [
-        module
-        for name, module in list(sys.modules.items())
-        if isinstance(
-            file := vars(module).get("__file__") if hasattr(module, "__dict__") else None, str
-        )
-        and getattr(module, "__name__", None) == name
-        and Path(file).is_absolute()
-        and name.partition(".")[0] not in _OUR_PACKAGES
-        and "-packages" not in file
-        and not any(Path(file).resolve().is_relative_to(folder) for folder in installed)
-    ]
+    modules = list(sys.modules.items())
+    own = [module for name, module in modules if _is_users_own(name, module, installed)]
     with contextlib.ExitStack() as afterwards:
         for module in own:
             cloudpickle.register_pickle_by_value(module)

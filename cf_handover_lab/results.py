@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from cf_handover_env import InputFileError, Result
+from cf_handover_env import Estimate, InputFileError, Result
 from cf_handover_env.storage import replacing, write_text
 from cf_handover_lab.run_folder import read_description
 
@@ -62,12 +62,17 @@ def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
             writer.write_table(rows)
 
 
+def with_interval(name: str, estimate: Estimate) -> dict[str, float]:
+    """An estimate as cells of a row."""
+    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+
+
 def summary_row(result: Result) -> dict[str, float]:
     """The headline figures, then the bounds of their intervals, then the outage."""
     summary = result.summary()
     row = {name: summary[name].value for name in _SUMMARY_COLUMNS}
     for name, estimate in summary.items():
-        row |= {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
+        row |= with_interval(name, estimate)
     return row
 
 

@@ -22,7 +22,10 @@ _HELPER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 def compiled(function: _Function) -> _Function:
     """Compile ``function`` with Numba at its first call."""
-    return _cached(function, _OPTIONS)
+    try:
+        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
+        return cast(_Function, numba.njit(**_OPTIONS)(function))
 
 
 def inlined(function: _Function) -> _Function:
@@ -33,13 +36,6 @@ def inlined(function: _Function) -> _Function:
 def in_place(function: _Function) -> _Function:
     """Compile a part of a kernel that creates no array, and so need not count references."""
     return cast(_Function, numba.njit(**_HELPER_OPTIONS)(function))
-
-
-def _cached(function: _Function, options: dict[str, Any]) -> _Function:
-    try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(_Function, numba.njit(**options)(function))
 
 
 class _CompileNotice(event.Listener):  # type: ignore[misc]

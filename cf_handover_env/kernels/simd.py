@@ -201,18 +201,15 @@ def _instruction(name: str) -> Callable[[Any, Any, Any], Any]:
     return lambda builder, left, right: getattr(builder, name)(left, right, flags=_FLAGS)
 
 
-def _pick(comparison: str) -> Callable[[Any, Any, Any], Any]:
-    return lambda builder, left, right: builder.select(
-        builder.fcmp_ordered(comparison, left, right), left, right
-    )
+def _greater(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
 total = _fold(_instruction("fadd"))
 """The sum of a vector's lanes."""
-largest = _fold(_pick(">"))
+largest = _fold(_greater)
 """The largest of a vector's lanes."""
-maximum = _lane_by_lane(_pick(">"))
-minimum = _lane_by_lane(_pick("<"))
+maximum = _lane_by_lane(_greater)
 
 
 def _teach(name: str) -> None:

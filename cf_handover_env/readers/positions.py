@@ -37,6 +37,11 @@ def has_positions(roles: Collection[str]) -> bool:
     return {"latitude", "longitude"} <= set(roles) or {"x", "y"} <= set(roles)
 
 
+def looks_like_degrees(values: Floats) -> bool:
+    """Whether x and y that claim to be metres stay within 1 m, and could be degrees."""
+    return bool(np.abs(values).max() <= 180 and 0 < np.ptp(values, axis=0).max() < 1)
+
+
 def read_ap_list(path: Path) -> Points:
     """The positions in a CSV file with one AP a row."""
     text = read_text(path)

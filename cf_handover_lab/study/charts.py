@@ -7,10 +7,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cf_handover_env import Estimate
 from cf_handover_lab.figures.cdfs import CDF_SCORES, SHARES, draw_cdfs
 from cf_handover_lab.figures.layout import draw_layout
 from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of
+from cf_handover_lab.results import with_interval
 from cf_handover_lab.study.digest import Digest, Digests
 from cf_handover_lab.study.plan import BASE, CITIES, PPP, Plan
 
@@ -32,11 +32,6 @@ def panels(
         figsize=(max(3.3 * columns, 7), height_inches * rows + 0.7), layout="constrained"
     )
     return figure, figure.subplots(rows, columns, squeeze=False, **shared)
-
-
-def with_interval(name: str, estimate: Estimate) -> dict[str, float]:
-    """An estimate as cells of a row."""
-    return {name: estimate.value, f"{name}_low": estimate.low, f"{name}_high": estimate.high}
 
 
 def scenario_charts(plan: Plan, digests: Digests) -> Iterator[Chart]:

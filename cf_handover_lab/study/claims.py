@@ -10,7 +10,7 @@ from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.intervals import mean_estimate, ratio_by_episode, ratio_estimate
 from cf_handover_lab.study.close_ups import SLOW_FAIRDIFF, SLOW_UPDATE, CloseUps, operation_counts
-from cf_handover_lab.study.digest import Digests
+from cf_handover_lab.study.digest import Digests, by_policy
 from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan
 from cf_handover_lab.study.verdicts import Claim
 
@@ -34,12 +34,11 @@ def lead_percent(ahead: Floats, behind: Floats) -> Estimate:
 def _within_scenarios(plan: Plan, digests: Digests) -> Iterator[Claim]:
     def cases(measure: Callable[[dict[str, Floats]], Estimate], figure: str) -> dict[str, Estimate]:
         return {
-            title: measure({label: one.by_episode[figure] for label, one in digests[name].items()})
-            for name, title in plan.titles.items()
+            title: measure(by_policy(digests[name], figure)) for name, title in plan.titles.items()
         }
 
-    def lead_on_the_earlier(policy: str, by_policy: dict[str, Floats]) -> Estimate:
-        return _least(mean_estimate(by_policy[policy] - by_policy[other]) for other in _EARLIER)
+    def lead_on_the_earlier(policy: str, of: dict[str, Floats]) -> Estimate:
+        return _least(mean_estimate(of[policy] - of[other]) for other in _EARLIER)
 
     yield Claim(
         "nearOpt's baseline SE is at most 0.1 bit/s/Hz below always-handover's",
@@ -109,7 +108,7 @@ def _least(estimates: Iterable[Estimate]) -> Estimate:
 def _extra_lead(digests: Digests, scenario: str, policy: str) -> Estimate:
     leads = []
     for figure in ("se_p5", "se_median"):
-        of = {label: digest.by_episode[figure] for label, digest in digests[scenario].items()}
+        of = by_policy(digests[scenario], figure)
         leads.append(
             ratio_by_episode(of[policy], np.mean([of[other] for other in _EARLIER], axis=0))
         )
@@ -165,9 +164,7 @@ def _about_fairdiff(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterat
         "Jain's index of linear SNRs follows the few strongest UEs, and shadowing changes those.",
         highest=2,
     )
-    by_period = {
-        period: one.by_episode["se_mean"] for period, one in digests["update-periods"].items()
-    }
+    by_period = by_policy(digests["update-periods"], "se_mean")
     yield Claim(
         f"Renewing α every {SLOW_UPDATE} blocks does no harm",
         "change of the mean SE, %",

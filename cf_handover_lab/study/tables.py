@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from cf_handover_lab.study.charts import with_interval
+from cf_handover_lab.results import with_interval
 from cf_handover_lab.study.claims import lead_percent
-from cf_handover_lab.study.digest import Digests
+from cf_handover_lab.study.digest import Digests, by_policy
 from cf_handover_lab.study.plan import PAPER_SCHEMES, Plan
 from cf_handover_lab.study.verdicts import Claim
 from cf_handover_lab.terminal import cell, ranked_cells
@@ -22,7 +22,7 @@ def learned_rows(plan: Plan, digests: Digests) -> list[dict[str, str]]:
     for scenario, title in plan.titles.items():
         row = {"Scenario": title}
         for figure, heading in (("se_mean", "Mean SE"), ("se_p5", "5th pct.")):
-            of = {label: digest.by_episode[figure] for label, digest in digests[scenario].items()}
+            of = by_policy(digests[scenario], figure)
             best = max(PAPER_SCHEMES, key={label: of[label].mean() for label in of}.__getitem__)
             row[f"{heading}, on the paper's best"] = (
                 f"{cell(lead_percent(of['learned'], of[best]), 2)} ({best})"

@@ -12,7 +12,7 @@ from cf_handover_env.radio.analytic.workspace import Workspace
 from cf_handover_env.radio.monte_carlo import add_draws
 
 LARGEST_SAMPLED_SET = 10
-_N_DRAWS = 257
+_N_DRAWS = 256
 _MOST_PARTNERS = 15
 _WEAKEST_PARTNER = 0.05
 
@@ -22,7 +22,7 @@ def fixed_draws() -> Floats:
 
     Each link takes every quantile of the power once, and every phase once.
     """
-    shape = (_MOST_PARTNERS + 1, LARGEST_SAMPLED_SET, 2, _N_DRAWS - 1)
+    shape = (_MOST_PARTNERS + 1, LARGEST_SAMPLED_SET, 2, _N_DRAWS)
     order = np.random.PCG64(0).random_raw(shape).argsort(axis=-1)
     quantile = (order + 0.5) / shape[-1]
     values = np.sqrt(-2 * np.log(quantile[:, :, 0])) * np.exp(2j * np.pi * quantile[:, :, 1])

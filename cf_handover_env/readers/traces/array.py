@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.readers.positions import Points
+from cf_handover_env.readers.positions import Points, looks_like_degrees
 from cf_handover_env.readers.traces import tracks
 from cf_handover_env.readers.traces.tracks import Tracks
 
@@ -33,7 +33,7 @@ def read_array(value: Any, row_interval_s: float) -> Tracks:
             "a UE that is absent, repeat its nearest position."
         )
     values = positions_m.transpose(1, 0, 2).reshape(-1, 2)
-    if tracks.looks_like_degrees(values):
+    if looks_like_degrees(values):
         tracks.warn(
             SOURCE,
             "read as metres, all positions lie within 1 m. They look like degrees, which need a "

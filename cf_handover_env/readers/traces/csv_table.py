@@ -85,7 +85,7 @@ def _names_a_unit(table: Table) -> bool:
 
 
 def _refuse_degrees(table: Table, values: Floats) -> None:
-    if tracks.looks_like_degrees(values):
+    if positions.looks_like_degrees(values):
         raise table.error(
             0,
             "read as metres, all positions lie within 1 m. They look like degrees: name the "

@@ -9,7 +9,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.readers.positions import Points
+from cf_handover_env.readers.positions import Points, looks_like_degrees
 from cf_handover_env.readers.traces import markup, tracks
 from cf_handover_env.readers.traces.clock import clock_seconds
 from cf_handover_env.readers.traces.tracks import Tracks
@@ -54,7 +54,7 @@ def _points(path: Path, xy: Floats, options: str, lines: "array[int]") -> Points
     """Only the options in the opening comment say that x is a longitude and y a latitude."""
     if not _GEO.search(options):
         # SUMO writes metres with two decimals and degrees with six.
-        if options or not len(xy) or not tracks.looks_like_degrees(xy) or (xy.round(2) == xy).all():
+        if options or not len(xy) or not looks_like_degrees(xy) or (xy.round(2) == xy).all():
             return Points(xy, in_degrees=False)
         tracks.warn(
             path,

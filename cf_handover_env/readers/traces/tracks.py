@@ -84,11 +84,6 @@ def collect(
     )
 
 
-def looks_like_degrees(values: Floats) -> bool:
-    """Whether x and y that claim to be metres stay within 1 m, and could be degrees."""
-    return bool(np.abs(values).max() <= 180 and 0 < np.ptp(values, axis=0).max() < 1)
-
-
 def refuse_over(source: Path | str, count: int, limit: int, things: str) -> None:
     """Refuse traces that are larger than a limit."""
     if count > limit:
