@@ -4,6 +4,7 @@ import csv
 import importlib
 import inspect
 import json
+import shutil
 from pathlib import Path
 
 import gymnasium as gym
@@ -15,7 +16,7 @@ import agents
 import baselines
 from cf_handover_env import OBSERVATION_COLUMNS
 from cf_handover_env.scenarios import descriptions
-from cf_handover_lab import load_results
+from cf_handover_lab import load_results, train
 from cf_handover_lab.cli import app
 
 STORED = Path(__file__).parent / "stored"
@@ -110,3 +111,19 @@ def test_an_agent_of_version_1_opens():
     observation = np.zeros((2, len(OBSERVATION_COLUMNS)))
     observation[:, OBSERVATION_COLUMNS.index("s_new")] = 0.19, 0.21
     assert agents.load(STORED / "agent-1.npz").predict(observation)[0].tolist() == [0, 1]
+
+
+@pytest.mark.parametrize("name", pinned("decisions-0.1.0.json"))
+def test_a_checkpoint_of_0_1_0_decides_as_it_did(name):
+    observations = np.random.default_rng(0).normal(0.5, 1, (12, 3, 26)).astype("f4")
+    decisions = agents.load(STORED / name).predict(observations, deterministic=True)[0]
+    assert 0 < decisions.mean() < 1
+    assert decisions.ravel().tolist() == pinned("decisions-0.1.0.json")[name]
+
+
+def test_a_training_of_0_1_0_resumes(tmp_path):
+    folder = shutil.copytree(STORED / "training-1", tmp_path / "run")
+    world = {"scenario": "small", "duration_s": 20, "n_ues": 3}
+    learning = {"rollout_blocks": 8, "evaluation_episodes": 1, "hidden_units": 8, "worlds": 2}
+    train(folder, 128, resume=True, **world, **learning)
+    assert agents.load(folder / "latest.zip").model.num_timesteps == 128 * 3
