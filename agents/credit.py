@@ -4,8 +4,7 @@ import numpy as np
 
 from cf_handover_env import Config
 from cf_handover_env.arrays import Floats
-from cf_handover_env.radio.aging import Aging
-from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio import Aging, Moments
 
 _SAMPLED_SLOTS = 10
 

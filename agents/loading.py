@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from agents.network import NetworkAgent, check_columns
 from agents.sb3_files import load_model
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy
-from cf_handover_env.observation import checked_features
+from cf_handover_env.simulation import checked_features
 
 SHIPPED = "learned"
 

@@ -15,7 +15,7 @@ from agents.settings import TrainingSettings
 from agents.shared_policy import MaskedPolicy, UeFeatures
 from agents.vec_env import CFHandoverVecEnv
 from cf_handover_env import OBSERVATION_COLUMNS, SettingsError
-from cf_handover_env.scene import Scene
+from cf_handover_env.simulation import Scene
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError
 from cf_handover_env.arrays import Floats
-from cf_handover_env.observation import checked_features
-from cf_handover_env.storage import check_format_version, replacing
+from cf_handover_env.files import check_format_version, replacing
+from cf_handover_env.simulation import checked_features
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**28

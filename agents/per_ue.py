@@ -11,8 +11,15 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 from agents.credit import harm_to_others
 from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.scene import Scenario, Scene, load_scene
-from cf_handover_env.simulator import Simulator
+from cf_handover_env.simulation import (
+    Outcome,
+    Scenario,
+    Scene,
+    Simulator,
+    less_ap_cost,
+    load_scene,
+    step,
+)
 
 _REWARD_SCALE = 0.5
 
@@ -105,23 +112,19 @@ class _TwinnedWorld:
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Floats:
         observation, _ = self.env.reset(seed=seed, options=options)
-        self._twin = Simulator(self.env.simulator.world, self.env.config)
+        self._twin = Simulator(self.env.simulator.world, self.env.config, observes=False)
         return observation
 
     def step(self, decisions: Mask) -> tuple[Floats, Floats]:
-        reference, _ = self._credit(self._twin, np.ones_like(decisions))
-        credit, delay_loss = self._credit(self.env.simulator, decisions)
-        self.env.simulator.world.advance()
-        self._twin.propose()
-        return self.env.observe(), _REWARD_SCALE * (credit - delay_loss - reference)
+        simulator = self.env.simulator
+        own, twin = step([simulator, self._twin], [decisions, np.ones_like(decisions)])
+        lead = self._credit(own, own.score.se) - self._credit(twin, twin.score.baseline_se)
+        return simulator.observation, _REWARD_SCALE * lead
 
-    def _credit(self, simulator: Simulator, decisions: Mask) -> tuple[Floats, Floats]:
-        """What the UEs' sets are worth in this block, and what their handovers cost."""
-        block, config = simulator.hand_over(decisions), simulator.config
-        moments = simulator.moments(block)
-        score = simulator.score(block, moments)
-        credit = score.baseline_se - config.ap_cost * score.serving_size
+    def _credit(self, outcome: Outcome, se: Floats) -> Floats:
+        block, config = outcome.block, self.env.config
+        credit: Floats = less_ap_cost(se, block.serving_size, config)
         if self._altruism:
-            aging = simulator.se_model.aging(block.speed_mps)
-            credit -= self._altruism * harm_to_others(moments, aging, block.uplink, config)
-        return credit, score.baseline_se - score.se
+            aging = self._twin.se_model.aging(block.speed_mps)
+            credit -= self._altruism * harm_to_others(outcome.moments, aging, block.uplink, config)
+        return credit

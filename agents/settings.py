@@ -1,15 +1,20 @@
 """What decides a training run, apart from its length and its worlds."""
 
+from functools import partial
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, model_validator
 
-from cf_handover_env.config import checked_model
+from cf_handover_env.settings import Need, checked_model, setting, warn_of_idle
 
 FIRST_TRAINING_SEED = 1_000_000_000
 VALIDATION_SEED = 2_000_000
 """With the training seeds, far from any seed that a reported result uses."""
 MAX_WORLDS = 1000
+_training = partial(setting, "Training")
+_PPO = Need("algorithm='ppo'", lambda settings: settings.algorithm == "ppo")
+_ON_POLICY = Need("algorithm='ppo' or 'a2c'", lambda settings: settings.algorithm != "dqn")
+_SHARED = Need("agent='shared'", lambda settings: settings.agent == "shared")
 
 
 class TrainingSettings(BaseModel):
@@ -17,23 +22,25 @@ class TrainingSettings(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    agent: Literal["shared", "central"] = Field(
-        "shared", description="One network for each UE's row, or one for the whole observation"
+    agent: Literal["shared", "central"] = _training(
+        "shared", "One network for each UE's row, or one for the whole observation"
     )
-    algorithm: Literal["ppo", "a2c", "dqn"] = "ppo"
-    seed: int = Field(0, ge=0, le=1_000_000, description="Of the first weights and of the worlds")
-    worlds: int = Field(4, ge=1, le=MAX_WORLDS, description="Worlds, dealt out to the scenarios")
-    hidden_units: int = Field(64, ge=1, le=4096, description="In each of two hidden layers")
-    learning_rate: float = Field(2e-3, gt=0, le=1, description="It falls linearly to 0")
-    gamma: float = Field(0.99, ge=0, le=1, description="Discount per block")
-    gae_lambda: float = Field(0.9, ge=0, le=1, description="PPO and A2C")
-    entropy_weight: float = Field(0.002, ge=0, le=10, description="PPO and A2C")
-    altruism: float = Field(1.0, ge=0, le=10, description="Shared: weight of the harm to other UEs")
-    rollout_blocks: int = Field(64, ge=2, le=100_000, description="PPO: per world and update")
-    epochs: int = Field(4, ge=1, le=1000, description="PPO: passes over a rollout")
-    batches: int = Field(8, ge=1, le=10_000, description="PPO: parts of each pass")
-    evaluate_every: int = Field(2000, ge=1, description="Steps between evaluations")
-    evaluation_episodes: int = Field(2, ge=1, description="Per scenario")
+    algorithm: Literal["ppo", "a2c", "dqn"] = _training("ppo", "`ppo`, `a2c` or `dqn`")
+    seed: int = _training(0, "Of the first weights and of the worlds", ge=0, le=1_000_000)
+    worlds: int = _training(4, "Worlds, dealt out to the scenarios", ge=1, le=MAX_WORLDS)
+    hidden_units: int = _training(64, "In each of two hidden layers", ge=1, le=4096)
+    learning_rate: float = _training(2e-3, "It falls linearly to 0", gt=0, le=1)
+    gamma: float = _training(0.99, "Discount per block", ge=0, le=1)
+    gae_lambda: float = _training(0.9, "Of the advantages", needs=_ON_POLICY, ge=0, le=1)
+    entropy_weight: float = _training(
+        0.002, "Of the bonus for exploring", needs=_ON_POLICY, ge=0, le=10
+    )
+    altruism: float = _training(1.0, "Weight of the harm to other UEs", needs=_SHARED, ge=0, le=10)
+    rollout_blocks: int = _training(64, "Per world and update", needs=_PPO, ge=2, le=100_000)
+    epochs: int = _training(4, "Passes over a rollout", needs=_PPO, ge=1, le=1000)
+    batches: int = _training(8, "Parts of each pass", needs=_PPO, ge=1, le=10_000)
+    evaluate_every: int = _training(2000, "Steps between evaluations", ge=1)
+    evaluation_episodes: int = _training(2, "Per scenario", ge=1)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -44,7 +51,9 @@ class TrainingSettings(BaseModel):
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
-        return checked_model(cls, settings, "training setting")
+        built = checked_model(cls, settings, "training setting")
+        warn_of_idle(built, settings)
+        return built
 
     @property
     def first_world_seed(self) -> int:

@@ -16,9 +16,9 @@ from agents.sb3_files import load_model
 from agents.settings import VALIDATION_SEED, TrainingSettings
 from agents.shared_policy import to_numpy
 from cf_handover_env import Policy, Result, evaluate
-from cf_handover_env.kernels.interrupts import clean_interrupts
-from cf_handover_env.scene import Scene
-from cf_handover_env.storage import replacing
+from cf_handover_env.files import replacing
+from cf_handover_env.kernels import clean_interrupts
+from cf_handover_env.simulation import Scene, less_ap_cost
 
 LATEST, BEST = "latest", "best"
 AGENT_CURVES = Path("tensorboard", "agent")
@@ -90,18 +90,29 @@ class Training:
     def evaluate(self) -> None:
         """Score the agent, and store it as the latest and, if so, as the best."""
         self._evaluated_at = self.steps
-        shared = self.settings.agent == "shared"
-        policy: Policy = to_numpy(self.model.policy) if shared else self.model
-        results = validate(policy, self.scenes, self.settings)
-        score = sum(
-            float(np.mean(result.se - scene.config.ap_cost * result.serving_size))
-            for scene, result in zip(self.scenes, results, strict=True)
-        )
+        results, score = self._score(self.model)
         if score > self._notes["best"]:
             self._notes["best"] = score
             self._save(BEST)
         self._save(LATEST)
         self.on_evaluation(results)
+
+    def rescore_best(self) -> tuple[float, float] | None:
+        """The stored best agent's old score, and the one to beat in the worlds as they are now."""
+        best = self.folder / f"{BEST}.zip"
+        if not best.exists():
+            self._notes["best"] = -np.inf
+            return None
+        before, (_, self._notes["best"]) = self._notes["best"], self._score(load_model(best))
+        return before, self._notes["best"]
+
+    def _score(self, model: BaseAlgorithm) -> tuple[list[Result], float]:
+        policy: Policy = to_numpy(model.policy) if self.settings.agent == "shared" else model
+        results = validate(policy, self.scenes, self.settings)
+        return results, sum(
+            float(np.mean(less_ap_cost(result.se, result.serving_size, scene.config)))
+            for scene, result in zip(self.scenes, results, strict=True)
+        )
 
     def _save(self, name: str) -> None:
         if self.settings.agent == "shared":

@@ -8,10 +8,9 @@ import numpy as np
 from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
-from cf_handover_env import scenarios
 from cf_handover_env.arrays import Floats
-from cf_handover_env.scene import Scenario
-from cf_handover_env.simulator import BlockScore
+from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.simulation import BlockScore, Scenario
 from cf_handover_env.vector import CFHandoverVectorEnv
 
 
@@ -19,7 +18,7 @@ class CFHandoverVecEnv(VecEnv):
     """``num_envs`` worlds on all cores. Other keywords are those of ``gym.make_vec``."""
 
     def __init__(
-        self, num_envs: int = 1, scenario: Scenario = scenarios.DEFAULT, **settings: Any
+        self, num_envs: int = 1, scenario: Scenario = DEFAULT_SCENARIO, **settings: Any
     ) -> None:
         self.worlds = CFHandoverVectorEnv(num_envs, scenario, autoreset_mode="SameStep", **settings)
         super().__init__(

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.observation import checked_features
+from cf_handover_env.kernels import compiled
+from cf_handover_env.simulation import checked_features
 
 Memory: TypeAlias = dict[str, Floats]
 

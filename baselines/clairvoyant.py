@@ -9,11 +9,7 @@ from baselines.base import Baseline, Memory, Snrs
 from baselines.margin import Margin
 from cf_handover_env import CFHandoverEnv, SettingsError
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.evaluation import Player
-from cf_handover_env.radio.aging import aging_at
-from cf_handover_env.radio.analytic import analytic_moments
-from cf_handover_env.radio.moments import block_se, pilot_gain
-from cf_handover_env.simulator import Block
+from cf_handover_env.evaluation import Player, play
 
 
 @dataclass
@@ -32,18 +28,21 @@ class Clairvoyant(Baseline):
         self._plan: Mask | None = None
 
     def bind(self, env: CFHandoverEnv) -> None:
-        config, world = env.get_wrapper_attr("config"), env.get_wrapper_attr("simulator").world
-        future = copy.deepcopy(world)
+        future = copy.deepcopy(env.get_wrapper_attr("simulator").world)
         others = Player(Margin(), CFHandoverEnv(env.get_wrapper_attr("scene")), future)
-        simulator = others.env.simulator
-        planner = Planner(simulator.serving, self.n_sets)
-        for _ in range(world.block, config.n_blocks):
-            planner.offer(simulator.candidate)
-            block, _ = others.play()
-            se = np.array([_se_if_alone_changed(others.env, block, sets) for sets in planner.sets])
-            planner.score(se, simulator.delay_s / config.block_interval_s)
-            future.advance()
-            others.look()
+        sets, se_model = others.simulator.sets, others.simulator.se_model
+        planner = Planner(sets.serving, self.n_sets)
+        planner.offer(sets.candidate)
+        for ((_, _, block, _),) in play([others]):
+            se = [
+                se_model.uplink_se_if_alone_changed(
+                    block.sorted_snr, block.serving, tried, block.speed_mps
+                )
+                for tried in planner.sets
+            ]
+            planner.score(np.array(se), sets.delay_s / future.config.block_interval_s)
+            if not others.env.has_ended:
+                planner.offer(sets.candidate)
         self._plan = planner.best_plan()
 
     def first_memory(self, snr: Snrs) -> Memory:
@@ -97,11 +96,3 @@ class Planner:
             plan.append((slot == offered) & (source != offered))
             slot = np.where(slot == offered, source, slot)
         return np.array(plan[::-1])
-
-
-def _se_if_alone_changed(env: CFHandoverEnv, block: Block, sets: Mask) -> Floats:
-    config, starts = env.config, env.simulator.world.clusters.starts
-    if not sets.any():
-        return np.zeros(config.n_ues)
-    moments = analytic_moments(block.sorted_snr, starts, block.serving, pilot_gain(config), sets)
-    return block_se(moments, aging_at(block.speed_mps, config), True, config)

@@ -6,7 +6,7 @@ import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels import compiled
 
 
 @dataclass

@@ -10,8 +10,7 @@ import numpy as np
 
 import baselines
 from cf_handover_env import CFHandoverEnv, Config
-from cf_handover_env.network.clusters import Clusters
-from cf_handover_env.parallel import run_jobs
+from cf_handover_env.evaluation.workers import run_jobs
 from cf_handover_env.radio.se_model import SeModel
 
 SPEEDS_MPS = (0.0, 0.8, 3.6, 15.0)
@@ -35,7 +34,7 @@ def block(scenario: str, policy_name: str, size: int | None, seed: int):
 
 
 def se_at_all_speeds(snr, serving, seed: int, **settings):
-    model = SeModel(Config(**settings), Clusters.from_labels(np.arange(snr.shape[1])))
+    model = SeModel(Config(**settings), np.arange(snr.shape[1] + 1))
     moments = model.moments(snr, np.array(serving, order="C"), seed)
     speeds = (np.full(len(snr), speed) for speed in SPEEDS_MPS)
     return [[model.se(moments, speed, uplink) for uplink in (True, False)] for speed in speeds]

@@ -16,8 +16,8 @@ import osmium
 import shapely
 
 from cf_handover_env import World
-from cf_handover_env.projection import inside_area, offsets_m
-from cf_handover_env.scene import Scene, load_scene
+from cf_handover_env.inputs.projection import inside_area, offsets_m
+from cf_handover_env.simulation.scene import Scene, load_scene
 
 
 def buildings(scene: Scene) -> list[shapely.Geometry]:

@@ -15,7 +15,7 @@ import numpy as np
 import baselines
 from cf_handover_env import spectral_efficiency
 from cf_handover_lab.commands.options import parse_settings
-from cf_handover_lab.policies import DEFAULT_POLICIES, resolve_policies
+from cf_handover_lab.runs.policies import DEFAULT_POLICIES, resolve_policies
 from tests.oracles import analytic
 
 EQUAL_ACCURACY_DRAWS = 1000  # Monte Carlo then errs as much as `analytic`: see accuracy.py.

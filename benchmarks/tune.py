@@ -3,7 +3,7 @@
 import argparse
 
 import baselines
-from cf_handover_env.scene import load_scene
+from cf_handover_env.simulation.scene import load_scene
 from cf_handover_lab import compare
 from cf_handover_lab.commands.options import parse_settings
 

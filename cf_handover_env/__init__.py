@@ -1,8 +1,9 @@
 """Handover in mobile cell-free massive MIMO. Importing this registers the Gymnasium ids."""
 
+import sys
+
 import gymnasium
 
-from cf_handover_env.config import Config
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import (
     InputFileError,
@@ -10,12 +11,12 @@ from cf_handover_env.errors import (
     MissingExtraError,
     MissingMapError,
     SettingsError,
+    SettingsWarning,
     UserError,
 )
-from cf_handover_env.evaluation import Policy, evaluate
-from cf_handover_env.intervals import Estimate
-from cf_handover_env.observation import OBSERVATION_COLUMNS, Column
+from cf_handover_env.evaluation import Estimate, Policy, Result, evaluate
 from cf_handover_env.protocols import (
+    Action,
     ApLayout,
     CandidateSelector,
     Mobility,
@@ -23,13 +24,14 @@ from cf_handover_env.protocols import (
     PathLoss,
     Shadowing,
 )
-from cf_handover_env.radio.se_model import spectral_efficiency
-from cf_handover_env.result import Result
-from cf_handover_env.world import World
+from cf_handover_env.radio import spectral_efficiency
+from cf_handover_env.settings import Config
+from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, World
 
 __version__ = "0.1.0"
 __all__ = [
     "OBSERVATION_COLUMNS",
+    "Action",
     "ApLayout",
     "CFHandoverEnv",
     "CandidateSelector",
@@ -46,6 +48,7 @@ __all__ = [
     "Policy",
     "Result",
     "SettingsError",
+    "SettingsWarning",
     "Shadowing",
     "UserError",
     "World",
@@ -63,3 +66,9 @@ for _id, _settings in {
         kwargs=_settings,
         vector_entry_point="cf_handover_env.vector:CFHandoverVectorEnv",
     )
+
+# The manual of 0.1.0 showed these modules at the top of the package.
+_MOVED = {name: f"settings.{name}" for name in ("config", "scenarios")} | {"readers": "inputs"}
+_MOVED |= {name: f"simulation.{name}" for name in ("scene", "world", "simulator")}
+for _old, _new in _MOVED.items():
+    globals()[_old] = sys.modules[f"{__name__}.{_old}"] = sys.modules[f"{__name__}.{_new}"]

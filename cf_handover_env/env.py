@@ -1,27 +1,23 @@
 """Gymnasium's API over the simulator."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.error import ResetNeeded
 
-from cf_handover_env import scenarios
-from cf_handover_env.actions import to_decisions
 from cf_handover_env.arrays import Floats, Integers, Mask, frozen_copy
-from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
-from cf_handover_env.observation import Observer, observation_space
-from cf_handover_env.radio.moments import Moments
-from cf_handover_env.reward import build_reward
-from cf_handover_env.scene import Scenario, load_scene
-from cf_handover_env.simulator import Block, BlockScore, Simulator, build_selector
-from cf_handover_env.world import World
-
-if TYPE_CHECKING:
-    from cf_handover_env.rendering import Renderer
+from cf_handover_env.settings import DEFAULT_SCENARIO, Config
+from cf_handover_env.simulation import (
+    Scenario,
+    Simulator,
+    World,
+    build_rules,
+    load_scene,
+    observation_space,
+    step,
+)
 
 
 class CFHandoverEnv(gym.Env[Floats, Any]):
@@ -57,7 +53,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     def __init__(
         self,
-        scenario: Scenario = scenarios.DEFAULT,
+        scenario: Scenario = DEFAULT_SCENARIO,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
@@ -65,16 +61,14 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             raise unknown_name("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self.scene = load_scene(scenario, **settings)
-        # Built once here only so that a wrong name is refused by gym.make, not by reset.
-        build_selector(self.config)
-        build_reward(self.config)
+        self.action, _, _ = build_rules(self.config)  # A wrong name is refused now, not at reset.
         self.observation_space: gym.Space[Any] = observation_space(self.config)
-        self.action_space = gym.spaces.MultiBinary(self.config.n_ues)
-        self._action_shape, self._n_blocks = (self.config.n_ues,), self.config.n_blocks
+        self.action_space = self.action.space(self.config)
+        self._action_shape, self._n_blocks = self.action_space.shape or (), self.config.n_blocks
         self._seed: int | None = None
         self._episode = -1
         self._simulator: Simulator | None = None
-        self._renderer: Renderer | None = None
+        self._renderer: Any = None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -90,40 +84,31 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         return observation, {}
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
-        block = self.act(to_decisions(action, self._action_shape))
-        reward, info = self.score(block)
-        self.simulator.world.advance()
-        observation = self.observe()
-        if self.render_mode == "human":
-            self.render()
-        return observation, reward, False, self.has_ended, info
-
-    # The parts of reset and step. They let environments share a world, or be scored together.
-
-    def enter(self, world: World) -> Floats:
-        """Start an episode in ``world``, and return the first observation."""
-        self._simulator = Simulator(world, self.config)
-        self.observer = Observer(self._simulator)
-        self._reward = build_reward(self.config)
-        self._last_score: BlockScore | None = None
-        return self.observer.observe()
-
-    def act(self, decisions: Mask) -> Block:
-        """Carry out the handovers of the current block."""
+        action = self.action.checked(action, self._action_shape)
         if self.has_ended:
             raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
-        return self.simulator.hand_over(decisions)
+        simulator = self.simulator
+        (outcome,) = step([simulator], [action])
+        if self.render_mode == "human":
+            self.render()
+        return simulator.observation, outcome.reward, False, self.has_ended, outcome.score._asdict()
 
-    def score(self, block: Block, moments: Moments | None = None) -> tuple[float, dict[str, Any]]:
-        """The reward and the info of what ``act`` returned."""
-        self._last_score = self.simulator.score(block, moments)
-        info = self._last_score._asdict()
-        return float(self._reward(info)), info
+    def enter(self, world: World) -> Floats:
+        """Start an episode in ``world``, which others may share. Returns the first observation."""
+        self._simulator = Simulator(world, self.config)
+        return self._simulator.observation
+
+    def act(self, decisions: Mask) -> Any:
+        """With ``score`` and ``observe``, the parts of a step, for programs written for 0.1.0."""
+        return self.simulator.act(decisions)
+
+    def score(self, block: Any, moments: Any = None) -> tuple[float, dict[str, Any]]:
+        outcome = self.simulator.score(block, moments or self.simulator.moments(block))
+        return outcome.reward, outcome.score._asdict()
 
     def observe(self) -> Floats:
-        """Renew the candidate sets and observe them, once after each advance of the world."""
-        self.simulator.propose()
-        return self.observer.observe()
+        self.simulator.observe()
+        return self.simulator.observation
 
     @property
     def has_ended(self) -> bool:
@@ -140,7 +125,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if self._renderer is None:
             fps = self.metadata["render_fps"] if self.render_mode == "human" else None
             self._renderer = Renderer(self.scene, window_fps=fps)
-        return self._renderer.draw(simulator, self._last_score)
+        return self._renderer.draw(simulator)
 
     def close(self) -> None:
         if self._renderer is not None:
@@ -170,12 +155,12 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     @property
     def serving(self) -> Mask:
         """(K, M) mask of the APs that serve each UE."""
-        return frozen_copy(self.simulator.world.clusters.to_aps(self.simulator.serving))
+        return frozen_copy(self.simulator.sets.units.to_aps(self.simulator.sets.serving))
 
     @property
     def candidate(self) -> Mask:
         """(K, M) mask of the APs that would serve each UE after a handover."""
-        return frozen_copy(self.simulator.world.clusters.to_aps(self.simulator.candidate))
+        return frozen_copy(self.simulator.sets.units.to_aps(self.simulator.sets.candidate))
 
     @property
     def ap_positions(self) -> Floats:

@@ -31,6 +31,10 @@ class InputWarning(UserWarning):
     """Part of a file was left out, or something about it was assumed."""
 
 
+class SettingsWarning(InputWarning):
+    """A setting has no effect, or not the one that it seems to have."""
+
+
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> SettingsError:
     """The error for a name that is not among ``known``, with the nearest one that is."""
     names = list(known)

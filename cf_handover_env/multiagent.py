@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 import gymnasium as gym
 import numpy as np
 
-from cf_handover_env import scenarios
 from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, import_extra
-from cf_handover_env.scene import Scenario
+from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.simulation import Binary, Scenario, less_ap_cost
 
 if TYPE_CHECKING:
     from pettingzoo import ParallelEnv
@@ -28,13 +28,15 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def __init__(
         self,
-        scenario: Scenario = scenarios.DEFAULT,
+        scenario: Scenario = DEFAULT_SCENARIO,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
         self.env, self.render_mode = CFHandoverEnv(scenario, render_mode, **settings), render_mode
         if self.env.config.reward != "mean":
             raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
+        if not isinstance(self.env.action, Binary):
+            raise SettingsError("Each agent's action is a 0 or a 1. Leave the setting action out.")
         self.possible_agents = [f"ue_{ue}" for ue in range(self.env.config.n_ues)]
         self.agents: list[str] = []
         self.state_space = whole = self.env.observation_space
@@ -64,7 +66,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         if odd := sorted(actions.keys() ^ set(agents), key=str):
             raise SettingsError(f"actions needs one entry per agent. Missing or unknown: {odd}.")
         observation, _, _, truncated, info = self.env.step([actions[agent] for agent in agents])
-        rewards = info["se"] - self.env.config.ap_cost * info["serving_size"]
+        rewards = less_ap_cost(info["se"], info["serving_size"], self.env.config)
         infos = [
             dict(zip(info, row, strict=True)) for row in np.transpose([*info.values()]).tolist()
         ]

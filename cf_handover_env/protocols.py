@@ -5,21 +5,20 @@ random numbers from the generator that ``reset`` or ``place`` receives: it belon
 and that episode alone, which is what keeps the worlds of different policies paired.
 """
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar, cast, runtime_checkable
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar, cast, runtime_checkable
 
 import numpy as np
+from gymnasium import Space
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
 
-if TYPE_CHECKING:
-    from cf_handover_env.world import World
-
+# These three classes lie above the contracts, which therefore cannot import them.
+Config: TypeAlias = Any
+World: TypeAlias = Any
+ServingSets: TypeAlias = Any
 _Model = TypeVar("_Model")
 
 
@@ -85,14 +84,32 @@ class CandidateSelector(Protocol):
         """The (K, C) clusters that each UE may change to in the world's current block."""
 
 
+@runtime_checkable
+class Action(Protocol):
+    """The setting ``action``. With ``picks_aps = True``, its sets need not be whole clusters."""
+
+    def space(self, config: Config) -> Space[Any]:
+        """The action space."""
+
+    def checked(self, action: Any, shape: tuple[int, ...]) -> Any:
+        """An action or a batch as an array of this shape, or an error that says what is wrong."""
+
+    def apply(self, action: Any, sets: ServingSets) -> None:
+        """Call ``sets.hand_over`` with (K,) decisions, or ``sets.serve`` with (K, M) APs."""
+
+
 def build_model(
-    setting: str, value: Any, protocol: type, named: Mapping[str, Callable[[], _Model]]
+    setting: str,
+    value: Any,
+    protocol: type,
+    named: Mapping[str, Callable[..., _Model]],
+    *given: Any,
 ) -> _Model:
     """The built-in model that ``value`` names, or a copy of the user's own."""
     if isinstance(value, str):
         if value not in named:
             raise unknown_name(setting, value, named)
-        return named[value]()
+        return named[value](*given)
     if isinstance(value, type):
         raise SettingsError(f"{setting} is a class. Pass an object: {value.__name__}().")
     if not isinstance(value, protocol):

@@ -11,10 +11,8 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from numpy.typing import NDArray
 
-from cf_handover_env.city.model import City
-from cf_handover_env.city.places import CREDIT
-from cf_handover_env.scene import Scene
-from cf_handover_env.simulator import BlockScore, Simulator
+from cf_handover_env.city import CREDIT, City
+from cf_handover_env.simulation import Scene, Simulator
 
 BUILDING_COLOR = "#E4DED4"
 STREET_COLOR = "#AEBFCB"
@@ -83,13 +81,14 @@ class Renderer:
         self._figure.legend(loc="lower center", ncols=3, frameon=False, labelspacing=0.9)
         self._highest_se: float | None = None
 
-    def draw(self, simulator: Simulator, score: BlockScore | None) -> NDArray[np.uint8] | None:
-        """Draw the simulator's current block, with the ``score`` of the block before it."""
-        world = simulator.world
+    def draw(self, simulator: Simulator) -> NDArray[np.uint8] | None:
+        """Draw the simulator's current block, with the score of the block before it."""
+        world, sets = simulator.world, simulator.sets
+        score = simulator.outcome.score if simulator.outcome else None
         aps_m, ues_m = world.ap_positions_m, world.motion.positions_m
         self._aps.set_offsets(aps_m)
-        self._serving.set_offsets(aps_m[world.clusters.to_aps(simulator.serving)[_FOLLOWED_UE]])
-        self._candidate.set_offsets(aps_m[world.clusters.to_aps(simulator.candidate)[_FOLLOWED_UE]])
+        self._serving.set_offsets(aps_m[sets.units.to_aps(sets.serving)[_FOLLOWED_UE]])
+        self._candidate.set_offsets(aps_m[sets.units.to_aps(sets.candidate)[_FOLLOWED_UE]])
         self._ues.set_offsets(ues_m)
         self._followed.set_offsets(ues_m[_FOLLOWED_UE])
         title = f"t = {world.block * world.config.block_interval_s:g} s"

@@ -1,23 +1,18 @@
 """Many worlds in one process, scored on all cores."""
 
-from collections import deque
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import gymnasium as gym
 import numpy as np
 from gymnasium.vector.utils import batch_space
 
-from cf_handover_env import scenarios
-from cf_handover_env.actions import to_decisions
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, require_count, unknown_name
-from cf_handover_env.parallel import available_cores
-from cf_handover_env.radio.moments import Moments
-from cf_handover_env.scene import Scenario, load_scene
-from cf_handover_env.simulator import Block, BlockScore
+from cf_handover_env.kernels import Helpers, available_cores
+from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.simulation import BlockScore, Scenario, load_scene, step
 
 _AUTORESET_MODES = ("NextStep", "SameStep", "Disabled")
 
@@ -35,7 +30,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
     def __init__(
         self,
         num_envs: int = 1,
-        scenario: Scenario = scenarios.DEFAULT,
+        scenario: Scenario = DEFAULT_SCENARIO,
         render_mode: str | None = None,
         autoreset_mode: Any = "NextStep",
         threads: int | None = None,
@@ -43,7 +38,6 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         disable_env_checker: bool = True,
         **settings: Any,
     ) -> None:
-        self._pool: ThreadPoolExecutor | None = None
         self.envs: list[CFHandoverEnv] = []
         require_count("num_envs", num_envs)
         require_count("threads", threads := available_cores() if threads is None else threads)
@@ -64,7 +58,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         # Gymnasium 1.0 has no modes, and its wrappers take every environment for NextStep.
         self.autoreset_mode = getattr(gym.vector, "AutoresetMode", str)(self._mode)
         self.metadata = CFHandoverEnv.metadata | {"autoreset_mode": self.autoreset_mode}
-        self._n_helpers = min(threads, num_envs) - 1
+        self._helpers = Helpers(count) if (count := min(threads, num_envs) - 1) else None
         self._observations = np.zeros(self.observation_space.shape or (), np.float32)
 
     def reset(
@@ -84,11 +78,11 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         return self._observations.copy(), {}
 
     def step(self, actions: Any) -> tuple[Floats, Floats, Mask, Mask, dict[str, Any]]:
-        decisions = to_decisions(actions, (self.num_envs, self.config.n_ues))
+        actions = self.envs[0].action.checked(actions, self.action_space.shape or ())
         ended = np.array([env.has_ended for env in self.envs])
         if ended.any() and self._mode != "NextStep":
             raise gym.error.ResetNeeded("An episode has ended. Call reset() with a reset_mask.")
-        rewards, scores = self._play(decisions, np.flatnonzero(~ended).tolist())
+        rewards, scores = self._play(actions, np.flatnonzero(~ended).tolist())
         truncated = ~ended & [env.has_ended for env in self.envs]
         infos = _as_infos(scores, ~ended)
         if self._mode == "SameStep" and truncated.any():
@@ -103,38 +97,15 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
             self.render()
         return self._observations.copy(), rewards, np.zeros(self.num_envs, bool), truncated, infos
 
-    def _play(self, decisions: Mask, playing: list[int]) -> tuple[Floats, Floats]:
-        """Other threads work out the moments, without the GIL, while this one moves the worlds."""
-        blocks = {index: self.envs[index].act(decisions[index]) for index in playing}
-        waiting, moments = deque(blocks.items()), dict[int, Moments]()
-        if self._n_helpers and self._pool is None:
-            self._pool = ThreadPoolExecutor(self._n_helpers)
-        helpers = [
-            self._pool.submit(self._work_off, waiting, moments)
-            for _ in range(self._n_helpers)
-            if self._pool
-        ]
-        for index in playing:
-            self.envs[index].simulator.world.advance()
-            self._observations[index] = self.envs[index].observe()
+    def _play(self, actions: Any, playing: list[int]) -> tuple[Floats, Floats]:
         rewards = np.zeros(self.num_envs)
         scores = np.zeros((len(BlockScore._fields), self.num_envs, self.config.n_ues))
-        for index, block in blocks.items():
-            if index not in moments:  # Scoring has caught up with the other threads.
-                self._work_off(waiting, moments)
-                for helper in helpers:
-                    helper.result()
-            rewards[index], info = self.envs[index].score(block, moments[index])
-            scores[:, index] = tuple(info.values())
+        simulators = [self.envs[index].simulator for index in playing]
+        outcomes = step(simulators, actions[playing], self._helpers.map if self._helpers else map)
+        for index, simulator, outcome in zip(playing, simulators, outcomes, strict=True):
+            rewards[index], scores[:, index] = outcome.reward, outcome.score
+            self._observations[index] = simulator.observation
         return rewards, scores
-
-    def _work_off(self, waiting: deque[tuple[int, Block]], moments: dict[int, Moments]) -> None:
-        while True:
-            try:
-                index, block = waiting.popleft()
-            except IndexError:
-                return
-            moments[index] = self.envs[index].simulator.moments(block)
 
     def render(self) -> tuple[Any, ...]:
         return tuple(env.render() for env in self.envs)
@@ -148,14 +119,9 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         return tuple(one(*args, **kwargs) if callable(one) else one for one in self.get_attr(name))
 
     def close_extras(self, **kwargs: Any) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=False)
-            self._pool = None
+        self._helpers = None  # Their threads end with them.
         for env in self.envs:
             env.close()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_pool": None}
 
 
 def _as_infos(scores: Floats, present: Mask) -> dict[str, Any]:

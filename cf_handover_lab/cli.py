@@ -7,13 +7,8 @@ from typing import Any
 import typer
 
 from cf_handover_env import UserError
-from cf_handover_env.kernels.interrupts import clean_interrupts
-from cf_handover_lab.commands.compare import compare
-from cf_handover_lab.commands.download import CONTEXT, download
-from cf_handover_lab.commands.render import render
-from cf_handover_lab.commands.scenarios import scenarios
-from cf_handover_lab.commands.study import study
-from cf_handover_lab.commands.train import train
+from cf_handover_env.kernels import clean_interrupts
+from cf_handover_lab.commands import CONTEXT, compare, download, render, scenarios, study, train
 
 app = typer.Typer(
     help="Handover in mobile cell-free massive MIMO.",

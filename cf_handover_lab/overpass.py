@@ -20,9 +20,9 @@ from xml.parsers import expat
 import numpy as np
 
 from cf_handover_env import SettingsError, UserError, __version__
-from cf_handover_env.city.places import MARGIN_M
-from cf_handover_env.projection import degrees_at
-from cf_handover_env.storage import replacing
+from cf_handover_env.city import MARGIN_M
+from cf_handover_env.files import replacing
+from cf_handover_env.inputs import degrees_at
 
 USER_AGENT = f"CFHandover/{__version__} (handover simulator; one map square per run)"
 ATTEMPTS = 3

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from cf_handover_env import OBSERVATION_COLUMNS, Config
+from cf_handover_env import OBSERVATION_COLUMNS
+from tests.settings_table import table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -52,9 +53,4 @@ def test_links_lead_somewhere(page):
 def test_every_setting_is_listed_with_its_default():
     page = (ROOT / "docs" / "environment.md").read_text("utf-8")
     assert f"(K, {len(OBSERVATION_COLUMNS)})" in page
-    for name, field in Config.model_fields.items():
-        default = f"{field.default:g}" if isinstance(field.default, float) else field.default
-        assert (
-            f"| `{name}` | {'' if default is None else f'`{default}`'} | {field.description} |"
-            in page
-        )
+    assert table() in page, "Run: python -m tests.settings_table"

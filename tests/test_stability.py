@@ -15,9 +15,10 @@ import typer
 import agents
 import baselines
 from cf_handover_env import OBSERVATION_COLUMNS
-from cf_handover_env.scenarios import descriptions
+from cf_handover_env.settings.scenarios import descriptions
 from cf_handover_lab import load_results, train
 from cf_handover_lab.cli import app
+from cf_handover_lab.training import split_settings, training_folder
 
 STORED = Path(__file__).parent / "stored"
 PACKAGES = ("cf_handover_env", "baselines", "agents", "cf_handover_lab")
@@ -115,15 +116,53 @@ def test_an_agent_of_version_1_opens():
 
 @pytest.mark.parametrize("name", pinned("decisions-0.1.0.json"))
 def test_a_checkpoint_of_0_1_0_decides_as_it_did(name):
-    observations = np.random.default_rng(0).normal(0.5, 1, (12, 3, 26)).astype("f4")
-    decisions = agents.load(STORED / name).predict(observations, deterministic=True)[0]
-    assert 0 < decisions.mean() < 1
-    assert decisions.ravel().tolist() == pinned("decisions-0.1.0.json")[name]
+    spread = np.repeat([1, 30], 6)[:, None, None]
+    observations = np.random.default_rng(0).normal(0.5, spread, (12, 3, 26)).astype("f4")
+    agent, before = agents.load(STORED / name), pinned("decisions-0.1.0.json")[name]
+    assert (
+        agent.predict(observations, deterministic=True)[0].ravel().tolist() == before["decisions"]
+    )
+    weights = getattr(agent, "model", agent).policy.parameters_to_vector()
+    assert np.linalg.norm(weights) == pytest.approx(before["norm"])
 
 
 def test_a_training_of_0_1_0_resumes(tmp_path):
     folder = shutil.copytree(STORED / "training-1", tmp_path / "run")
     world = {"scenario": "small", "duration_s": 20, "n_ues": 3}
     learning = {"rollout_blocks": 8, "evaluation_episodes": 1, "hidden_units": 8, "worlds": 2}
-    train(folder, 128, resume=True, **world, **learning)
+    with pytest.warns(UserWarning, match="other code.*best agent scored"):
+        train(folder, 128, resume=True, **world, **learning)
     assert agents.load(folder / "latest.zip").model.num_timesteps == 128 * 3
+
+
+def test_a_training_of_0_1_0_is_found_in_its_default_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    folder = shutil.copytree(STORED / "training-1", Path("runs/train-0a1b2c3d"))
+    settings = {"duration_s": 20, "n_ues": 3, "rollout_blocks": 8, "hidden_units": 8, "worlds": 2}
+    assert (
+        training_folder(*split_settings("small", settings | {"evaluation_episodes": 1})) == folder
+    )
+    assert training_folder(*split_settings("small", settings)) != folder
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("config.Config", "scenarios.load_config", "scene.load_scene", "world.World"),
+        *("simulator.Simulator", "evaluation.evaluate", "readers.osm_tags.WALKABLE_HIGHWAYS"),
+        *("protocols.CandidateSelector", "radio.analytic.analytic_moments"),
+    ],
+)
+def test_paths_in_the_manual_of_0_1_0_import(path):
+    module, _, name = f"cf_handover_env.{path}".rpartition(".")
+    assert hasattr(importlib.import_module(module), name)
+
+
+def test_the_parts_of_a_step_of_0_1_0_add_up_to_one():
+    whole, parts = (gym.make("CFHandover-v0", scenario="small").unwrapped for _ in range(2))
+    for env in (whole, parts):
+        env.reset(seed=0)
+    observation, reward, *_ = whole.step(np.ones(8))
+    assert parts.score(parts.act(np.ones(8, bool)))[0] == reward
+    parts.simulator.world.advance()
+    assert (parts.observe() == observation).all()

@@ -1,8 +1,6 @@
 """The candidate sets of the POMDP scheme: beliefs, then divide and conquer."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -12,9 +10,6 @@ from baselines.pomdp.solver import action_values
 from cf_handover_env import SettingsError, World
 from cf_handover_env.arrays import Floats, Integers, Mask
 
-if TYPE_CHECKING:
-    from baselines.pomdp.policy import Pomdp
-
 MAX_CLUSTERS = 8
 _SETS_TO_AVERAGE = 1000
 _TIE = 1e-5  # Values closer than this, relatively, differ by rounding alone.
@@ -23,11 +18,13 @@ _TIE = 1e-5  # Values closer than this, relatively, differ by rounding alone.
 class PomdpCandidates:
     """Proposes B clusters per UE. Of the true SNRs it reads only the serving clusters'.
 
+    ``policy`` is the ``Pomdp`` whose parameters it follows.
+
     Attributes:
         belief: (K, C) the probability that each cluster is good for each UE.
     """
 
-    def __init__(self, policy: Pomdp) -> None:
+    def __init__(self, policy: Any) -> None:
         self._policy = policy
 
     def reset(self, world: World) -> Mask:

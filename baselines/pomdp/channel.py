@@ -8,9 +8,17 @@ from scipy.special import ndtr
 
 from cf_handover_env import World
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.elementary import clip, exp2, sine
-from cf_handover_env.kernels.simd import LANES, first_lanes, load, spread, total
+from cf_handover_env.kernels import (
+    LANES,
+    clip,
+    compiled,
+    exp2,
+    first_lanes,
+    load,
+    sine,
+    spread,
+    total,
+)
 
 _NATS_PER_DB = np.log(10) / 10
 # Keep some doubt, so that conditioning on a state never divides by zero.

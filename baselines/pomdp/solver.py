@@ -11,7 +11,7 @@ import functools
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels import compiled
 
 
 def action_values(

@@ -11,7 +11,7 @@ import numpy as np
 from cf_handover_env.city.model import City, Streets
 from cf_handover_env.city.places import cache_folder
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.storage import replacing
+from cf_handover_env.files import replacing
 
 FORMAT_VERSION = 1
 """Raise it with any change to what is stored, or to how a map is read and prepared."""

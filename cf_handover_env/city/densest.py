@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.projection import degrees_at, offsets_m
+from cf_handover_env.inputs import degrees_at, offsets_m
 
 STEPS_PER_SIDE = 32
 

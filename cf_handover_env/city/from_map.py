@@ -11,8 +11,7 @@ from cf_handover_env.city.model import City, joined_rings
 from cf_handover_env.city.network import clipped, largest_network
 from cf_handover_env.city.places import MARGIN_M
 from cf_handover_env.errors import InputFileError, SettingsError
-from cf_handover_env.projection import inside_area
-from cf_handover_env.readers.osm import Features, OsmMap
+from cf_handover_env.inputs import Features, OsmMap, inside_area
 
 # A map or a network that spans less of the square's side than this is worth a warning.
 _LEAST_SPAN = 0.75

@@ -7,16 +7,19 @@ from cf_handover_env.city.cache import prepared_city
 from cf_handover_env.city.model import City
 from cf_handover_env.city.places import CENTERS, downloaded_map
 from cf_handover_env.city.town import generate_town
-from cf_handover_env.config import Config
-from cf_handover_env.errors import InputWarning, MissingMapError
+from cf_handover_env.errors import InputWarning, MissingMapError, SettingsError
+from cf_handover_env.settings import Config
 
 
-def load_city(config: Config) -> tuple[Config, City]:
-    """The city, and the config with the map's path and the square filled in."""
-    if config.map is None and config.city == "generated":
-        # Marked as set, the area no longer follows from traces.
-        return config.replace(area_m=config.area_m), generate_town(config.area_m, config.town_seed)
-    name = config.map or str(downloaded_map(str(config.city)))
+def map_path(config: Config) -> str | None:
+    """The user's map, or the scenario's download."""
+    return config.map or (str(downloaded_map(str(config.city))) if config.has_map else None)
+
+
+def load_city(config: Config) -> City | None:
+    """The city, if the config has one."""
+    if (name := map_path(config)) is None:
+        return generate_town(config.area_m, config.town_seed) if config.has_city else None
     path = Path(name).expanduser()
     if not path.exists():
         raise _missing(config)
@@ -24,7 +27,22 @@ def load_city(config: Config) -> tuple[Config, City]:
     city = prepared_city(path, config.area_m, center, is_binding=config.center is not None)
     for note in city.notes:
         warnings.warn(f"{name}: {note}", InputWarning, stacklevel=2)
-    return config.replace(map=name, center=city.center, area_m=config.area_m), city
+    return city
+
+
+def count_corners(config: Config, city: City) -> int:
+    """The number of corners that get an AP."""
+    source, n_corners = map_path(config) or "The generated town", len(city.corners_m)
+    if not n_corners:
+        raise SettingsError(
+            f"{source} has no building corner in the square. Choose another center, or give aps."
+        )
+    if config.n_aps > n_corners and not config.all_corners:
+        raise SettingsError(
+            f"n_aps={config.n_aps}, but {source} has only {n_corners} building corners in the "
+            "square. Lower n_aps, or set it to 'all'."
+        )
+    return n_corners if config.all_corners else config.n_aps
 
 
 def _missing(config: Config) -> MissingMapError:

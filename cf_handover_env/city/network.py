@@ -1,8 +1,6 @@
 """From loose pieces of street to the largest connected network in the square."""
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.city.model import Streets
@@ -27,6 +25,8 @@ def clipped(segments_m: Floats, area_m: float) -> Floats:
 
 def largest_network(segments_m: Floats, signals_m: Floats, area_m: float) -> Streets:
     """The connected part with the greatest length, of segments that lie in the square."""
+    from scipy.sparse import coo_array, csgraph  # Slow to load, and only a new city needs it.
+
     places, ends = np.unique(_keys(segments_m.reshape(-1, 2), area_m), return_inverse=True)
     ends = ends.reshape(-1, 2)
     ends = ends[ends[:, 0] != ends[:, 1]]
@@ -34,7 +34,7 @@ def largest_network(segments_m: Floats, signals_m: Floats, area_m: float) -> Str
     lengths_m = np.abs(places[pieces[:, 0]] - places[pieces[:, 1]])
     if len(pieces):
         graph = coo_array((lengths_m, tuple(pieces.T)), shape=(len(places),) * 2)
-        part = connected_components(graph, directed=False)[1][pieces[:, 0]]
+        part = csgraph.connected_components(graph, directed=False)[1][pieces[:, 0]]
         kept = part == np.bincount(part, lengths_m).argmax()
         pieces, lengths_m = pieces[kept], lengths_m[kept]
     used = np.unique(pieces)

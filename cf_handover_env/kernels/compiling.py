@@ -1,5 +1,6 @@
 """One way to compile the kernels: cached on disk where possible, and never silently slow."""
 
+import contextlib
 import multiprocessing
 import sys
 from collections.abc import Callable
@@ -7,6 +8,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from cf_handover_env.kernels.cache import KernelCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -22,10 +25,10 @@ _HELPER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
 
 def compiled(function: _Function) -> _Function:
     """Compile ``function`` with Numba at its first call."""
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    kernel = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):  # No folder for a cache can be written.
+        kernel._cache = KernelCache(function)
+    return cast(_Function, kernel)
 
 
 def inlined(function: _Function) -> _Function:

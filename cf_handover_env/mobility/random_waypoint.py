@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.compiling import compiled, inlined
-from cf_handover_env.kernels.random import new_streams, normal, uniform
+from cf_handover_env.kernels import compiled, inlined, new_streams, normal, uniform
 from cf_handover_env.protocols import Motion
+from cf_handover_env.settings import Config
 
 
 class RandomWaypoint:
@@ -59,9 +58,7 @@ def _walk(
         for axis in range(2):
             at[axis] += (goal[axis] - at[axis]) * left_m / distance_m
             folded_m[ue, axis] = at[axis]
-            if (
-                reflect
-            ):  # Folding a walk on the open plane into the square bounces it off the sides.
+            if reflect:  # Folding the open plane into the square bounces a walk off the sides.
                 folded_m[ue, axis] = side_m - abs(at[axis] % (2 * side_m) - side_m)
     return folded_m
 

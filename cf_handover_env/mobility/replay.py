@@ -3,10 +3,10 @@
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.compiling import compiled
+from cf_handover_env.kernels import compiled
 from cf_handover_env.mobility.replay_walks import Walks
 from cf_handover_env.protocols import Motion
+from cf_handover_env.settings import Config
 
 # A block that misses a recorded time by no more than rounding counts as on it.
 _ROUNDING_S = 5e-7

@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.city.model import City, Streets
-from cf_handover_env.config import Config
+from cf_handover_env.city import City, Streets
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.random import new_streams, uniform
+from cf_handover_env.kernels import compiled, new_streams, uniform
 from cf_handover_env.mobility.streets_routes import GOAL, find_route
 from cf_handover_env.protocols import Motion
+from cf_handover_env.settings import Config
 
 JUNCTION_M = 30.0
 """After a signal, a UE heeds no other for this far: maps give one junction several."""
@@ -37,7 +36,11 @@ class StreetWalks:
     for each episode.
     """
 
-    def __init__(self, city: City) -> None:
+    def __init__(self, city: City | None) -> None:
+        if city is None:
+            raise SettingsError(
+                "mobility='streets' needs a city. Give map, or scenario='grid-city'."
+            )
         if city.streets.lengths_m.sum() / 2 < SHORTEST_NETWORK_M:
             raise SettingsError(
                 "The map has no walkable street in the square. Choose another center, export the "

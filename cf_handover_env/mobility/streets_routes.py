@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.city.model import Streets
-from cf_handover_env.kernels.compiling import compiled, inlined
+from cf_handover_env.city import Streets
+from cf_handover_env.kernels import compiled, inlined
 
 GOAL = -1
 """In place of a node: walk straight to the goal, which is on this piece."""

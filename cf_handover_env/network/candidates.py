@@ -3,8 +3,8 @@
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.world import World
+from cf_handover_env.kernels import compiled
+from cf_handover_env.protocols import CandidateSelector, World
 
 
 class BestAps:
@@ -25,6 +25,9 @@ class AllAps:
 
     def propose(self, world: World, serving: Mask) -> Mask:
         return serving
+
+
+CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {"best-aps": BestAps, "all-aps": AllAps}
 
 
 @compiled

@@ -34,6 +34,13 @@ class Clusters:
         cell = np.clip(ap_positions_m * cells_per_side // area_m, 0, cells_per_side - 1)
         return cls.from_labels((cell[:, 1] * cells_per_side + cell[:, 0]).astype(np.int64))
 
+    def split(self) -> Self:
+        """Each AP on its own, in the same order."""
+        count = len(self.of_ap)
+        return type(self)(
+            self.ap_order.argsort(), self.ap_order, np.arange(count + 1), np.ones(count, int)
+        )
+
     @property
     def count(self) -> int:
         """C."""

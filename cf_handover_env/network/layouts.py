@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.city.model import City
-from cf_handover_env.config import Config
+from cf_handover_env.city import City
+from cf_handover_env.settings import Config
 
 
 class UniformLayout:

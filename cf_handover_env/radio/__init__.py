@@ -1,1 +1,17 @@
-"""Path loss, shadowing, channel aging and the two models of spectral efficiency (SE)."""
+"""From positions to spectral efficiency (SE). Offers the channel's models by name, and the SE."""
+
+from collections.abc import Callable
+
+from cf_handover_env.protocols import PathLoss, Shadowing
+from cf_handover_env.radio import path_loss, shadowing, urban_micro
+from cf_handover_env.radio.aging import Aging
+from cf_handover_env.radio.links import SNR_LIMIT_DB, measure_links
+from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio.se_model import SeModel, spectral_efficiency
+
+PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
+    "three-slope": path_loss.ThreeSlope,
+    "umi": urban_micro.UrbanMicro,
+    "umi-los": lambda: urban_micro.UrbanMicro(line_of_sight=True),
+}
+SHADOWING_MODELS: dict[str, Callable[[], Shadowing]] = {"gudmundson": shadowing.Gudmundson}

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import j0
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.simd import padded
+from cf_handover_env.kernels import padded
+from cf_handover_env.settings import Config
 
 SPEED_OF_LIGHT_MPS = 299_792_458.0
 

@@ -4,9 +4,18 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.elementary import clip, exp2
-from cf_handover_env.kernels.simd import LANES, first_lanes, largest, load, maximum, spread, total
+from cf_handover_env.kernels import (
+    LANES,
+    clip,
+    compiled,
+    exp2,
+    first_lanes,
+    largest,
+    load,
+    maximum,
+    spread,
+    total,
+)
 
 SNR_LIMIT_DB = 120.0
 """SNRs are clipped to ± this, which keeps the kernels' products inside float32."""

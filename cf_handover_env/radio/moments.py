@@ -6,11 +6,9 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.elementary import log2
-from cf_handover_env.kernels.simd import LANES, load, store
+from cf_handover_env.kernels import LANES, compiled, load, log2, store
 from cf_handover_env.radio.aging import Aging
+from cf_handover_env.settings import Config
 
 
 class Moments(NamedTuple):

@@ -10,8 +10,16 @@ Complex arrays end in (2, draws): the real and the imaginary parts of one vector
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.kernels.compiling import compiled, inlined
-from cf_handover_env.kernels.simd import DOUBLE_LANES, Vector, load, spread, store, total
+from cf_handover_env.kernels import (
+    DOUBLE_LANES,
+    Vector,
+    compiled,
+    inlined,
+    load,
+    spread,
+    store,
+    total,
+)
 from cf_handover_env.radio.moments import Moments
 
 

@@ -6,9 +6,8 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.elementary import log2
+from cf_handover_env.kernels import compiled, log2
+from cf_handover_env.settings import Config
 
 
 def distances_m(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:

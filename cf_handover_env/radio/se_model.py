@@ -6,37 +6,47 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError, unknown_name
-from cf_handover_env.network.clusters import Clusters
 from cf_handover_env.radio.aging import Aging, aging_at
 from cf_handover_env.radio.analytic import analytic_moments
 from cf_handover_env.radio.links import SNR_LIMIT_DB
 from cf_handover_env.radio.moments import Moments, block_se, pilot_gain
 from cf_handover_env.radio.monte_carlo import sampled_moments
+from cf_handover_env.settings import Config, Role, names_with
 
 
 class SeModel:
-    """The model that a config names, for the blocks of one network."""
+    """The model that a config names, for the blocks of one network.
 
-    def __init__(self, config: Config, clusters: Clusters, pilots: Integers | None = None) -> None:
-        self._config, self._clusters = config, clusters
+    Sets are (K, units) masks. Unit u holds the APs from ``starts[u]`` to ``starts[u + 1]``.
+    """
+
+    def __init__(self, config: Config, starts: Integers, pilots: Integers | None = None) -> None:
+        self._config, self._starts = config, starts
         n_pilots = config.pilot_slots if config.pilots == "shared" else config.n_ues
         self._pilots = np.arange(config.n_ues) % n_pilots if pilots is None else pilots
         self._speeds_key = b""
 
     def moments(self, sorted_snr: Floats, serving: Mask, fading_seed: Any) -> Moments:
-        """For (K, M) linear SNRs in the clusters' order, and (K, C) serving clusters."""
+        """For (K, M) linear SNRs in the units' order, and the serving units."""
         config, gain = self._config, pilot_gain(self._config)
         if config.se_model == "analytic":
-            return analytic_moments(sorted_snr, self._clusters.starts, serving, gain)
-        aps = np.repeat(serving, self._clusters.sizes, axis=1)
+            return analytic_moments(sorted_snr, self._starts, serving, gain)
+        aps = np.repeat(serving, np.diff(self._starts), axis=1)
         rng = np.random.default_rng(fading_seed)
         return sampled_moments(sorted_snr, aps, self._pilots, gain, config.fading_samples, rng)
 
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""
         return block_se(moments, self.aging(speed_mps), uplink, self._config)
+
+    def uplink_se_if_alone_changed(
+        self, sorted_snr: Floats, serving: Mask, tried: Mask, speed_mps: Floats
+    ) -> Floats:
+        """Each UE's analytic SE if it had its set from ``tried``, and the others kept theirs."""
+        gain = pilot_gain(self._config)
+        moments = analytic_moments(sorted_snr, self._starts, serving, gain, tried)
+        return self.se(moments, speed_mps, uplink=True)
 
     def aging(self, speed_mps: Floats) -> Aging:
         """The aging at these speeds, which seldom change."""
@@ -72,7 +82,7 @@ def spectral_efficiency(
         pilots: ``"orthogonal"`` (default), ``"shared"``, or each UE's pilot number.
         **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain`` or ``precoder_power``.
     """
-    radio_settings = ("carrier_hz", "slot_s", "pilot_gain", "precoder_power")
+    radio_settings = names_with(Role.RADIO)
     for key in settings.keys() - radio_settings:
         raise unknown_name("argument", key, radio_settings)
     links_db, mask = _checked_links(snr_db, serving)
@@ -85,11 +95,13 @@ def spectral_efficiency(
     settings |= {"pilot_slots": pilot_slots, "block_slots": block_slots, "pilots": pilot_scheme}
     config = Config.checked(settings | {"block_interval_s": 3600, "duration_s": 3600})
 
-    # APs that serve the same UEs act as one cluster.
-    clusters = Clusters.from_labels(np.unique(mask, axis=1, return_inverse=True)[1].ravel())
-    chosen = np.ascontiguousarray(mask[:, clusters.ap_order[clusters.starts[:-1]]])
-    links_db = np.clip(links_db[:, clusters.ap_order], -SNR_LIMIT_DB, SNR_LIMIT_DB)
-    se_model = SeModel(config, clusters, pilot_numbers)
+    # APs that serve the same UEs act as one unit.
+    chosen, unit, sizes = np.unique(mask, axis=1, return_inverse=True, return_counts=True)
+    chosen, starts = np.ascontiguousarray(chosen), np.append(0, sizes.cumsum())
+    links_db = np.clip(
+        links_db[:, unit.ravel().argsort(kind="stable")], -SNR_LIMIT_DB, SNR_LIMIT_DB
+    )
+    se_model = SeModel(config, starts, pilot_numbers)
     moments = se_model.moments(np.ascontiguousarray(10 ** (links_db / 10), "f4"), chosen, seed)
     speeds = np.broadcast_to(speeds, n_ues)
     return se_model.se(moments, speeds, uplink=True), se_model.se(moments, speeds, uplink=False)

@@ -4,10 +4,9 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.config import Config
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.random import new_streams, normals
+from cf_handover_env.kernels import compiled, new_streams, normals
 from cf_handover_env.protocols import Motion
+from cf_handover_env.settings import Config
 
 
 class Gudmundson:

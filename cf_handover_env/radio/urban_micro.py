@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.config import Config
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.radio.path_loss import distances_m
+from cf_handover_env.settings import Config
 
 _ENVIRONMENT_HEIGHT_M = 1.0
 _NEAREST_M = 10.0

@@ -1,1 +1,8 @@
-"""One module per command of ``cf-handover``. Each imports its heavy parts when it runs."""
+"""Offers the commands of ``cf-handover``, one a file. Each loads its heavy parts when it runs."""
+
+from cf_handover_lab.commands.compare import compare
+from cf_handover_lab.commands.download import CONTEXT, download
+from cf_handover_lab.commands.render import render
+from cf_handover_lab.commands.scenarios import scenarios
+from cf_handover_lab.commands.study import study
+from cf_handover_lab.commands.train import train

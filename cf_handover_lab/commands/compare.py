@@ -5,13 +5,18 @@ from typing import Annotated
 
 import typer
 
-from cf_handover_env import scenarios
-from cf_handover_env.scene import load_scene
-from cf_handover_lab.cluster import open_runner
+from cf_handover_env.evaluation import scene_to_score
+from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
-from cf_handover_lab.comparison import Comparison, run_in_folder
-from cf_handover_lab.policies import DEFAULT_POLICIES, resolve_policies
-from cf_handover_lab.run_folder import default_folder
+from cf_handover_lab.comparison import draw_results
+from cf_handover_lab.runs import (
+    DEFAULT_POLICIES,
+    Comparison,
+    default_folder,
+    open_runner,
+    resolve_policies,
+    run_in_folder,
+)
 from cf_handover_lab.terminal import print_summary
 
 _POLICIES_HELP = (
@@ -21,7 +26,7 @@ _POLICIES_HELP = (
 
 
 def compare(
-    scenario: options.ScenarioOption = scenarios.DEFAULT,
+    scenario: options.ScenarioOption = DEFAULT_SCENARIO,
     assignments: options.SetOption = None,
     policies: Annotated[str, typer.Option(help=_POLICIES_HELP)] = ", ".join(DEFAULT_POLICIES),
     episodes: Annotated[int, typer.Option(min=1, help="Episodes per policy.")] = 8,
@@ -34,12 +39,12 @@ def compare(
     scheduler: options.SchedulerOption = None,
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
-    scene = load_scene(scenario, **options.parse_settings(assignments))
+    scene = scene_to_score(scenario, options.parse_settings(assignments), rescore)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
     name, config = Path(scenario).stem, scene.config
     folder = out or default_folder(name, comparison.description())
     with open_runner(workers, scheduler) as runner:
-        results = run_in_folder(comparison, folder, runner)
+        results = run_in_folder(comparison, folder, runner, draw_results)
     size = f"{config.n_aps} APs, {config.n_ues} UEs, {episodes} × {config.duration_s:g} s"
     print_summary(results, f"{name}: {size}, seed {seed}")
     print(f"Results and figures: {folder}")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cf_handover_env import Config, SettingsError
-from cf_handover_env.city.places import CENTERS, CREDIT, downloaded_map
+from cf_handover_env.city import CENTERS, CREDIT, downloaded_map
 
 PUBLIC_ENDPOINT = "https://overpass-api.de/api/interpreter"
 # Without this, a southern latitude would be taken for an option.

@@ -5,18 +5,19 @@ from typing import Annotated
 
 import typer
 
-from cf_handover_env import SettingsError, scenarios
-from cf_handover_env.scene import Scene, load_scene
-from cf_handover_env.storage import replacing
+from cf_handover_env import SettingsError
+from cf_handover_env.files import replacing
+from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.simulation import Scene, load_scene
 from cf_handover_lab.commands import options
-from cf_handover_lab.policies import resolve_policies
+from cf_handover_lab.runs import resolve_policies
 
 _PICTURE_ENDINGS = (".png", ".pdf", ".svg")
 _DPI = 150
 
 
 def render(
-    scenario: options.ScenarioOption = scenarios.DEFAULT,
+    scenario: options.ScenarioOption = DEFAULT_SCENARIO,
     assignments: options.SetOption = None,
     policy: Annotated[
         str | None, typer.Option(help="Film an episode of this policy, named as for compare.")
@@ -44,12 +45,12 @@ def render(
         raise SettingsError(f"{path} exists. Choose another --out, or add --overwrite.")
     scene = load_scene(scenario, **options.parse_settings(assignments))
     if policy is None:
-        from cf_handover_lab.figures.layout import layout_figure  # Loads matplotlib.
+        from cf_handover_lab.figures import layout_figure  # Loads matplotlib.
 
         with replacing(path) as partial:
             layout_figure(scene, _title(name, scene), seed).savefig(partial, dpi=_DPI)
     else:
-        from cf_handover_lab.animation import write_gif
+        from cf_handover_lab.figures import write_gif
 
         write_gif(path, resolve_policies([policy])[policy].policy, scene, seed, frames)
     print(f"Saved {path}")

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from cf_handover_env import Config
-from cf_handover_env.config import plain_value
-from cf_handover_env.scenarios import FORMAT_VERSION, descriptions, load_config
+from cf_handover_env.settings import SCENARIO_FORMAT, descriptions, load_config, plain_value
 
 
 def scenarios(
@@ -22,7 +21,7 @@ def scenarios(
         return
     config = load_config(name)
     named = load_config(config.scenario)
-    print(f'format_version = {FORMAT_VERSION}\nscenario = "{config.scenario}"')
+    print(f'format_version = {SCENARIO_FORMAT}\nscenario = "{config.scenario}"')
     for key, value in config:
         if key != "scenario":
             is_default = value == getattr(named, key)

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 from cf_handover_env import SettingsError
-from cf_handover_lab.cluster import open_runner
 from cf_handover_lab.commands import options
-from cf_handover_lab.run_folder import default_folder
+from cf_handover_lab.runs import default_folder, open_runner
 
 QUICK_EPISODES, DEFAULT_EPISODES = 3, 40
 _EPISODES_HELP = "Per scenario. The paper has 3200."
@@ -32,9 +31,7 @@ def study(
     scheduler: options.SchedulerOption = None,
 ) -> None:
     """Run the paper's experiments, and write a report. The same command resumes."""
-    from cf_handover_lab.study.plan import Plan
-    from cf_handover_lab.study.report import REPORT_FILE
-    from cf_handover_lab.study.run import describe_study, run_study
+    from cf_handover_lab.study import REPORT_FILE, Plan, describe_study, run_study
 
     if quick and episodes:
         raise SettingsError("Give --quick or --episodes, not both.")

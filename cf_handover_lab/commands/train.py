@@ -5,14 +5,13 @@ from typing import Annotated
 import typer
 
 from agents.settings import TrainingSettings
-from cf_handover_env import scenarios
+from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
-from cf_handover_lab.run_folder import default_folder
-from cf_handover_lab.training_run import (
+from cf_handover_lab.training import (
     DEFAULT_STEPS,
-    describe_training,
     split_settings,
     train_in_folder,
+    training_folder,
 )
 
 _HYPERPARAMETERS = [
@@ -24,7 +23,7 @@ _SET_HELP = f"Change a setting of the worlds, or one of: {', '.join(_HYPERPARAME
 def train(
     scenario: Annotated[
         str, typer.Option(help="A name or a TOML file, or several between commas.")
-    ] = scenarios.DEFAULT,
+    ] = DEFAULT_SCENARIO,
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)
     ] = None,
@@ -41,7 +40,7 @@ def train(
     chosen = {"agent": agent, "algorithm": algorithm.lower(), "seed": seed}
     names = [name.strip() for name in scenario.split(",")]
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
-    folder = out or default_folder("train", describe_training(scenes, settings))
+    folder = out or training_folder(scenes, settings)
     print(f"To watch: tensorboard --logdir {folder}", flush=True)
     try:
         best = train_in_folder(folder, steps, scenes, settings, resume)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from cf_handover_env import World
 from cf_handover_env.arrays import Floats
 from cf_handover_env.rendering import BUILDING_COLOR, STREET_COLOR, draw_area
-from cf_handover_env.scene import Scene
+from cf_handover_env.simulation import Scene
 
 WALKS_DRAWN = 8
 """More would cover every street."""

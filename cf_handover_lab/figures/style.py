@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
-from cf_handover_env.storage import replacing
+from cf_handover_env.files import replacing
 
 AXIS_LABELS = {
     "se": "SE (bit/s/Hz)",

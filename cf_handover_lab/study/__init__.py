@@ -1,1 +1,5 @@
-"""The paper's experiments, and some of our own, from one command."""
+"""The paper's experiments and some of our own. Offers their plan, and running it to a report."""
+
+from cf_handover_lab.study.plan import Plan
+from cf_handover_lab.study.report import REPORT_FILE
+from cf_handover_lab.study.run import describe_study, run_study

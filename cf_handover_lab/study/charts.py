@@ -7,10 +7,17 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cf_handover_lab.figures.cdfs import CDF_SCORES, SHARES, draw_cdfs
-from cf_handover_lab.figures.layout import draw_layout
-from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of
-from cf_handover_lab.results import with_interval
+from cf_handover_lab.figures import (
+    AXIS_LABELS,
+    CDF_SCORES,
+    SHARES,
+    add_legend,
+    draw_cdfs,
+    draw_layout,
+    error_bars,
+    looks_of,
+)
+from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.digest import Digest, Digests
 from cf_handover_lab.study.plan import BASE, CITIES, PPP, Plan
 

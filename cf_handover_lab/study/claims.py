@@ -8,7 +8,7 @@ import numpy as np
 
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
-from cf_handover_env.intervals import mean_estimate, ratio_by_episode, ratio_estimate
+from cf_handover_env.evaluation import mean_estimate, ratio_by_episode, ratio_estimate
 from cf_handover_lab.study.close_ups import SLOW_FAIRDIFF, SLOW_UPDATE, CloseUps, operation_counts
 from cf_handover_lab.study.digest import Digests, by_policy
 from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan

@@ -2,22 +2,21 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 import baselines
 from baselines.fairdiff import threshold_db
-from cf_handover_env import Column, Config, World
+from cf_handover_env import Column, Config, Policy, World
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
-from cf_handover_env.storage import read_versioned_json, write_json
-from cf_handover_lab.comparison import Comparison
-from cf_handover_lab.policies import resolve_policies
-from cf_handover_lab.run_folder import FORMAT_VERSION
+from cf_handover_env.files import read_versioned_json, write_json
+from cf_handover_lab.runs import FORMAT_VERSION, Comparison, resolve_policies
 from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan
 
 FOLLOWED_UE = 0
@@ -47,12 +46,9 @@ class CloseUps:
     def of(cls, plan: Plan, folder: Path) -> Self:
         """Run them. The times are kept in ``folder``, since they alone do not repeat."""
         base, episodes = plan.comparisons[BASE], range(min(plan.fewer(20), _MOST_EPISODES))
-        followed = {}
-        for label, entrant in base.entrants.items():
-            blocks = play(entrant.policy, env_for(entrant.policy, base.scene), plan.seed, 0)
-            followed[label] = np.array(
-                [(s.baseline_se[FOLLOWED_UE], s.clusters_changed[FOLLOWED_UE]) for _, s in blocks]
-            )
+        blocks = play(_players(base, [entrant.policy for entrant in base.entrants.values()], 0))
+        scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
+        followed = dict(zip(base.entrants, scores.swapaxes(0, 1), strict=True))
         path = folder / "decision_times.json"
         if not path.exists():
             times = np.array([_decision_us(base, episode) for episode in episodes])
@@ -63,31 +59,40 @@ class CloseUps:
         return cls(followed, alpha_db, {label: np.array(us) for label, us in stored.items()})
 
 
+def _players(base: Comparison, policies: Iterable[Policy], episode: int) -> list[Player]:
+    world = World(base.scene, base.seed, episode)
+    return [Player(policy, env_for(policy, base.scene), world) for policy in policies]
+
+
 def _alpha_db(base: Comparison, episode: int) -> Iterator[float]:
-    policy = baselines.FairDiff()
-    for observation, _ in play(policy, env_for(policy, base.scene), base.seed, episode):
+    (player,) = _players(base, [baselines.FairDiff()], episode)
+    observation = player.simulator.observation
+    for _ in play([player]):
         yield threshold_db(10 * observation[:, Column.S_CUR].astype(float))
+        observation = player.simulator.observation
 
 
 def _decision_us(base: Comparison, episode: int) -> Floats:
     """(policies, 2). They take turns in one world, so that a busy machine slows all alike."""
-    world = World(base.scene, base.seed, episode)
-    policies = [entrant.policy for entrant in resolve_policies(TIMED).values()]
-    players = [Player(policy, env_for(policy, base.scene), world) for policy in policies]
-    seconds = np.zeros((min(_TIMED_BLOCKS, world.config.n_blocks), len(players), 2))
-    for block in seconds:
-        for player, spent in zip(players, block, strict=True):
-            started = time.perf_counter()
-            decisions = player.decide()
-            spent[1] = time.perf_counter() - started
-            player.env.act(decisions)
-        world.advance()
-        for player, spent in zip(players, block, strict=True):
-            started = time.perf_counter()
-            player.env.simulator.propose()
-            spent[0] = time.perf_counter() - started
-            player.observation = player.env.observer.observe()
-    return np.asarray(1e6 * np.median(seconds, axis=0))
+    players = _players(base, [one.policy for one in resolve_policies(TIMED).values()], episode)
+    seconds = [
+        (_timed(one.simulator.selector, "propose"), _timed(one, "decide")) for one in players
+    ]
+    list(islice(play(players), _TIMED_BLOCKS))
+    return np.asarray(1e6 * np.median(seconds, axis=2))
+
+
+def _timed(owner: object, name: str) -> list[float]:
+    """The list to which each further call of the method adds its seconds."""
+    method, seconds = getattr(owner, name), []
+
+    def timed(*arguments: Any) -> Any:
+        started, result = time.perf_counter(), method(*arguments)
+        seconds.append(time.perf_counter() - started)
+        return result
+
+    setattr(owner, name, timed)
+    return seconds
 
 
 def operation_counts(config: Config, serving_size: float) -> dict[str, float]:

@@ -8,9 +8,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from cf_handover_env import Estimate
-from cf_handover_env.intervals import mean_estimate
-from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of
-from cf_handover_lab.results import with_interval
+from cf_handover_env.evaluation import mean_estimate
+from cf_handover_lab.figures import AXIS_LABELS, add_legend, error_bars, looks_of
+from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.charts import Chart, panels
 from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.close_ups import (

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import baselines
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
-from cf_handover_env.scene import load_scene
-from cf_handover_lab.comparison import Comparison
-from cf_handover_lab.policies import DEFAULT_POLICIES, resolve_policies
+from cf_handover_env.settings import Role, names_with
+from cf_handover_env.simulation import load_scene
+from cf_handover_lab.runs import DEFAULT_POLICIES, Comparison, resolve_policies
 
 BASE = "ppp-308"
 """The scenario of the sweeps."""
@@ -20,7 +20,6 @@ CITIES = ("seoul", "seoul-e1", "frankfurt", "frankfurt-e1")
 PAPER_SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
 UPDATE_PERIODS = (1, 2, 5, 10, 20, 50, 100, 200)
 MARGINS_DB = tuple(range(1, 11))
-_DEFINE_THE_SCENARIOS = {"n_aps", "cluster_grid", "n_best_aps", "aps", "map", "city", "center"}
 _RANKED = ("learned", "margin", *PAPER_SCHEMES, "always")
 
 
@@ -63,7 +62,7 @@ class Plan:
     def __post_init__(self) -> None:
         for city in self.maps.keys() - CITIES[::2]:
             raise unknown_name("city", city, CITIES[::2])
-        if fixed := sorted(self.settings.keys() & _DEFINE_THE_SCENARIOS):
+        if fixed := sorted(self.settings.keys() & names_with(Role.SITE)):
             raise SettingsError(
                 f"The study's scenarios differ in {fixed[0]}, so it cannot be set for all of them. "
                 "Use `cf-handover compare`, or --map for a city."

@@ -7,10 +7,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from cf_handover_env.storage import write_text
-from cf_handover_lab.figures.style import save
-from cf_handover_lab.results import write_csv
-from cf_handover_lab.run_folder import versions
+from cf_handover_env.files import write_text
+from cf_handover_lab.figures import save
+from cf_handover_lab.runs import versions, write_csv
 from cf_handover_lab.study import tables
 from cf_handover_lab.study.charts import scenario_charts
 from cf_handover_lab.study.claims import all_claims

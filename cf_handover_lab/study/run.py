@@ -3,10 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from cf_handover_env.config import plain_value
-from cf_handover_lab.cluster import Runner
-from cf_handover_lab.comparison import run_in_folder
-from cf_handover_lab.run_folder import RunFolderError, claim, refuse_other_version
+from cf_handover_env.settings import plain_value
+from cf_handover_lab.runs import RunFolderError, Runner, claim, refuse_other_code, run_in_folder
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.digest import Digest
 from cf_handover_lab.study.plan import Plan
@@ -23,7 +21,7 @@ def describe_study(plan: Plan) -> dict[str, Any]:
 def run_study(plan: Plan, folder: Path, runner: Runner) -> list[Claim]:
     """Run what is missing, one comparison at a time, and write the report."""
     with claim(folder, describe_study(plan)):
-        refuse_other_version(folder)
+        refuse_other_code(folder)
         for name in plan.skipped:
             if (folder / "results" / name).exists():
                 raise RunFolderError(
@@ -33,6 +31,6 @@ def run_study(plan: Plan, folder: Path, runner: Runner) -> list[Claim]:
         digests = {}
         for number, (name, comparison) in enumerate(plan.comparisons.items(), 1):
             print(f"[{number}/{len(plan.comparisons)}] {plan.titles.get(name, name)}", flush=True)
-            results = run_in_folder(comparison, folder / "results" / name, runner, figures=False)
+            results = run_in_folder(comparison, folder / "results" / name, runner)
             digests[name] = {label: Digest.of(results.pop(label)) for label in list(results)}
         return write_report(folder, plan, digests, CloseUps.of(plan, folder))

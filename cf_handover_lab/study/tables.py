@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cf_handover_lab.results import with_interval
+from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.digest import Digests, by_policy
 from cf_handover_lab.study.plan import PAPER_SCHEMES, Plan

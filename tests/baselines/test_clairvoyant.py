@@ -34,7 +34,7 @@ def test_the_plan_is_the_best_of_all_sequences(seed):
 def test_a_tried_set_gives_the_row_that_it_would_really_have():
     env = CFHandoverEnv()
     env.reset(seed=0)
-    world, serving = env.simulator.world, env.simulator.serving
+    world, serving = env.simulator.world, env.simulator.sets.serving
     tried, changed = np.roll(serving, 1, axis=0), serving.copy()
     changed[7] = tried[7]
     links = world.sorted_snr, world.clusters.starts

@@ -90,8 +90,8 @@ def test_beliefs_are_calibrated():
         for _ in range(30):
             observation = env.step(policy.predict(observation)[0])[0]
         simulator = env.simulator
-        beliefs.append(simulator.selector.belief[~simulator.serving])
-        truths.append(simulator.world.cluster_snr[~simulator.serving] > 10**1.2)
+        beliefs.append(simulator.selector.belief[~simulator.sets.serving])
+        truths.append(simulator.world.cluster_snr[~simulator.sets.serving] > 10**1.2)
     beliefs, truths = np.concatenate(beliefs), np.concatenate(truths)
     for low, high in ((0, 0.1), (0.1, 0.5), (0.5, 1)):
         chosen = (low <= beliefs) & (beliefs <= high)
@@ -102,7 +102,7 @@ def test_only_the_snr_of_serving_clusters_changes_a_proposal():
     policy = baselines.Pomdp(threshold_db=200)
     env = CFHandoverEnv(**policy.env_settings)
     env.reset(seed=0)
-    world, serving = copy.deepcopy(env.simulator.world), env.simulator.serving
+    world, serving = copy.deepcopy(env.simulator.world), env.simulator.sets.serving
     worlds = []
     for _ in range(8):
         worlds.append(copy.deepcopy(world))
@@ -134,7 +134,7 @@ def test_a_proposal_swaps_at_most_one_cluster_and_is_taken_below_the_threshold()
         np.testing.assert_array_equal(action, served_db <= 24)
         observation, _, _, _, info = env.step(action)
         changes += info["clusters_changed"].tolist()
-        assert (env.simulator.serving.sum(axis=1) == 3).all()
+        assert (env.simulator.sets.serving.sum(axis=1) == 3).all()
     assert set(changes) == {0, 2}
 
 

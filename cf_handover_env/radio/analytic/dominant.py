@@ -12,8 +12,16 @@ import numpy as np
 from numpy import float32 as f32
 from scipy.special import exp1
 
-from cf_handover_env.kernels.compiling import inlined
-from cf_handover_env.kernels.simd import LANES, load, maximum, spread, store, total, where_greater
+from cf_handover_env.kernels import (
+    LANES,
+    inlined,
+    load,
+    maximum,
+    spread,
+    store,
+    total,
+    where_greater,
+)
 from cf_handover_env.radio.analytic.workspace import Workspace
 
 DOMINANT_SHARE = 0.25

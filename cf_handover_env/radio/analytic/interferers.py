@@ -5,9 +5,19 @@ T_m = 1/(z_m + Σ_i g_im·L_i)        L_i = 1/(1 + Σ_m g_im·T_m)
 
 from numpy import float32 as f32
 
-from cf_handover_env.kernels.compiling import in_place, inlined
-from cf_handover_env.kernels.matrix import multiply, weighted_rows
-from cf_handover_env.kernels.simd import LANES, first_lanes, load, maximum, spread, store, total
+from cf_handover_env.kernels import (
+    LANES,
+    first_lanes,
+    in_place,
+    inlined,
+    load,
+    maximum,
+    multiply,
+    spread,
+    store,
+    total,
+    weighted_rows,
+)
 from cf_handover_env.radio.analytic.dominant import (
     correct_left,
     correct_resolvent,

@@ -6,11 +6,13 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.kernels.compiling import compiled, in_place, inlined
-from cf_handover_env.kernels.simd import (
+from cf_handover_env.kernels import (
     LANES,
     aligned_zeros,
+    compiled,
     first_lanes,
+    in_place,
+    inlined,
     load,
     spread,
     store,

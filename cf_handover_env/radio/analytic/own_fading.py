@@ -10,9 +10,7 @@ which vanishes quickly at 0, so that one vector of nodes nearly always suffices.
 import numpy as np
 from numpy import float32 as f32
 
-from cf_handover_env.kernels.compiling import in_place
-from cf_handover_env.kernels.elementary import exp2
-from cf_handover_env.kernels.simd import LANES, load, spread, store, total
+from cf_handover_env.kernels import LANES, exp2, in_place, load, spread, store, total
 from cf_handover_env.radio.analytic.workspace import Workspace
 
 N_NODES = 4 * LANES

@@ -6,8 +6,7 @@ The draws go to APs and partners by their strength, so that their numbering does
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.simd import DOUBLE_LANES
+from cf_handover_env.kernels import DOUBLE_LANES, compiled
 from cf_handover_env.radio.analytic.workspace import Workspace
 from cf_handover_env.radio.monte_carlo import add_draws
 

@@ -5,9 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels.compiling import compiled
-from cf_handover_env.kernels.matrix import SPARE_ROWS
-from cf_handover_env.kernels.simd import LANES, aligned_zeros
+from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled
 
 _DOMINANT_LINK = np.dtype(
     [(name, np.uint32) for name in ("row", "column")]

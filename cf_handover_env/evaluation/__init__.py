@@ -1,0 +1,21 @@
+"""One loop for all policies. Offers that loop, its results, their intervals, and workers."""
+
+from cf_handover_env.evaluation.intervals import (
+    Estimate,
+    mean_estimate,
+    quantile_by_episode,
+    ratio_by_episode,
+    ratio_estimate,
+)
+from cf_handover_env.evaluation.loop import (
+    Player,
+    Policy,
+    check_episodes,
+    env_for,
+    evaluate,
+    play,
+    scene_to_score,
+    score_episode,
+)
+from cf_handover_env.evaluation.result import Result
+from cf_handover_env.evaluation.workers import run_jobs

@@ -1,0 +1,149 @@
+"""One loop for every policy, on paired worlds."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.env import CFHandoverEnv
+from cf_handover_env.errors import SettingsError, require_count
+from cf_handover_env.evaluation.rescoring import Rescorer
+from cf_handover_env.evaluation.result import Result
+from cf_handover_env.evaluation.workers import run_jobs
+from cf_handover_env.settings import DEFAULT_SCENARIO, Config, Role, names_with
+from cf_handover_env.simulation import Outcome, Scenario, Scene, World, prepare_scene, step
+
+
+class Policy(Protocol):
+    """Anything with Stable-Baselines3's ``predict``.
+
+    A policy may also have ``env_settings``, a dict with the ``observation`` or ``candidates``
+    that it needs, and ``bind(env)``, which is called with the unwrapped environment after each
+    reset.
+    """
+
+    def predict(
+        self,
+        observation: Any,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = False,
+    ) -> tuple[Any, Any]:
+        """The action, and the state to pass to the next call."""
+
+
+def evaluate(
+    policy: Policy,
+    episodes: int = 8,
+    seed: int = 0,
+    scenario: Scenario = DEFAULT_SCENARIO,
+    *,
+    workers: int | None = 1,
+    rescore: int = 0,
+    **settings: Any,
+) -> Result:
+    """Score ``policy`` on episodes 0 to ``episodes`` − 1 of ``seed``.
+
+    Episode i of a seed is the same world for every policy, and for any number of episodes or
+    ``workers``. These are processes; None starts one per core. ``rescore`` blocks of each episode
+    are scored again by Monte Carlo, which gives ``rescored_se``. Other keywords are settings.
+    """
+    check_episodes(episodes, seed, rescore)
+    scene = scene_to_score(scenario, settings, rescore)
+    env_for(policy, scene)
+    work = partial(score_episode, [policy], scene, seed, rescore=rescore)
+    scored = dict(run_jobs(work, range(episodes), workers))
+    return Result.joined([scored[episode][0] for episode in range(episodes)])
+
+
+def scene_to_score(scenario: Scenario, settings: dict[str, Any], rescore: int) -> Scene:
+    """The scene of an evaluation, in which ``rescore`` puts Monte Carlo's settings to use."""
+    return prepare_scene(scenario, settings, ["fading_samples"] if rescore else [])
+
+
+def check_episodes(episodes: int, seed: int, rescore: int = 0) -> None:
+    """Refuse a number of episodes or a seed that cannot be run."""
+    require_count("episodes", episodes)
+    require_count("seed", seed, lowest=0)
+    require_count("rescore", rescore, lowest=0)
+
+
+def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFHandoverEnv:
+    """The scene's environment with the policy's ``env_settings``, if the policy fits it."""
+    if isinstance(policy, type) or not callable(getattr(policy, "predict", None)):
+        raise SettingsError(
+            f"{policy!r} is not a policy: it must be an object with a predict method, such as "
+            "baselines.make('fairdiff')."
+        )
+    needs = dict(getattr(policy, "env_settings", None) or {})
+    if forbidden := sorted(needs.keys() - (allowed := names_with(Role.POLICY))):
+        raise SettingsError(
+            f"A policy's env_settings may hold only {allowed}, not {forbidden}: "
+            "anything else would give it a world of its own."
+        )
+    env = CFHandoverEnv(scene, render_mode, **needs)
+    takes = getattr(getattr(policy, "observation_space", None), "shape", None)
+    if takes not in (None, env.observation_space.shape):
+        raise SettingsError(
+            f"The policy takes observations of shape {takes}, and this environment gives "
+            f"{env.observation_space.shape}. Use the n_ues and observation that it was trained on."
+        )
+    return env
+
+
+class Player:
+    """One policy in a world that others may share."""
+
+    def __init__(self, policy: Policy, env: CFHandoverEnv, world: World) -> None:
+        self.policy, self.env = policy, env
+        env.enter(world)
+        self.simulator = env.simulator
+        if bind := getattr(policy, "bind", None):
+            bind(env)
+        self._state, self._starting = None, np.array([True])
+
+    def decide(self) -> Any:
+        """Ask the policy about the current block."""
+        action, self._state = self.policy.predict(
+            self.simulator.observation, self._state, self._starting, deterministic=True
+        )
+        self._starting = np.array([False])
+        return self.env.action.checked(action, self.env.action_space.shape or ())
+
+
+def play(players: Sequence[Player]) -> Iterator[list[Outcome]]:
+    """Yield each player's outcome, block by block, to the end of their world's episode."""
+    simulators = [player.simulator for player in players]
+    while not players[0].env.has_ended:
+        yield step(simulators, [player.decide() for player in players])
+
+
+def score_episode(
+    policies: Sequence[Policy], scene: Scene, seed: int, episode: int, rescore: int = 0
+) -> list[Result]:
+    """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
+    if len(set(map(id, policies))) < len(policies):  # An object's own state would mix.
+        return [score_episode([policy], scene, seed, episode, rescore)[0] for policy in policies]
+    config, world = scene.config, World(scene, int(seed), episode)
+    players = [Player(policy, env_for(policy, scene), world) for policy in policies]
+    rescorers = [Rescorer(one.simulator, rescore) if rescore else None for one in players]
+    totals = np.zeros((len(players), 4, config.n_ues))
+    for number, outcomes in enumerate(play(players)):
+        for (_, score, block, _), total, rescorer in zip(outcomes, totals, rescorers, strict=True):
+            total += score.baseline_se, block.time_left, score.clusters_changed, score.serving_size
+            if rescorer:
+                rescorer.check(number, block, score.baseline_se)
+    means = totals[:, :, None] / config.n_blocks
+    return [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
+
+
+def _result(config: Config, means: Floats, rescorer: Rescorer | None) -> Result:
+    baseline_se, time_left, clusters_changed, serving_size = means
+    if config.floor_episode_se:
+        time_left = np.maximum(time_left, 0)
+    se, handover_rate = baseline_se * time_left, clusters_changed / config.block_interval_s
+    outage = (se < config.outage_se).astype(float)
+    rescored_se = se - rescorer.mean_error * time_left if rescorer else None
+    return Result(se, baseline_se, handover_rate, serving_size, outage, rescored_se)

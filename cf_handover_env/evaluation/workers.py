@@ -1,0 +1,86 @@
+"""Running independent jobs in this process or on several."""
+
+import contextlib
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from itertools import islice
+from typing import Any, TypeVar
+
+import cloudpickle
+
+from cf_handover_env.errors import SettingsError, UserError
+from cf_handover_env.kernels import available_cores
+
+_Job = TypeVar("_Job")
+_Outcome = TypeVar("_Outcome")
+
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_work_of_this_process: Callable[[Any], Any]
+
+
+def run_jobs(
+    work: Callable[[_Job], _Outcome], jobs: Sequence[_Job], workers: int | None
+) -> Iterator[tuple[_Job, _Outcome]]:
+    """Yield each job with ``work(job)`` as it ends. ``workers=None`` uses every core."""
+    if workers is not None and workers < 1:
+        raise SettingsError(f"workers={workers} is not allowed: it must be 1 or more.")
+    workers = min(workers or available_cores(), len(jobs))
+    if workers <= 1:
+        yield from ((job, work(job)) for job in jobs)
+        return
+    # Forking is not safe once torch or Numba has started threads.
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (cloudpickle.dumps(work),))
+    waiting = iter(jobs)
+    running: dict[Future[_Outcome], _Job] = {}
+    try:
+        while True:
+            with _one_thread_each():
+                for job in islice(waiting, 2 * workers - len(running)):
+                    running[pool.submit(_do, job)] = job
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                yield running.pop(future), future.result()
+    except BrokenProcessPool as error:
+        raise UserError(
+            "A worker process died. If memory ran out, use fewer workers. In a script, put the "
+            "call under `if __name__ == '__main__':`."
+        ) from error
+    finally:
+        pool.shutdown(wait=not running, cancel_futures=True)
+
+
+@contextlib.contextmanager
+def _one_thread_each() -> Iterator[None]:
+    """Workers started here do not each spread their linear algebra over all cores."""
+    unset = [name for name in _THREAD_VARIABLES if name not in os.environ]
+    os.environ.update(dict.fromkeys(unset, "1"))
+    try:
+        yield
+    finally:
+        for name in unset:
+            del os.environ[name]
+
+
+def _start_worker(pickled_work: bytes) -> None:
+    global _work_of_this_process
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    _work_of_this_process = cloudpickle.loads(pickled_work)
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
+
+
+def _do(job: Any) -> Any:
+    return _work_of_this_process(job)

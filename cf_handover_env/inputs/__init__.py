@@ -1,0 +1,6 @@
+"""Users' files in, arrays in the area's frame out. Offers APs, traces, maps and the projection."""
+
+from cf_handover_env.inputs.osm import Features, OsmMap
+from cf_handover_env.inputs.placement import Square, fit_aps, read_aps
+from cf_handover_env.inputs.projection import degrees_at, inside_area, offsets_m
+from cf_handover_env.inputs.trace_placement import fit_traces

@@ -1,0 +1,108 @@
+"""What every format is read into, and the checks that all formats share."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats, Integers
+from cf_handover_env.errors import InputFileError, InputWarning
+from cf_handover_env.inputs.positions import Points
+
+MAX_POSITIONS = 10_000_000
+MAX_TRACKS = 500_000
+MAX_MAGNITUDE = 1e12  # Of seconds and metres. It keeps all sums and squares finite.
+SAME_TIME_S = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Tracks:
+    """Timed positions, sorted by UE and then by time. The earliest time is 0.
+
+    Attributes:
+        source: The file, for messages.
+        names: Each UE's name in the file, with numbers in numerical order.
+        ue: (N,) index into ``names``.
+        times_s: (N,).
+        points: (N, 2).
+        lines: (N,) the line of the file, or the row of the array, that each came from.
+        from_frames: Whether the times were made from a frame rate.
+    """
+
+    source: str
+    names: list[str]
+    ue: Integers
+    times_s: Floats
+    points: Points
+    lines: Integers
+    from_frames: bool = False
+
+
+def collect(
+    path: Path,
+    names: Sequence[str],
+    times_s: Floats,
+    points: Points,
+    lines: Sequence[int] | Integers,
+    from_frames: bool = False,
+) -> Tracks:
+    """Sort a file's positions, each with its UE's name, and refuse those that contradict."""
+    if not len(names):
+        raise InputFileError(f"{path} holds no positions. Check that it is the right file.")
+    unique = set(names)
+    refuse_over(path, len(unique), MAX_TRACKS, "UEs")
+    sizes = np.maximum(np.abs(times_s), np.abs(points.values).max(axis=1))
+    for row in np.flatnonzero(~(sizes <= MAX_MAGNITUDE)).tolist():
+        raise error_at(path, lines[row], "the time or the position is far too large. Mend it.")
+    index = {name: ue for ue, name in enumerate(sorted(unique, key=_natural_order))}
+    ue = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
+    order = np.lexsort((times_s, ue))
+    ue, times_s = ue[order], times_s[order] - times_s.min()
+    values, sorted_lines = points.values[order], np.asarray(lines)[order]
+
+    repeats = (np.diff(ue) == 0) & (np.diff(times_s) < SAME_TIME_S)
+    for row in np.flatnonzero(repeats & np.diff(values, axis=0).any(axis=1)).tolist():
+        first, second = sorted(sorted_lines[row : row + 2])
+        raise error_at(
+            path,
+            second,
+            f"UE {names[order[row]]!r} has two positions at one time, here and in line {first}. "
+            "Remove one, give the times more digits, or give each UE an id of its own.",
+        )
+    kept = np.append(True, ~repeats)
+    if kept.sum() == len(index) > 1 and times_s.any():
+        raise InputFileError(
+            f"{path}: each of the {len(index):,} UEs has one position, so there is no walk. Check "
+            "that the id names the UE, and does not count the rows."
+        )
+    points = Points(values[kept], points.in_degrees)
+    return Tracks(
+        str(path), list(index), ue[kept], times_s[kept], points, sorted_lines[kept], from_frames
+    )
+
+
+def refuse_over(source: Path | str, count: int, limit: int, things: str) -> None:
+    """Refuse traces that are larger than a limit."""
+    if count > limit:
+        raise InputFileError(
+            f"{source} holds more than the limit of {limit:,} {things}. Cut it to the part that "
+            "you need."
+        )
+
+
+def error_at(path: Path | str, line: int | np.integer, problem: str) -> InputFileError:
+    """The error for a problem in one line of a file."""
+    return InputFileError(f"{path}, line {line}: {problem}")
+
+
+def warn(source: Path | str, message: str) -> None:
+    """Say what was left out or assumed."""
+    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+
+
+def _natural_order(name: str) -> tuple[str, str]:
+    """Puts ``car2`` before ``car10``, so that the order of a file's rows does not matter."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold()), name

@@ -1,1 +1,0 @@
-"""Users' files in, plain arrays out."""

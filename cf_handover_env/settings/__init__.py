@@ -1,0 +1,12 @@
+"""Every setting, frozen and checked. Offers ``Config``, its roles and the named scenarios."""
+
+from cf_handover_env.settings.checking import checked_model, plain_value
+from cf_handover_env.settings.config import MAX_UES, Config, names_with
+from cf_handover_env.settings.declaration import Need, Role, setting, warn_of_idle
+from cf_handover_env.settings.scenarios import (
+    DEFAULT_SCENARIO,
+    SCENARIO_FORMAT,
+    changed_by_user,
+    descriptions,
+    load_config,
+)

@@ -1,0 +1,276 @@
+"""Every setting of the simulator, in one frozen and validated model."""
+
+import math
+import os
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
+
+from cf_handover_env.settings.checking import checked_model, plain_value
+from cf_handover_env.settings.declaration import Need, Role, declarations, setting
+
+MAX_LINKS = 50_000_000
+MAX_UES = 5_000
+MAX_BLOCKS = 100_000_000
+MAX_FADING_SAMPLES = 1_000_000
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError("it must be a number, not true or false")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+Count = Annotated[int, BeforeValidator(_plain_number)]
+Number = Annotated[float, BeforeValidator(_plain_number)]
+
+
+def _model_is(key: str, name: str) -> Callable[[Any], bool]:
+    """A user's own model may read any setting."""
+    return lambda config: getattr(config, key) == name or not isinstance(getattr(config, key), str)
+
+
+def _walking_by(name: str) -> Need:
+    is_chosen = _model_is("mobility", name)
+    return Need(f"mobility={name!r} and no traces", lambda c: c.traces is None and is_chosen(c))
+
+
+_STREETS, _WAYPOINTS = _walking_by("streets"), _walking_by("random-waypoint")
+_A_FILE = Need("a map, or a file of APs or traces", lambda c: c.has_map or c.files)
+_POSITIONS = Need("aps or traces", lambda c: c.aps is not None or c.traces is not None)
+_A_TOWN = Need("city='generated' and no map", lambda c: c.has_city and not c.has_map)
+_TRACES = Need("traces", lambda c: c.traces is not None)
+_NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
+_SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
+_DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
+_DOWN = Need("a downlink", lambda c: c.link != "uplink")
+_ROWS = Need("observation='features'", lambda c: c.observation == "features")
+
+_TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
+_network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
+FILE, CITY, SITE, RADIO, PLAY, POLICY = Role
+
+
+class Config(BaseModel):
+    """The settings of one environment. The defaults are those of the scenario ``ppp-308``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    scenario: str = _network("ppp-308", "Name or TOML file that the other settings start from")
+    n_aps: Count = _network(
+        308, "Number of APs, M; in a city `all` puts one on every corner", SITE, None, "aps", ge=1
+    )
+    n_ues: Count = _network(50, "Number of UEs, K", follows="traces", ge=1, le=MAX_UES)
+    area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
+    cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
+    n_best_aps: Count = _network(7, "Strongest APs whose clusters are candidates, E", SITE, ge=1)
+    ap_height_m: Number = _network(10.0, "Height of the APs", gt=0, le=1000)
+    ue_height_m: Number = _network(1.0, "Height of the UEs", ge=0, le=1000)
+    aps: Any = _network(None, "An (M, 2) array in metres, a file or a layout", FILE | SITE)
+    center: tuple[float, float] | None = _network(
+        None, "Latitude and longitude of the area's centre", CITY | SITE, _A_FILE
+    )
+    center_m: tuple[float, float] | None = _network(
+        None, "x and y of the area's centre, for files and arrays in metres", needs=_POSITIONS
+    )
+    candidates: Any = _network("best-aps", "`best-aps`, `all-aps` or an object", PLAY | POLICY)
+
+    map: str | None = _city(None, "OpenStreetMap file, as XML or PBF", FILE | CITY | SITE)
+    city: Literal["seoul", "frankfurt", "generated"] | None = _city(
+        None,
+        "In place of `map`: the download of `seoul` or `frankfurt`, or `generated`",
+        CITY | SITE,
+    )
+    town_seed: Count = _city(0, "Which town is `generated`", CITY, _A_TOWN, ge=0)
+    all_corners: bool = _city(False, "Whether n_aps counts the corners; `n_aps='all'` sets it")
+    signal_cycle_s: Number = _city(90.0, "Cycle of the signals", needs=_STREETS, gt=0, le=3600)
+    signal_red_s: Number = _city(
+        45.0, "Part of it in which UEs wait", needs=_STREETS, ge=0, le=3600
+    )
+
+    duration_s: Number = _time(375.0, "Length of an episode", follows="traces", gt=0, le=1e9)
+    block_interval_s: Number = _time(1.0, "Time between two simulated blocks", gt=0, le=3600)
+    block_slots: Count = _time(200, "Slots in a block", ge=2, le=10_000)
+    pilot_slots: Count = _time(10, "Slots of a block that carry pilots", ge=1)
+    slot_s: Number = _time(1e-4, "Length of a slot", RADIO, gt=0, le=1)
+    link: Literal["alternating", "uplink", "downlink"] = _time(
+        "alternating", "What the blocks carry: `alternating`, `uplink` or `downlink`"
+    )
+
+    mobility: Any = _walks(
+        "random-waypoint", "`random-waypoint`, `streets` (in a city) or an object", needs=_NO_TRACES
+    )
+    speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=_NO_TRACES, ge=0, le=1000)
+    mean_leg_m: Number = _walks(100.0, "Mean length of a leg", needs=_WAYPOINTS, ge=1, le=1e6)
+    at_border: Literal["redraw", "reflect"] = _walks(
+        "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=_WAYPOINTS
+    )
+    traces: Any = _walks(None, "Walks to replay: a file, or a (times, K, 2) array in metres", FILE)
+    trace_frame_rate_hz: Number | None = _walks(
+        None, "Frames per second of traces that have no times", needs=_TRACES, gt=0, le=1e6
+    )
+
+    tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", ge=-200, le=200)
+    carrier_hz: Number = _channel(2e9, "Carrier frequency", RADIO, ge=1e6, le=1e12)
+    bandwidth_hz: Number = _channel(20e6, "Bandwidth", ge=1, le=1e12)
+    noise_density_dbm_per_hz: Number = _channel(-174.0, "Thermal noise", ge=-300, le=0)
+    noise_figure_db: Number = _channel(9.0, "Noise figure of the receivers", ge=0, le=200)
+    path_loss: Any = _channel("three-slope", "`three-slope`, `umi`, `umi-los` or an object")
+    near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
+    far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_SLOPES, gt=0, le=1e6)
+    shadowing: Any = _channel("gudmundson", "Shadowing model: `gudmundson` or an object")
+    shadowing_db: Number = _channel(8.0, "Standard deviation of the shadowing", ge=0, le=50)
+    shadowing_decorrelation_m: Number = _channel(
+        13.0, "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes", ge=0
+    )
+
+    se_model: Literal["analytic", "monte-carlo"] = _radio(
+        "analytic", "`analytic`, or `monte-carlo`, which draws the fading", PLAY
+    )
+    fading_samples: Count = _radio(
+        500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
+    )
+    pilots: Literal["orthogonal", "shared"] = _radio(
+        "orthogonal", "`orthogonal`, or `shared`: UE k sends pilot k mod `pilot_slots`"
+    )
+    pilot_gain: bool = _radio(True, "Whether channel estimates gain from the pilots' length", RADIO)
+    precoder_power: Number = _radio(
+        1.0, "Mean power of a precoder, relative to `tx_power_dbm`", RADIO, _DOWN, ge=1e-6, le=1e6
+    )
+
+    cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
+    ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
+    action: Any = _task("binary", "`binary` or an object", PLAY | POLICY)
+    observation: Literal["features", "snr"] = _task(
+        "features", "`features`, one row per UE, or `snr`, every link", PLAY | POLICY
+    )
+    fast_smoothing_s: Number = _task(3.0, "Memory of the `FAST` columns", needs=_ROWS, gt=0, le=1e9)
+    slow_smoothing_s: Number = _task(12.0, "Memory of the `SLOW` ones", needs=_ROWS, gt=0, le=1e9)
+    reward: Any = _task("mean", "`mean`, `proportional-fair`, or a function of the info", PLAY)
+    ap_cost: Number = _task(0.0, "SE that the reward charges per serving AP", PLAY, ge=0, le=100)
+    floor_episode_se: bool = _task(True, "Whether a UE's SE over an episode is floored at 0")
+    outage_se: Number = _task(0.1, "An episode's SE below this is an outage", gt=0, le=100)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _all_aps(cls, settings: Any) -> Any:
+        """Keep ``n_aps`` a number. The scene fills it in when it has counted the corners."""
+        n_aps = settings.get("n_aps") if isinstance(settings, dict) else None
+        if not (isinstance(n_aps, str) and n_aps.lower() == "all"):
+            return settings
+        return {key: settings[key] for key in settings if key != "n_aps"} | {"all_corners": True}
+
+    @field_validator("map", mode="before")
+    @classmethod
+    def _path_as_text(cls, value: Any) -> Any:
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it must be the path of an OpenStreetMap file")
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    @field_validator("aps", "traces")
+    @classmethod
+    def _freeze_input(cls, value: Any) -> Any:
+        if isinstance(value, str) and not value.strip():
+            raise ValueError("it must be the path of a file")
+        if isinstance(value, os.PathLike):
+            return os.fspath(value)
+        if isinstance(value, np.ndarray | list):
+            return _nested_tuples(value.tolist() if isinstance(value, np.ndarray) else value)
+        return value
+
+    @field_validator("center", "center_m", mode="before")
+    @classmethod
+    def _split_pair(cls, value: Any) -> Any:
+        pair = value.strip("()[] ").split(",") if isinstance(value, str) else value
+        if pair is not None and np.shape(pair) != (2,):
+            raise ValueError("it must be two numbers, as in 37.5,127.0")
+        return pair
+
+    @model_validator(mode="after")
+    def _check_together(self) -> Self:
+        block_s = self.block_slots * self.slot_s
+        conflicts = {
+            f"n_ues × n_aps is {self.n_ues * self.n_aps:,} links, and the limit is {MAX_LINKS:,}. "
+            "Lower one of them.": self.n_ues * self.n_aps > MAX_LINKS,
+            f"pilot_slots={self.pilot_slots} leaves no slot for data. Keep it below "
+            f"block_slots={self.block_slots}.": self.pilot_slots >= self.block_slots,
+            f"block_interval_s={self.block_interval_s:g} is shorter than a block. Make it at least "
+            f"block_slots × slot_s = {block_s:g}.": self.block_interval_s < block_s * (1 - 1e-9),
+            f"duration_s={self.duration_s:g} holds no block. Make it at least block_interval_s="
+            f"{self.block_interval_s:g}.": self.duration_s < self.block_interval_s,
+            f"duration_s / block_interval_s is over the limit of {MAX_BLOCKS:,} blocks. Shorten "
+            "the episode.": self.duration_s / self.block_interval_s > MAX_BLOCKS,
+            "near_breakpoint_m must not exceed far_breakpoint_m.": (
+                self.near_breakpoint_m > self.far_breakpoint_m
+            ),
+            f"signal_red_s={self.signal_red_s:g} leaves no green. Keep it below signal_cycle_s="
+            f"{self.signal_cycle_s:g}.": self.signal_red_s >= self.signal_cycle_s,
+            "pilots='shared' needs se_model='monte-carlo'.": (
+                self.pilots == "shared" and self.se_model == "analytic"
+            ),
+            f"center={self.center} is no place on Earth. Give the latitude (-90 to 90) first, then "
+            "the longitude (-180 to 180).": self.center is not None
+            and not (abs(self.center[0]) <= 90 and abs(self.center[1]) <= 180),
+            f"center_m={self.center_m} must be two finite numbers.": self.center_m is not None
+            and not all(map(math.isfinite, self.center_m)),
+        }
+        if messages := [message for message, found in conflicts.items() if found]:
+            raise ValueError(" ".join(messages))
+        return self
+
+    @property
+    def n_blocks(self) -> int:
+        """Steps in an episode."""
+        return round(self.duration_s / self.block_interval_s)
+
+    @property
+    def has_city(self) -> bool:
+        """Whether there are buildings and streets."""
+        return self.map is not None or self.city is not None
+
+    @property
+    def has_map(self) -> bool:
+        """Whether they come from a file."""
+        return self.map is not None or self.city not in (None, "generated")
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The settings that name a file, with its path."""
+        return {
+            key: path for key in names_with(FILE) if isinstance(path := getattr(self, key), str)
+        }
+
+    @property
+    def noise_dbm(self) -> float:
+        """Noise power at a receiver."""
+        thermal_dbm = self.noise_density_dbm_per_hz + 10 * math.log10(self.bandwidth_hz)
+        return thermal_dbm + self.noise_figure_db
+
+    @classmethod
+    def checked(cls, settings: Mapping[str, Any]) -> Self:
+        """Build a config, or raise a ``SettingsError`` that names what is wrong."""
+        return checked_model(cls, settings, "setting")
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some settings changed."""
+        if self.all_corners and "n_aps" in changes:
+            changes = {"all_corners": False} | changes
+        return self.checked({key: getattr(self, key) for key in self.model_fields_set} | changes)
+
+    def to_plain(self) -> dict[str, Any]:
+        """All settings as JSON values. A user's own object is named, not stored."""
+        return {key: plain_value(value) for key, value in self}
+
+
+def names_with(role: Role) -> list[str]:
+    """The settings that have declared this role."""
+    return [key for key, declared in declarations(Config).items() if role in declared.roles]
+
+
+def _nested_tuples(value: Any) -> Any:
+    if isinstance(value, list | tuple | np.ndarray):
+        return tuple(_nested_tuples(item) for item in value)
+    return value

@@ -1,0 +1,14 @@
+"""Scene → world → step. Offers those three, with the actions, observations and rewards."""
+
+from cf_handover_env.simulation.actions import Binary
+from cf_handover_env.simulation.observation import (
+    OBSERVATION_COLUMNS,
+    Column,
+    checked_features,
+    observation_space,
+)
+from cf_handover_env.simulation.reward import less_ap_cost
+from cf_handover_env.simulation.scene import Scenario, Scene, load_scene, prepare_scene
+from cf_handover_env.simulation.simulator import Block, BlockScore, Outcome, Simulator, build_rules
+from cf_handover_env.simulation.step import step
+from cf_handover_env.simulation.world import World

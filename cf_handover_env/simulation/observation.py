@@ -1,0 +1,201 @@
+"""What a policy sees: one row of features per UE, or every link."""
+
+from enum import IntEnum
+
+import numpy as np
+from gymnasium.spaces import Box
+from numpy import float32 as f32
+from numpy.typing import ArrayLike
+
+from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.errors import SettingsError
+from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, spread, store
+from cf_handover_env.network import ServingSets
+from cf_handover_env.radio import SNR_LIMIT_DB
+from cf_handover_env.settings import Config
+from cf_handover_env.simulation.coverage import Coverage
+from cf_handover_env.simulation.world import World
+
+SPEED_UNIT_MPS = 10.0
+_MAX_SPEED_MPS = 1000.0
+_MAX_DELAY_S = 100.0
+_LOG_LIMIT = 20.0
+_NO_SNR = 1e-19  # What an empty set reads as: below any link, and inside the bounds.
+
+
+class Column(IntEnum):
+    """The columns of the ``features`` observation. SNRs are summed over a set, then log10."""
+
+    S_BEF = 0
+    """The serving set at the previous block, after that block's action."""
+    S_CUR = 1
+    """The serving set now."""
+    S_NEW = 2
+    """The candidate set now."""
+    OUTSIDE_CUR = 3
+    """1 + the SNR outside the serving set."""
+    OUTSIDE_NEW = 4
+    """1 + the SNR outside the candidate set."""
+    S_CUR_FAST = 5
+    """The last four again, from each cluster's SNR smoothed in dB over ``fast_smoothing_s``."""
+    S_NEW_FAST = 6
+    OUTSIDE_CUR_FAST = 7
+    OUTSIDE_NEW_FAST = 8
+    S_CUR_SLOW = 9
+    """And smoothed over ``slow_smoothing_s``."""
+    S_NEW_SLOW = 10
+    OUTSIDE_CUR_SLOW = 11
+    OUTSIDE_NEW_SLOW = 12
+    CLUSTERS_ADDED = 13
+    """Clusters that a handover would add."""
+    CLUSTERS_DROPPED = 14
+    """Clusters that a handover would drop."""
+    SERVING_SIZE = 15
+    """APs in the serving set, in units of Q."""
+    CANDIDATE_SIZE = 16
+    """APs in the candidate set, in units of Q."""
+    SPEED = 17
+    """In units of 10 m/s."""
+    UPLINK = 18
+    """1 in an uplink block, 0 in a downlink block."""
+    DELAY = 19
+    """d, the seconds that each cluster added or dropped costs."""
+    COVER_CUR = 20
+    """The share of the APs around the UE that the serving set holds, weighted by distance."""
+    COVER_NEW = 21
+    """The same for the candidate set."""
+    COVER_CUR_NEAR = 22
+    """Both again, a quarter of a cluster's side ahead along the UE's heading."""
+    COVER_NEW_NEAR = 23
+    COVER_CUR_FAR = 24
+    """And 0.6 of a side ahead."""
+    COVER_NEW_FAR = 25
+
+
+OBSERVATION_COLUMNS = tuple(column.name.lower() for column in Column)
+_N_COLUMNS = len(Column)
+_FIRST_COVER = Column.COVER_CUR.value
+# The SNR columns are summed side by side in one vector. This tells which of them a unit's
+# present, fast or slow SNR counts in, if it is in neither set, serving, candidate, or in both.
+_COUNTS_IN = np.zeros((3, 4, LANES), f32)
+_NOISE = np.zeros(LANES, f32)
+for _kind, _first in enumerate((Column.S_CUR, Column.S_CUR_FAST, Column.S_CUR_SLOW)):
+    _COUNTS_IN[_kind, :, _first : _first + 4] = (
+        [0, 0, 1, 1],
+        [1, 0, 0, 1],
+        [0, 1, 1, 0],
+        [1, 1, 0, 0],
+    )
+    _NOISE[_first + 2 : _first + 4] = 1
+
+
+def observation_space(config: Config) -> Box:
+    """The space of the observation that ``config`` asks for."""
+    if config.observation == "snr":
+        low = np.zeros((3, config.n_ues, config.n_aps), np.float32)
+        high = np.ones_like(low)
+        low[0], high[0] = -SNR_LIMIT_DB / 10, SNR_LIMIT_DB / 10
+        return Box(low, high)
+    low = np.zeros((config.n_ues, _N_COLUMNS), np.float32)
+    high = np.full_like(low, config.cluster_grid**2)
+    low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
+    high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
+    high[:, Column.DELAY] = _MAX_DELAY_S
+    return Box(low, high)
+
+
+def checked_features(observation: ArrayLike, reader: str) -> Floats:
+    """One ``features`` observation or a batch of them, or an error that names the ``reader``."""
+    rows = np.asarray(observation, dtype=f32)
+    if rows.ndim not in (2, 3) or rows.shape[-1] != _N_COLUMNS:
+        raise SettingsError(
+            f"{reader} takes observations of shape (K, {_N_COLUMNS}) or a batch of them, not "
+            f"{rows.shape}. Use observation='features', unflattened."
+        )
+    return rows
+
+
+class Observer:
+    """Makes the observations of one episode. Call ``observe`` once per block."""
+
+    def __init__(self, world: World, sets: ServingSets, config: Config) -> None:
+        self._world, self._sets, self._config = world, sets, config
+        self._coverage = Coverage(world, sets.units)
+        time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
+        self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
+        self._smoothed_log2 = np.stack([np.log2(sets.unit_snr.ravel())] * 2)
+
+    def observe(self) -> Floats:
+        """The observation of the world's current block."""
+        world, sets = self._world, self._sets
+        masks = sets.serving, sets.candidate
+        if self._config.observation == "snr":
+            return np.stack([world.snr_db / 10, *map(sets.units.to_aps, masks)], dtype=f32)
+        snrs = sets.previous_snr, sets.unit_snr, self._smoothed_log2, self._renewal
+        block = world.clusters.count, world.motion.speed_mps, world.is_uplink, sets.delay_s
+        rows = _features(*snrs, sets.serving, sets.candidate, sets.units.sizes, *block)
+        if sets.single_aps:
+            now, new = map(sets.clusters_of, masks)
+            rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
+            rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
+        self._coverage.fill(rows, _FIRST_COVER, world.motion.positions_m, *masks)
+        return rows
+
+
+@compiled
+def _features(
+    previous_snr: Floats,
+    unit_snr: Floats,
+    smoothed_log2: Floats,
+    renewal: Floats,
+    serving: Mask,
+    candidate: Mask,
+    sizes: Integers,
+    n_clusters: int,
+    speed_mps: Floats,
+    uplink: bool,
+    delay_s: float,
+) -> Floats:
+    n_ues, n_units = serving.shape
+    snrs = _smooth(unit_snr.ravel(), smoothed_log2, renewal)
+    rows, per_ap = np.zeros((n_ues, _N_COLUMNS), f32), f32(n_clusters / sizes.sum())
+    summed = np.empty((n_ues, LANES), f32)
+    for ue in range(n_ues):
+        sums = spread(f32(0))
+        added = dropped = serving_aps = candidate_aps = 0
+        for unit in range(n_units):
+            now, new, at = serving[ue, unit], candidate[ue, unit], ue * n_units + unit
+            for kind in range(3):
+                sums += load(_COUNTS_IN, (kind, now + 2 * new, 0)) * snrs[kind, at]
+            added, dropped = added + (new > now), dropped + (new < now)
+            serving_aps += now * sizes[unit]
+            candidate_aps += new * sizes[unit]
+        store(summed, (ue, 0), maximum(sums + load(_NOISE, 0), _NO_SNR))
+        summed[ue, Column.S_BEF.value] = max(previous_snr[ue], _NO_SNR)
+        row = rows[ue]
+        row[Column.CLUSTERS_ADDED.value], row[Column.CLUSTERS_DROPPED.value] = added, dropped
+        row[Column.SERVING_SIZE.value] = min(serving_aps * per_ap, n_clusters)
+        row[Column.CANDIDATE_SIZE.value] = min(candidate_aps * per_ap, n_clusters)
+        row[Column.SPEED.value] = min(abs(speed_mps[ue]), _MAX_SPEED_MPS) / SPEED_UNIT_MPS
+        row[Column.UPLINK.value], row[Column.DELAY.value] = uplink, min(delay_s, _MAX_DELAY_S)
+    logs = summed.ravel()
+    for at in range(len(logs)):
+        logs[at] = log2(logs[at]) * f32(np.log10(2))
+    for ue in range(n_ues):
+        for column in range(Column.CLUSTERS_ADDED.value):
+            rows[ue, column] = summed[ue, column]
+    return rows
+
+
+@compiled
+def _smooth(snr: Floats, smoothed_log2: Floats, renewal: Floats) -> Floats:
+    """Renew the averages in place. Returns the SNRs now, and both averages, all linear."""
+    snrs = np.empty((3, len(snr)), f32)
+    for kind in range(2):
+        average, linear, share = smoothed_log2[kind], snrs[1 + kind], renewal[kind]
+        for at in range(len(snr)):
+            average[at] += share * (log2(snr[at]) - average[at])
+            linear[at] = exp2(average[at])
+    for at in range(len(snr)):
+        snrs[0, at] = snr[at]
+    return snrs

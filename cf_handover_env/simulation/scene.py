@@ -1,0 +1,103 @@
+"""A scenario made ready to run: its files read and its models built."""
+
+import os
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from cf_handover_env.city import City, count_corners, load_city, map_path
+from cf_handover_env.errors import SettingsError
+from cf_handover_env.inputs import Square, fit_aps, fit_traces, read_aps
+from cf_handover_env.mobility import MOBILITY_MODELS, Replay, Walks
+from cf_handover_env.network import CornerLayout, FixedLayout, UniformLayout
+from cf_handover_env.protocols import ApLayout, Mobility, PathLoss, Shadowing, build_model
+from cf_handover_env.radio import PATH_LOSS_MODELS, SHADOWING_MODELS
+from cf_handover_env.settings import (
+    DEFAULT_SCENARIO,
+    Config,
+    Role,
+    changed_by_user,
+    load_config,
+    names_with,
+    warn_of_idle,
+)
+
+
+@dataclass(frozen=True)
+class Scene:
+    """All that is needed to draw episodes. It pickles, and no longer depends on any file."""
+
+    config: Config
+    layout: ApLayout
+    mobility: Mobility
+    path_loss: PathLoss
+    shadowing: Shadowing
+    city: City | None = None
+    asked: Config | None = None
+    """The settings before anything was filled in from a file. Further ones go on top of these."""
+
+
+Scenario: TypeAlias = str | os.PathLike[str] | Config | Scene
+
+
+def load_scene(scenario: Scenario = DEFAULT_SCENARIO, **settings: Any) -> Scene:
+    """Prepare a named scenario, a TOML file, a config or a scene, with ``settings`` on top."""
+    return prepare_scene(scenario, settings)
+
+
+def prepare_scene(
+    scenario: Scenario, settings: Mapping[str, Any], in_use: Collection[str] = ()
+) -> Scene:
+    """``load_scene``, for a caller that itself gives the settings ``in_use`` an effect."""
+    given = list(settings)
+    if isinstance(scenario, Scene):
+        asked = (scenario.asked or scenario.config).replace(**settings)
+        if settings.keys() <= set(names_with(Role.PLAY)):
+            scene = replace(scenario, config=scenario.config.replace(**settings), asked=asked)
+        else:
+            same_city = settings.keys().isdisjoint(names_with(Role.CITY))
+            scene = _settle(asked, scenario.city if same_city else load_city(asked))
+    else:
+        asked = load_config(scenario, **settings)
+        scene, given = _settle(asked, load_city(asked)), given + changed_by_user(asked)
+    warn_of_idle(scene.config, [key for key in dict.fromkeys(given) if key not in in_use])
+    return scene
+
+
+def _settle(asked: Config, city: City | None) -> Scene:
+    """Read the other files, fill in all that follows from them at once, and build the models."""
+    found: dict[str, Any] = {}
+    square = Square(asked.area_m, (city and city.center) or asked.center, asked.center_m)
+    aps, walks = read_aps(asked), None
+    if asked.traces is not None:
+        square, found["n_ues"], found["duration_s"], walks = fit_traces(asked, square, aps)
+    elif city and "mobility" not in asked.model_fields_set:
+        found["mobility"] = "streets"
+
+    layout: ApLayout = UniformLayout()
+    if aps:
+        square, positions_m = fit_aps(asked, square, aps)
+        layout, found["n_aps"] = FixedLayout(positions_m), len(positions_m)
+    elif city and asked.aps is None:
+        layout = CornerLayout(city)
+        found |= {"n_aps": count_corners(asked, city), "all_corners": asked.all_corners}
+    elif asked.all_corners:
+        raise SettingsError("n_aps='all' needs the corners of a city. Give map, or a number.")
+    elif asked.aps is not None:
+        layout = build_model("aps", asked.aps, ApLayout, {})
+    if city or walks:
+        found["area_m"] = square.area_m
+    found |= {"center": square.center, "center_m": square.center_m, "map": map_path(asked)}
+    config = asked.replace(**{key: value for key, value in found.items() if value is not None})
+
+    if walks:
+        mobility: Mobility = Replay(Walks.from_rows(*walks))
+    else:
+        mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS, city)
+    path_loss = build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS)
+    # A model that refuses these settings says so now, and not at the first reset.
+    path_loss.loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
+    shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
+    return Scene(config, layout, mobility, path_loss, shadowing, city, asked)

@@ -1,0 +1,100 @@
+"""One policy's part of an episode: its sets, its observations and its scores."""
+
+from typing import Any, NamedTuple
+
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets
+from cf_handover_env.protocols import Action, CandidateSelector, build_model
+from cf_handover_env.radio import Moments, SeModel
+from cf_handover_env.settings import Config
+from cf_handover_env.simulation.actions import ACTIONS
+from cf_handover_env.simulation.observation import Observer
+from cf_handover_env.simulation.reward import Reward, build_reward, less_ap_cost
+from cf_handover_env.simulation.world import World
+
+
+class BlockScore(NamedTuple):
+    """What one block gave each UE. Every field is (K,)."""
+
+    se: Floats
+    """SE less the handover delay, in bit/s/Hz. Negative if the delay outlasts the interval."""
+    baseline_se: Floats
+    """SE of the set after the action, without the delay."""
+    clusters_changed: Floats
+    """Clusters added plus clusters dropped."""
+    serving_size: Floats
+    """APs that serve the UE after the action."""
+
+
+class Block(NamedTuple):
+    """A block after its handovers: all that scoring needs, whatever the world does next."""
+
+    sorted_snr: Floats
+    serving: Mask
+    speed_mps: Floats
+    uplink: bool
+    fading_seed: tuple[int, ...]
+    clusters_changed: Floats
+    serving_size: Floats
+    time_left: Floats
+    """The share of the interval that the handovers leave."""
+
+
+class Outcome(NamedTuple):
+    """A block that has been played."""
+
+    reward: float
+    score: BlockScore
+    block: Block
+    moments: Moments
+
+
+def build_rules(config: Config) -> tuple[Action, CandidateSelector, Reward]:
+    """The action, the candidate selector and the reward of a new episode."""
+    action = build_model("action", config.action, Action, ACTIONS)
+    selector = build_model("candidates", config.candidates, CandidateSelector, CANDIDATE_SELECTORS)
+    return action, selector, build_reward(config)
+
+
+class Simulator:
+    """``step`` calls its methods in order. ``observation`` and ``outcome`` are the latest."""
+
+    def __init__(self, world: World, config: Config, observes: bool = True) -> None:
+        self.world, self.config = world, config
+        self.action, self.selector, self._reward = build_rules(config)
+        picks_aps = getattr(self.action, "picks_aps", False)
+        self.sets = ServingSets(world, self.selector.reset(world), picks_aps)
+        self.se_model = SeModel(config, self.sets.units.starts)
+        self.outcome: Outcome | None = None
+        self._observer = Observer(world, self.sets, config) if observes else None
+        if self._observer:
+            self.observation = self._observer.observe()
+
+    def act(self, action: Any) -> Block:
+        """Carry out a checked action, on the channel that was observed."""
+        world, sets = self.world, self.sets
+        self.action.apply(action, sets)
+        changed, size, delay_s = sets.last_change
+        channel = world.motion.speed_mps, world.is_uplink, world.fading_seed
+        time_left = 1 - delay_s / self.config.block_interval_s
+        return Block(world.sorted_snr, sets.serving, *channel, changed, size, time_left)
+
+    def moments(self, block: Block) -> Moments:
+        """The costly part of the score. It changes nothing, so any thread may run it."""
+        return self.se_model.moments(block.sorted_snr, block.serving, block.fading_seed)
+
+    def score(self, block: Block, moments: Moments) -> Outcome:
+        """What the block gives each UE, and the reward."""
+        se = self.se_model.se(moments, block.speed_mps, block.uplink)
+        score = BlockScore(se * block.time_left, se, block.clusters_changed, block.serving_size)
+        reward = self._reward(score._asdict())
+        if self.config.ap_cost:
+            reward = less_ap_cost(reward, score.serving_size.mean(), self.config)
+        self.outcome = Outcome(float(reward), score, block, moments)
+        return self.outcome
+
+    def observe(self) -> None:
+        """Renew the candidate sets and the observation, after the world has advanced."""
+        self.sets.offer(self.selector.propose(self.world, self.sets.clusters_of(self.sets.serving)))
+        if self._observer:
+            self.observation = self._observer.observe()

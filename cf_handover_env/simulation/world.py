@@ -1,0 +1,109 @@
+"""All of an episode that no action can change: the APs, the walks and the SNRs."""
+
+import copy
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.errors import SettingsError
+from cf_handover_env.network import Clusters
+from cf_handover_env.protocols import Motion, checked_output
+from cf_handover_env.radio import measure_links
+from cf_handover_env.simulation.scene import Scene
+
+
+class _Stream(IntEnum):
+    LAYOUT = 0
+    MOBILITY = 1
+    SHADOWING = 2
+    FADING = 3
+
+
+class World:
+    """Episode number ``episode`` of ``seed``, one block at a time.
+
+    Attributes:
+        config: The settings.
+        block: The current block, from 0.
+        ap_positions_m: (M, 2).
+        clusters: The APs' CPU clusters.
+        motion: The UEs' positions and speeds.
+        snr_db: (K, M) SNR of every link.
+        sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
+        cluster_snr: (K, C) linear SNR summed over each cluster.
+        cluster_peak: (K, C) linear SNR of each cluster's strongest AP.
+    """
+
+    def __init__(self, scene: Scene, seed: int, episode: int) -> None:
+        self.config = config = scene.config
+        self.block = 0
+        self._budget_db = config.tx_power_dbm - config.noise_dbm
+        self.seed, self.episode = seed, episode
+        self._path_loss = scene.path_loss
+        layout, self._mobility, self._shadowing = copy.deepcopy(
+            (scene.layout, scene.mobility, scene.shadowing)
+        )
+        placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
+        self.ap_positions_m: Floats = checked_output("aps", placed_m, (config.n_aps, 2), float)
+        self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
+        motion = self._mobility.reset(config, self._rng(_Stream.MOBILITY))
+        self.motion = self._checked(motion, np.zeros(config.n_ues))
+        rng = self._rng(_Stream.SHADOWING)
+        self._measure(self._shadowing.reset(config, rng, self.ap_positions_m, self.motion))
+
+    def advance(self) -> None:
+        """Move the UEs and measure the next block."""
+        self.block += 1
+        motion = self._mobility.move(self.config.block_interval_s)
+        self.motion = self._checked(motion, motion.walked_m)
+        self._measure(self._shadowing.move(self.motion))
+
+    @property
+    def is_uplink(self) -> bool:
+        """Whether the current block carries the uplink."""
+        link = self.config.link
+        return self.block % 2 == 0 if link == "alternating" else link == "uplink"
+
+    @property
+    def fading_seed(self) -> tuple[int, ...]:
+        """The seed of the current block's fading."""
+        return (_Stream.FADING, self.block, self.episode, self.seed)
+
+    def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
+        """The (positions, M) SNR without shadowing: what distance alone tells."""
+        return self._budget_db - self._loss_db(ue_positions_m)
+
+    def _rng(self, stream: _Stream) -> np.random.Generator:
+        key = (self.episode, stream)
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def _loss_db(self, ue_positions_m: Floats) -> Floats:
+        loss_db = self._path_loss.loss_db(ue_positions_m, self.ap_positions_m, self.config)
+        shape = (len(ue_positions_m), self.config.n_aps)
+        checked: Floats = checked_output("path_loss", loss_db, shape, np.float32)
+        return checked
+
+    def _checked(self, motion: Motion, walked_m: Floats | None) -> Motion:
+        n_ues = self.config.n_ues
+        # Copied, since a model may go on to change its own array.
+        positions_m = checked_output("mobility", motion.positions_m, (n_ues, 2), float).copy()
+        if walked_m is None:
+            walked_m = np.linalg.norm(positions_m - self.motion.positions_m, axis=1)
+        speed_mps = checked_output("mobility", motion.speed_mps, (n_ues,), float).copy()
+        return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
+
+    def _measure(self, shadowing_db: Floats) -> None:
+        loss_db, clusters = self._loss_db(self.motion.positions_m), self.clusters
+        shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
+        self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
+            measure_links(
+                self._budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts
+            )
+        )
+        if not are_numbers or not math.isfinite(self.motion.speed_mps.dot(self.motion.speed_mps)):
+            raise SettingsError(
+                f"Block {self.block} holds NaN or an infinite speed. Check what your aps, "
+                "mobility, path_loss or shadowing model returns."
+            )

@@ -1,0 +1,17 @@
+"""Comparisons that resume. Offers them with their policies, folders, results and runners."""
+
+from cf_handover_lab.runs.cluster import Runner, open_runner
+from cf_handover_lab.runs.comparison import Comparison, run_in_folder, score_missing
+from cf_handover_lab.runs.folder import (
+    FORMAT_VERSION,
+    RunFolderError,
+    claim,
+    default_folder,
+    holds_run,
+    other_code,
+    read_description,
+    refuse_other_code,
+)
+from cf_handover_lab.runs.policies import DEFAULT_POLICIES, Policies, resolve_policies
+from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions
+from cf_handover_lab.runs.results import load_results, with_interval, write_csv

@@ -1,0 +1,125 @@
+"""From the text of ``--policies`` to policy objects."""
+
+import ast
+import dataclasses
+import importlib
+import inspect
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import agents
+import baselines
+from agents.loading import SHIPPED, find
+from cf_handover_env import Policy, SettingsError
+from cf_handover_env.errors import unknown_name
+from cf_handover_env.settings import plain_value
+from cf_handover_lab.runs.provenance import file_sha256
+
+# Clairvoyant takes longer than all the others together.
+DEFAULT_POLICIES = (SHIPPED, *(name for name in baselines.NAMES if name != "clairvoyant"))
+Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str]
+
+_CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
+
+
+@dataclasses.dataclass(frozen=True)
+class Entrant:
+    """A policy in a comparison, with what tells it from another of the same label."""
+
+    policy: Policy
+    identity: dict[str, Any]
+    is_identified: bool = True
+    """False for a user's own object, which may hold weights that ``identity`` does not show."""
+
+
+def resolve_policies(policies: Policies) -> dict[str, Entrant]:
+    """Build each policy that is given as text, and label it with that text.
+
+    The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
+    ``agents.load`` takes.
+    """
+    if isinstance(policies, str):
+        policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
+    if not isinstance(policies, Mapping):
+        labels = [label for label in policies if label]
+        if not all(isinstance(label, str) for label in labels):
+            raise SettingsError("Give policy objects in a dict with labels: {'mine': policy}.")
+        if twice := [label for label in labels if labels.count(label) > 1]:
+            raise SettingsError(f"policies names {twice[0]!r} twice. Name each policy once.")
+        policies = {label: label for label in labels}
+    if not policies:
+        raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
+    return {str(label): _entrant(policy) for label, policy in policies.items()}
+
+
+def _entrant(given: Policy | str) -> Entrant:
+    if isinstance(given, str) and _names_an_agent(given):
+        return Entrant(agents.load(given), {"file_sha256": file_sha256(find(given))})
+    policy = _build(given) if isinstance(given, str) else given
+    identity = {"class": plain_value(type(policy))}
+    if dataclasses.is_dataclass(policy):
+        for field in dataclasses.fields(policy):
+            identity[field.name] = plain_value(getattr(policy, field.name, None))
+    source = getattr(inspect.getmodule(type(policy)), "__file__", None)
+    if source and not type(policy).__module__.startswith("baselines."):
+        identity["source_sha256"] = file_sha256(Path(source))
+    return Entrant(policy, identity, type(policy).__module__.startswith("baselines."))
+
+
+def _names_an_agent(text: str) -> bool:
+    is_folder = text not in baselines.NAMES and Path(text).expanduser().is_dir()
+    return text == SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
+
+
+def _build(text: str) -> Any:
+    call = _CALL.fullmatch(text)
+    if not call:
+        raise SettingsError(
+            f"{text!r} is not a policy. Write fairdiff, margin(margin_db=3), model.zip or "
+            "my_module:MyPolicy."
+        )
+    parameters = _parameters(text, call["arguments"] or "")
+    if ":" not in call["name"]:
+        if call["name"] not in baselines.NAMES:
+            raise unknown_name("policy", text, (SHIPPED, *baselines.NAMES))
+        return baselines.make(call["name"], **parameters)
+    found = _import_object(call["name"])
+    if hasattr(found, "predict") and not isinstance(found, type):
+        if parameters:
+            raise SettingsError(f"{text}: this policy is built already, and takes no parameters.")
+        return found
+    try:
+        inspect.signature(found).bind(**parameters)
+    except TypeError as error:
+        raise SettingsError(f"{text} cannot be built: {error}.") from None
+    return found(**parameters)
+
+
+def _parameters(text: str, arguments: str) -> dict[str, Any]:
+    try:
+        call = ast.parse(f"policy({arguments})", mode="eval").body
+        if isinstance(call, ast.Call) and not call.args:
+            return {str(item.arg): ast.literal_eval(item.value) for item in call.keywords}
+    except (SyntaxError, ValueError, TypeError):
+        pass
+    raise SettingsError(f"{text}: write parameters as name=3.5 or name='text', between commas.")
+
+
+def _import_object(reference: str) -> Any:
+    module_name, _, name = reference.partition(":")
+    module_name = module_name.removesuffix(".py")
+    if str(Path.cwd()) not in sys.path:
+        sys.path.append(str(Path.cwd()))
+    try:
+        module = importlib.import_module(module_name)
+    except (ModuleNotFoundError, ValueError, TypeError) as error:
+        raise SettingsError(
+            f"{reference} cannot be imported: {error}. Run from the folder that holds the module."
+        ) from None
+    if not hasattr(module, name):
+        raise SettingsError(f"{reference}: {module!r} has nothing named {name!r}.")
+    return getattr(module, name)
