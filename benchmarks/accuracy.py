@@ -35,7 +35,7 @@ def block(scenario: str, policy_name: str, size: int | None, seed: int):
 
 def se_at_all_speeds(snr, serving, seed: int, **settings):
     model = SeModel(Config(**settings), np.arange(snr.shape[1] + 1))
-    moments = model.moments(snr, np.array(serving, order="C"), seed)
+    moments = model.moments(snr, np.array(serving, order="C"), np.zeros(len(snr)), seed)
     speeds = (np.full(len(snr), speed) for speed in SPEEDS_MPS)
     return [[model.se(moments, speed, uplink) for uplink in (True, False)] for speed in speeds]
 

@@ -59,6 +59,7 @@ __all__ = [
 for _id, _settings in {
     "CFHandover-v0": {},
     "CFHandover-20ms-v0": {"block_interval_s": 0.02},
+    "CFHandover-paper-v0": {"assumptions": "paper"},
 }.items():
     gymnasium.register(
         _id,

@@ -18,7 +18,7 @@ class ServingSets:
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        last_change: Per UE: the clusters added or dropped, the APs held, and the delay in seconds.
+        last_change: Per UE: the clusters added or dropped, the APs held, and the share of time left.
     """
 
     def __init__(self, world: World, first_clusters: Mask, single_aps: bool = False) -> None:
@@ -56,20 +56,21 @@ class ServingSets:
 
     def _change(self, decisions: Mask, wanted: Mask) -> None:
         before, config = self.serving, self.world.config
-        self.serving, self.previous_snr, changed, size = _hand_over(
-            decisions, before, wanted, self.units.sizes, self.unit_snr
+        cost = self.delay_s / config.block_interval_s
+        self.serving, self.previous_snr, changed, size, time_left = _hand_over(
+            decisions, before, wanted, self.units.sizes, self.unit_snr, cost
         )
-        self.last_change = changed, size, changed * self.delay_s
         if self.single_aps:
             clusters = (self.clusters_of(before) != self.clusters_of(self.serving)).sum(1, float)
             delay_s = clusters * config.cluster_delay_s + changed * config.ap_delay_s
-            self.last_change = clusters, size, delay_s
+            changed, time_left = clusters, 1 - delay_s / config.block_interval_s
+        self.last_change = changed, size, time_left
 
 
 @compiled
 def _hand_over(
-    hand_over: Mask, serving: Mask, wanted: Mask, sizes: Integers, unit_snr: Floats
-) -> tuple[Mask, Floats, Floats, Floats]:
+    hand_over: Mask, serving: Mask, wanted: Mask, sizes: Integers, unit_snr: Floats, cost: float
+) -> tuple[Mask, Floats, Floats, Floats, Floats]:
     n_ues, n_units = serving.shape
     after = np.empty_like(serving)
     changed, size, summed_snr = np.zeros(n_ues), np.zeros(n_ues), np.zeros(n_ues)
@@ -79,4 +80,4 @@ def _hand_over(
             changed[ue] += serves != serving[ue, unit]
             size[ue] += serves * sizes[unit]
             summed_snr[ue] += serves * unit_snr[ue, unit]
-    return after, summed_snr, changed, size
+    return after, summed_snr, changed, size, 1 - changed * cost

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from cf_handover_env.protocols import PathLoss, Shadowing
-from cf_handover_env.radio import path_loss, shadowing, urban_micro
+from cf_handover_env.radio import path_loss, shadowing, two_component, urban_micro
 from cf_handover_env.radio.aging import Aging
 from cf_handover_env.radio.links import SNR_LIMIT_DB, measure_links
 from cf_handover_env.radio.moments import Moments
@@ -14,4 +14,7 @@ PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
     "umi": urban_micro.UrbanMicro,
     "umi-los": lambda: urban_micro.UrbanMicro(line_of_sight=True),
 }
-SHADOWING_MODELS: dict[str, Callable[[], Shadowing]] = {"gudmundson": shadowing.Gudmundson}
+SHADOWING_MODELS: dict[str, Callable[[], Shadowing]] = {
+    "gudmundson": shadowing.Gudmundson,
+    "two-component": two_component.TwoComponent,
+}

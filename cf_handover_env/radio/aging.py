@@ -26,8 +26,21 @@ class Aging(NamedTuple):
 def aging_at(speed_mps: Floats, config: Config) -> Aging:
     """The aging of UEs at these speeds."""
     speeds, row_of_ue = np.unique(speed_mps, return_inverse=True)
-    angles = speeds * (2 * np.pi * config.carrier_hz / SPEED_OF_LIGHT_MPS * config.slot_s)
+    angles = _angle_per_slot(speeds, config)
     return Aging(row_of_ue, *_rows(angles.tobytes(), config.block_slots - config.pilot_slots))
+
+
+def lost_since_pilot(speed_mps: Floats, pilots: Integers, config: Config) -> Floats:
+    """(K,) 1 − J0(·)² over the slots from each UE's pilot to the first data slot (eq. 4).
+
+    Pilot p is sent in slot p mod ``pilot_slots``, counted from 0. Without ``pilot_aging`` it is 0.
+    """
+    slots = (config.pilot_slots - pilots % config.pilot_slots) * config.pilot_aging
+    return np.asarray(1 - j0(_angle_per_slot(speed_mps, config) * slots) ** 2, np.float32)
+
+
+def _angle_per_slot(speed_mps: Floats, config: Config) -> Floats:
+    return speed_mps * (2 * np.pi * config.carrier_hz / SPEED_OF_LIGHT_MPS * config.slot_s)
 
 
 @functools.lru_cache(maxsize=4)

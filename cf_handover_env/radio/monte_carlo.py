@@ -30,12 +30,18 @@ def sampled_moments(
     gain: float,
     samples: int,
     rng: np.random.Generator,
+    stale: Floats | None = None,
 ) -> Moments:
-    """For (K, M) linear SNRs and serving APs. ``samples`` is rounded up to a multiple of 8."""
+    """For (K, M) linear SNRs and serving APs. ``samples`` is rounded up to a multiple of 8.
+
+    ``stale`` is the (K,) share of each channel that has changed since its pilot.
+    """
     snr, n_ues = snr.astype(np.float64), len(snr)
     same_pilot = pilots[:, None] == pilots
     others = gain * (same_pilot & ~np.eye(n_ues, dtype=bool)) @ snr + 1
     estimate, error = gain * snr**2 / (gain * snr + others), snr * others / (gain * snr + others)
+    if stale is not None:
+        estimate, error = estimate * (1 - stale[:, None]), error + estimate * stale[:, None]
     overlap = serving.astype(np.float32) @ serving.T.astype(np.float32) > 0
     # Outside P, a UE's estimate is independent of v_k unless it shares a pilot with one inside.
     drawn = overlap.astype(np.float32) @ same_pilot > 0

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError, unknown_name
-from cf_handover_env.radio.aging import Aging, aging_at
+from cf_handover_env.radio.aging import Aging, aging_at, lost_since_pilot
 from cf_handover_env.radio.analytic import analytic_moments
 from cf_handover_env.radio.links import SNR_LIMIT_DB
 from cf_handover_env.radio.moments import Moments, block_se, pilot_gain
@@ -27,14 +27,15 @@ class SeModel:
         self._pilots = np.arange(config.n_ues) % n_pilots if pilots is None else pilots
         self._speeds_key = b""
 
-    def moments(self, sorted_snr: Floats, serving: Mask, fading_seed: Any) -> Moments:
-        """For (K, M) linear SNRs in the units' order, and the serving units."""
-        config, gain = self._config, pilot_gain(self._config)
+    def moments(self, sorted_snr: Floats, serving: Mask, speed_mps: Floats, seed: Any) -> Moments:
+        """For (K, M) linear SNRs in the units' order, the serving units, and the fading's seed."""
+        config, gain, stale = self._config, pilot_gain(self._config), self._at(speed_mps)[1]
         if config.se_model == "analytic":
-            return analytic_moments(sorted_snr, self._starts, serving, gain)
-        aps = np.repeat(serving, np.diff(self._starts), axis=1)
-        rng = np.random.default_rng(fading_seed)
-        return sampled_moments(sorted_snr, aps, self._pilots, gain, config.fading_samples, rng)
+            return analytic_moments(sorted_snr, self._starts, serving, gain, stale=stale)
+        aps, rng = np.repeat(serving, np.diff(self._starts), axis=1), np.random.default_rng(seed)
+        return sampled_moments(
+            sorted_snr, aps, self._pilots, gain, config.fading_samples, rng, stale
+        )
 
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""
@@ -44,14 +45,19 @@ class SeModel:
         self, sorted_snr: Floats, serving: Mask, tried: Mask, speed_mps: Floats
     ) -> Floats:
         """Each UE's analytic SE if it had its set from ``tried``, and the others kept theirs."""
-        gain = pilot_gain(self._config)
-        moments = analytic_moments(sorted_snr, self._starts, serving, gain, tried)
+        gain, stale = pilot_gain(self._config), self._at(speed_mps)[1]
+        moments = analytic_moments(sorted_snr, self._starts, serving, gain, tried, stale)
         return self.se(moments, speed_mps, uplink=True)
 
     def aging(self, speed_mps: Floats) -> Aging:
-        """The aging at these speeds, which seldom change."""
+        """The aging over the data slots."""
+        return self._at(speed_mps)[0]
+
+    def _at(self, speed_mps: Floats) -> tuple[Aging, Floats]:
+        """Speeds seldom change."""
         if (key := speed_mps.tobytes()) != self._speeds_key:
-            self._speeds_key, self._aging = key, aging_at(speed_mps, self._config)
+            stale = lost_since_pilot(speed_mps, self._pilots, self._config)
+            self._speeds_key, self._aging = key, (aging_at(speed_mps, self._config), stale)
         return self._aging
 
 
@@ -80,7 +86,7 @@ def spectral_efficiency(
         samples: Fading draws of ``monte-carlo``.
         seed: Seed of those draws.
         pilots: ``"orthogonal"`` (default), ``"shared"``, or each UE's pilot number.
-        **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain`` or ``precoder_power``.
+        **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain``, ``pilot_aging`` or ``precoder_power``.
     """
     radio_settings = names_with(Role.RADIO)
     for key in settings.keys() - radio_settings:
@@ -102,8 +108,8 @@ def spectral_efficiency(
         links_db[:, unit.ravel().argsort(kind="stable")], -SNR_LIMIT_DB, SNR_LIMIT_DB
     )
     se_model = SeModel(config, starts, pilot_numbers)
-    moments = se_model.moments(np.ascontiguousarray(10 ** (links_db / 10), "f4"), chosen, seed)
-    speeds = np.broadcast_to(speeds, n_ues)
+    snr, speeds = np.ascontiguousarray(10 ** (links_db / 10), "f4"), np.broadcast_to(speeds, n_ues)
+    moments = se_model.moments(snr, chosen, speeds, seed)
     return se_model.se(moments, speeds, uplink=True), se_model.se(moments, speeds, uplink=False)
 
 
@@ -127,5 +133,4 @@ def _checked_pilots(pilots: str | ArrayLike | None, n_ues: int) -> tuple[str, In
     numbers = np.asarray(pilots)
     if numbers.shape != (n_ues,) or numbers.dtype.kind not in "iu":
         raise SettingsError(f"pilots must be 'orthogonal', 'shared', or {n_ues} whole numbers.")
-    distinct, renumbered = np.unique(numbers, return_inverse=True)
-    return "orthogonal" if len(distinct) == n_ues else "shared", renumbered
+    return "orthogonal" if len(np.unique(numbers)) == n_ues else "shared", numbers.astype(np.int64)

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
+from cf_handover_env.settings.assumptions import ASSUMPTIONS
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 
@@ -45,6 +46,8 @@ _A_TOWN = Need("city='generated' and no map", lambda c: c.has_city and not c.has
 _TRACES = Need("traces", lambda c: c.traces is not None)
 _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
+_PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
+_FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _PARTS.holds(c))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
 _DOWN = Need("a downlink", lambda c: c.link != "uplink")
 _ROWS = Need("observation='features'", lambda c: c.observation == "features")
@@ -60,6 +63,9 @@ class Config(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     scenario: str = _network("ppp-308", "Name or TOML file that the other settings start from")
+    assumptions: Literal["default", "paper"] = _network(
+        "default", "`paper` takes other defaults where the paper is silent, to match its results"
+    )
     n_aps: Count = _network(
         308, "Number of APs, M; in a city `all` puts one on every corner", SITE, None, "aps", ge=1
     )
@@ -120,11 +126,14 @@ class Config(BaseModel):
     noise_figure_db: Number = _channel(9.0, "Noise figure of the receivers", ge=0, le=200)
     path_loss: Any = _channel("three-slope", "`three-slope`, `umi`, `umi-los` or an object")
     near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
-    far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_SLOPES, gt=0, le=1e6)
-    shadowing: Any = _channel("gudmundson", "Shadowing model: `gudmundson` or an object")
+    far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_FAR, gt=0, le=1e6)
+    shadowing: Any = _channel("gudmundson", "`gudmundson`, `two-component` or an object")
     shadowing_db: Number = _channel(8.0, "Standard deviation of the shadowing", ge=0, le=50)
     shadowing_decorrelation_m: Number = _channel(
         13.0, "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes", ge=0
+    )
+    shadowing_halving_m: Number = _channel(
+        100.0, "Distance that halves the correlation of two APs or UEs", needs=_PARTS, gt=0, le=1e6
     )
 
     se_model: Literal["analytic", "monte-carlo"] = _radio(
@@ -137,6 +146,7 @@ class Config(BaseModel):
         "orthogonal", "`orthogonal`, or `shared`: UE k sends pilot k mod `pilot_slots`"
     )
     pilot_gain: bool = _radio(True, "Whether channel estimates gain from the pilots' length", RADIO)
+    pilot_aging: bool = _radio(False, "Whether the channel ages during the pilots too", RADIO)
     precoder_power: Number = _radio(
         1.0, "Mean power of a precoder, relative to `tx_power_dbm`", RADIO, _DOWN, ge=1e-6, le=1e6
     )
@@ -162,6 +172,17 @@ class Config(BaseModel):
         if not (isinstance(n_aps, str) and n_aps.lower() == "all"):
             return settings
         return {key: settings[key] for key in settings if key != "n_aps"} | {"all_corners": True}
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_assumptions(cls, settings: Any, build: Callable[[Any], Self]) -> Self:
+        """A bundle's values count as defaults, so that they go when the bundle is replaced."""
+        if not isinstance(settings, dict):
+            return build(settings)
+        bundle = ASSUMPTIONS.get(str(settings.get("assumptions")), {})
+        config = build(bundle | settings)
+        config.model_fields_set.difference_update(bundle.keys() - settings.keys())
+        return config
 
     @field_validator("map", mode="before")
     @classmethod

@@ -1,6 +1,8 @@
 """A scenario made ready to run: its files read and its models built."""
 
+import math
 import os
+import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
@@ -8,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from cf_handover_env.city import City, count_corners, load_city, map_path
-from cf_handover_env.errors import SettingsError
+from cf_handover_env.errors import SettingsError, SettingsWarning
 from cf_handover_env.inputs import Square, fit_aps, fit_traces, read_aps
 from cf_handover_env.mobility import MOBILITY_MODELS, Replay, Walks
 from cf_handover_env.network import CornerLayout, FixedLayout, UniformLayout
@@ -63,7 +65,21 @@ def prepare_scene(
         asked = load_config(scenario, **settings)
         scene, given = _settle(asked, load_city(asked)), given + changed_by_user(asked)
     warn_of_idle(scene.config, [key for key in dict.fromkeys(given) if key not in in_use])
+    if {"duration_s", "block_interval_s"} & {*given}:
+        _warn_of_rounding(scene.config)
     return scene
+
+
+def _warn_of_rounding(config: Config) -> None:
+    played_s = config.n_blocks * config.block_interval_s
+    if not math.isclose(played_s, config.duration_s):
+        warnings.warn(
+            f"duration_s={config.duration_s:g} is no multiple of block_interval_s="
+            f"{config.block_interval_s:g}, so an episode has {config.n_blocks} blocks and lasts "
+            f"{played_s:g} s. Set duration_s={played_s:g}.",
+            SettingsWarning,
+            stacklevel=2,
+        )
 
 
 def _settle(asked: Config, city: City | None) -> Scene:

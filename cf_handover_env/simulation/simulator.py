@@ -74,14 +74,14 @@ class Simulator:
         """Carry out a checked action, on the channel that was observed."""
         world, sets = self.world, self.sets
         self.action.apply(action, sets)
-        changed, size, delay_s = sets.last_change
         channel = world.motion.speed_mps, world.is_uplink, world.fading_seed
-        time_left = 1 - delay_s / self.config.block_interval_s
-        return Block(world.sorted_snr, sets.serving, *channel, changed, size, time_left)
+        return Block(world.sorted_snr, sets.serving, *channel, *sets.last_change)
 
     def moments(self, block: Block) -> Moments:
         """The costly part of the score. It changes nothing, so any thread may run it."""
-        return self.se_model.moments(block.sorted_snr, block.serving, block.fading_seed)
+        return self.se_model.moments(
+            block.sorted_snr, block.serving, block.speed_mps, block.fading_seed
+        )
 
     def score(self, block: Block, moments: Moments) -> Outcome:
         """What the block gives each UE, and the reward."""

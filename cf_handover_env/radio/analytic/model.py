@@ -34,18 +34,25 @@ _OF_THIS_THREAD = threading.local()
 
 
 def analytic_moments(
-    snr: Floats, starts: Integers, serving: Mask, gain: float, tried: Mask | None = None
+    snr: Floats,
+    starts: Integers,
+    serving: Mask,
+    gain: float,
+    tried: Mask | None = None,
+    stale: Floats | None = None,
 ) -> Moments:
     """For (K, M) linear float32 SNRs sorted by cluster, the clusters' starts, and a (K, C) mask.
 
     With ``tried``, each UE's row is what it would be if that UE alone had its set from there.
+    ``stale`` is the (K,) share of each channel that has changed since its pilot.
     """
     # Kept between calls, since a district would spend a third of its step on new memory pages.
     if getattr(_OF_THIS_THREAD, "shape", None) != snr.shape:
         _OF_THIS_THREAD.links = aligned_zeros(3 * len(snr), snr.shape[1] + LANES)
         _OF_THIS_THREAD.shape = snr.shape
     sets = serving, serving if tried is None else tried
-    return Moments(*_moments(snr, starts, *sets, gain, DRAWS, _OF_THIS_THREAD.links))
+    stale = np.zeros(len(snr), f32) if stale is None else stale
+    return Moments(*_moments(snr, starts, *sets, gain, stale, DRAWS, _OF_THIS_THREAD.links))
 
 
 @compiled
@@ -55,13 +62,14 @@ def _moments(
     serving: Mask,
     tried: Mask,
     gain: float,
+    stale: Floats,
     draws: Floats,
     links: Floats,
 ) -> tuple[Floats, Floats, Floats]:
     n_ues = len(snr)
     signal = np.zeros(n_ues, f32)
     fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
-    _split_links(snr, f32(gain), links)
+    _split_links(snr, f32(gain), stale, links)
     bitsets, _ = _describe_sets(starts, serving)
     own_bitsets, largest_set = _describe_sets(starts, tried)
     work = new_workspace(n_ues, largest_set, N_NODES)
@@ -98,7 +106,7 @@ def _moments(
 
 
 @in_place
-def _split_links(snr: Floats, gain: f32, links: Floats) -> None:
+def _split_links(snr: Floats, gain: f32, stale: Floats, links: Floats) -> None:
     """Fill padded rows: K of the SNR b, K of the estimate's error c, and K of its variance g."""
     n_ues, n_aps = snr.shape
     for ue in range(n_ues):
@@ -107,8 +115,9 @@ def _split_links(snr: Floats, gain: f32, links: Floats) -> None:
         for ap in range(0, n_aps, LANES):
             values = load(links, (ue, ap))
             error = values / (gain * values + 1)
-            store(links, (n_ues + ue, ap), error)
-            store(links, (2 * n_ues + ue, ap), gain * values * error)
+            estimate = gain * values * error
+            store(links, (n_ues + ue, ap), error + estimate * stale[ue])
+            store(links, (2 * n_ues + ue, ap), estimate * (f32(1) - stale[ue]))
 
 
 @compiled

@@ -37,7 +37,8 @@ def load_config(
 
 def changed_by_user(config: Config) -> list[str]:
     """The settings that are neither the default nor the named scenario's."""
-    named = _load_named(config.scenario, {}) if config.scenario in _names() else Config()
+    name = config.scenario if config.scenario in _names() else DEFAULT_SCENARIO
+    named = _load_named(name, {"assumptions": config.assumptions})
     return [k for k, value in config if k in config.model_fields_set and value != getattr(named, k)]
 
 

@@ -7,7 +7,7 @@ from cf_handover_env import SettingsError, spectral_efficiency
 MODELS = ["analytic", "monte-carlo"]
 
 
-def simulate_aging(snr, serving, speed_mps, draws, slots, rng):
+def simulate_aging(snr, serving, speed_mps, draws, slots, rng, pilot_aging=False):
     """Send pilots, combine, and age the channel as h[t] = ρ·h[0] + √(1 − ρ²)·g."""
     n_ues, pilot_slots = len(snr), 10
 
@@ -16,9 +16,14 @@ def simulate_aging(snr, serving, speed_mps, draws, slots, rng):
         return np.sqrt(variance / 2) * parts.view(complex)[..., 0]
 
     first = fading(snr)
-    received = np.sqrt(pilot_slots) * first + fading(np.ones_like(snr))
-    estimate = np.sqrt(pilot_slots) * snr / (pilot_slots * snr + 1) * received
-    error = snr / (pilot_slots * snr + 1)
+    angle = 2 * np.pi * speed_mps[:, None] * 2e9 / 299_792_458 * 1e-4
+    rho = j0(angle * pilot_aging * (pilot_slots - np.arange(n_ues)[:, None]))
+    at_pilot = rho * first + np.sqrt(1 - rho**2) * fading(snr)
+    received = np.sqrt(pilot_slots) * at_pilot + fading(np.ones_like(snr))
+    # The best linear estimate and its error, from the draws alone.
+    slope = (first * received.conj()).real.mean(axis=0) / (np.abs(received) ** 2).mean(axis=0)
+    estimate = slope * received
+    error = (np.abs(first - estimate) ** 2).mean(axis=0)
     combiners = np.zeros_like(first)
     for ue, aps in enumerate(serving):
         partners = serving[:, aps].any(axis=1)
@@ -29,7 +34,7 @@ def simulate_aging(snr, serving, speed_mps, draws, slots, rng):
 
     rates = np.zeros((2, n_ues))
     for slot in range(slots):
-        rho = j0(2 * np.pi * speed_mps * 2e9 / 299_792_458 * 1e-4 * slot)[:, None]
+        rho = j0(angle * slot)
         now = rho * first + np.sqrt(1 - rho**2) * fading(snr)
         through = combiners.conj() @ now.mT  # [draw, combiner, channel]
         signal = np.abs(through.mean(axis=0).diagonal()) ** 2
@@ -51,6 +56,21 @@ def test_aging_equals_an_explicit_simulation_at_different_speeds():
     )
     standing = spectral_efficiency(snr_db, serving, 0.0, **options)
     assert (np.abs(standing / simulated - 1) > 0.05).sum() >= 6
+
+
+@pytest.mark.parametrize("n_aps", [6, 16])  # The analytic model samples small sets.
+def test_pilot_aging_equals_an_explicit_simulation(n_aps):
+    rng = np.random.default_rng(2)
+    snr_db, serving = rng.normal(6, 5, (3, n_aps)), np.ones((3, n_aps), bool)
+    speeds = np.array([25.0, 3.6, 15.0])
+    simulated = simulate_aging(10 ** (snr_db / 10), serving, speeds, 15_000, 12, rng, True)
+    options = {"block_slots": 22, "samples": 20_000}
+    for model, tolerance in zip(MODELS, (0.04, 0.02), strict=True):
+        found = spectral_efficiency(
+            snr_db, serving, speeds, model=model, pilot_aging=True, **options
+        )
+        np.testing.assert_allclose(found, simulated, rtol=tolerance)
+    assert (spectral_efficiency(snr_db, serving, speeds, **options) > 1.1 * simulated).all()
 
 
 @pytest.mark.parametrize("model", MODELS)
