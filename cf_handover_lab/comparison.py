@@ -13,11 +13,13 @@ from cf_handover_lab.runs import (
     DEFAULT_POLICIES,
     Comparison,
     Policies,
+    choose_reference,
     open_runner,
     resolve_policies,
     run_in_folder,
     score_missing,
 )
+from cf_handover_lab.terminal import print_leads
 
 
 def compare(
@@ -30,6 +32,7 @@ def compare(
     workers: int | None = 1,
     scheduler: str | None = None,
     rescore: int = 0,
+    reference: str | None = None,
     **settings: Any,
 ) -> dict[str, Result]:
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
@@ -37,14 +40,22 @@ def compare(
     With ``out``, the summary, the per-UE results, the settings and the figures go to that folder,
     which must be new, be empty, or hold this same run, which then resumes. ``scheduler`` is the
     address of a Dask cluster that takes the place of ``workers``.
+
+    ``out`` also gets each policy's paired lead over ``reference``: by default fairdiff, or else
+    the first policy. If you name a reference, the leads are printed too.
     """
     scene = scene_to_score(scenario, settings, rescore)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
+    chosen = choose_reference(comparison.entrants, reference)
     with open_runner(workers, scheduler) as runner:
         if out is not None:
-            return run_in_folder(comparison, Path(out), runner, draw_results)
-        with tempfile.TemporaryDirectory() as scratch:
-            return score_missing(comparison, Path(scratch), runner)
+            results = run_in_folder(comparison, Path(out), runner, draw_results, chosen)
+        else:
+            with tempfile.TemporaryDirectory() as scratch:
+                results = score_missing(comparison, Path(scratch), runner)
+    if reference is not None:
+        print_leads(results, reference)
+    return results
 
 
 def draw_results(folder: Path, results: dict[str, Result]) -> None:

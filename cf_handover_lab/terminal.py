@@ -58,7 +58,25 @@ def print_summary(results: Mapping[str, Result], title: str) -> None:
     cells = ranked_cells({label: result.summary() for label, result in results.items()})
     rows = {label: list(row.values()) for label, row in cells.items()}
     print_table(title, list(next(iter(cells.values()))), rows)
-    print("SE in bit/s/Hz. G: serving APs per UE. ±: 95 % interval over two or more episodes.")
+    print("SE in bit/s/Hz. G: serving APs per UE.")
+    print("±: 95 % interval, left out where the episodes are too few to give one.")
+
+
+def print_leads(results: Mapping[str, Result], reference: str) -> None:
+    """Print each other policy's paired lead over ``reference``, the best mean SE first."""
+    others = sorted(results.keys() - {reference}, key=lambda one: (-results[one].se.mean(), one))
+    if not others:
+        return
+    leads = {label: results[label].lead_over(results[reference]) for label in others}
+    shown = {key: HEADINGS[key] for key in HEADINGS if key in leads[others[0]]}
+    rows = {
+        label: [cell(lead[key], digits, sign="+") for key, (_, digits) in shown.items()]
+        for label, lead in leads.items()
+    }
+    print()
+    headings = [heading for heading, _ in shown.values()]
+    print_table(f"Lead over {reference}, paired by episode", headings, rows)
+    print("Each figure less the reference's. A lead is clear if it is larger than its ±.")
 
 
 def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) -> None:
@@ -66,8 +84,6 @@ def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) 
     console = Console()
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
     table.add_column("Policy", overflow="fold")
-    for heading in headings:
-        table.add_column(heading, justify="right", no_wrap=True)
     cell_widths = [
         max(map(len, column)) + 2 for column in zip(headings, *rows.values(), strict=True)
     ]
@@ -75,12 +91,14 @@ def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) 
     if not console.is_terminal:
         console.width = max(console.width, needed + 10)
     gap = "\n" if needed > console.width else " "
+    for heading in headings:
+        table.add_column(gap.join(heading.rsplit(" ", 1)), justify="right", no_wrap=True)
     for label, cells in rows.items():
         table.add_row(Text(label), *(text.replace(" ", gap) for text in cells))
     console.print(Text(title, style="bold"), table)
 
 
-def cell(estimate: Estimate, digits: int) -> str:
-    """A value, ± the longer side of its interval."""
+def cell(estimate: Estimate, digits: int, sign: str = "") -> str:
+    """A value, ± the longer side of its interval if it has one."""
     margin = "" if math.isnan(estimate.low) else f" ±{margin_of(estimate):.{digits}f}"
-    return f"{estimate.value:.{digits}f}{margin}"
+    return f"{estimate.value:{sign}.{digits}f}{margin}"

@@ -1,7 +1,7 @@
 """95 % confidence intervals over episodes.
 
-The UEs of one episode share a network, so the episode is the independent unit. With a single
-episode the bounds are NaN.
+The UEs of one episode share a network, so the episode is the independent unit. Where the data
+cannot support an interval, as with a single episode, both bounds are NaN.
 """
 
 from typing import NamedTuple
@@ -10,6 +10,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from cf_handover_env.arrays import Floats
+
+# With less, simulated intervals of quantiles miss the truth far more often than 5 % of the time.
+_FEWEST_EPISODES = 4
+_FEWEST_UES_IN_TAIL = 8
 
 
 class Estimate(NamedTuple):
@@ -31,16 +35,29 @@ def quantile_estimate(values: Floats, share: float) -> Estimate:
     """A quantile of all (episodes, K) values, with Woodruff's (1952) interval.
 
     That is the t interval of the share of each episode's UEs that lie below the quantile,
-    carried through the pooled distribution.
+    carried through the pooled distribution. There is none if it would reach beyond the sample.
     """
-    quantile = float(np.quantile(values, share))
-    margin = _margin((values <= quantile).mean(axis=1))
-    if np.isnan(margin):
-        return Estimate(quantile, np.nan, np.nan)
+    quantile, tail = float(np.quantile(values, share)), min(share, 1 - share)
     # With few episodes, equal shares can be luck. UEs are never better than independent.
-    margin = max(margin, 1.96 * np.sqrt(share * (1 - share) / values.size))
-    low, high = np.quantile(values, np.clip([share - margin, share + margin], 0, 1))
+    margin = max(
+        _margin((values <= quantile).mean(axis=1)),
+        1.96 * np.sqrt(share * (1 - share) / values.size),
+    )
+    if not _supports_quantile(values, share) or not margin < tail:
+        return Estimate(quantile, np.nan, np.nan)
+    low, high = np.quantile(values, [share - margin, share + margin])
     return Estimate(quantile, float(low), float(high))
+
+
+def quantile_lead(values: Floats, reference: Floats, share: float) -> Estimate:
+    """A quantile of (episodes, K) values, less that of ``reference`` in the same episodes."""
+    lead = float(np.quantile(values, share) - np.quantile(reference, share))
+    margin = _margin(quantile_by_episode(values, share) - quantile_by_episode(reference, share))
+    # If the same UEs lie below both quantiles, the episodes show no spread, though there is some.
+    is_blind = margin < 1e-12 and not np.array_equal(values, reference)
+    if is_blind or not _supports_quantile(values, share):
+        return Estimate(lead, np.nan, np.nan)
+    return Estimate(lead, lead - margin, lead + margin)
 
 
 def quantile_by_episode(values: Floats, share: float) -> Floats:
@@ -64,6 +81,11 @@ def ratio_by_episode(above: Floats, below: Floats) -> Floats:
 def ratio_estimate(above: Floats, below: Floats) -> Estimate:
     """The ratio of two means over paired episodes."""
     return mean_estimate(ratio_by_episode(above, below))
+
+
+def _supports_quantile(values: Floats, share: float) -> bool:
+    in_tail = values.size * min(share, 1 - share)
+    return len(values) >= _FEWEST_EPISODES and in_tail >= _FEWEST_UES_IN_TAIL
 
 
 def _margin(per_episode: Floats) -> float:

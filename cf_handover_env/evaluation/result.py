@@ -7,7 +7,25 @@ from typing import Self
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.evaluation.intervals import Estimate, mean_estimate, quantile_estimate
+from cf_handover_env.errors import SettingsError
+from cf_handover_env.evaluation.intervals import (
+    Estimate,
+    mean_estimate,
+    quantile_estimate,
+    quantile_lead,
+)
+
+_FIGURES = {
+    "se_mean": ("se", None),
+    "se_median": ("se", 0.5),
+    "se_p5": ("se", 0.05),
+    "baseline_se_mean": ("baseline_se", None),
+    "handover_rate": ("handover_rate", None),
+    "serving_size": ("serving_size", None),
+    "outage": ("outage", None),
+    "rescored_se_mean": ("rescored_se", None),
+}
+"""For each headline figure, its score and which quantile of it. None stands for the mean."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,16 +57,37 @@ class Result:
         return {name: values for name, values in scores.items() if values is not None}
 
     def summary(self) -> dict[str, Estimate]:
-        """The headline figures over all UEs, each with its 95 % interval over the episodes."""
-        summary = {
-            "se_mean": mean_estimate(self.se),
-            "se_median": quantile_estimate(self.se, 0.5),
-            "se_p5": quantile_estimate(self.se, 0.05),
-            "baseline_se_mean": mean_estimate(self.baseline_se),
-            "handover_rate": mean_estimate(self.handover_rate),
-            "serving_size": mean_estimate(self.serving_size),
-            "outage": mean_estimate(self.outage),
+        """The headline figures over all UEs, each with its 95 % interval over the episodes.
+
+        The bounds are NaN where the episodes are too few for an interval.
+        """
+        scores = self.arrays()
+        return {
+            name: quantile_estimate(scores[score], share) if share else mean_estimate(scores[score])
+            for name, (score, share) in _FIGURES.items()
+            if score in scores
         }
-        if self.rescored_se is not None:
-            summary["rescored_se_mean"] = mean_estimate(self.rescored_se)
-        return summary
+
+    def lead_over(self, reference: "Result") -> dict[str, Estimate]:
+        """Each figure of ``summary`` less that of ``reference``, with its paired 95 % interval.
+
+        Episode i is paired with episode i, so score both with the same scenario and seed. A
+        result does not record these, and only its numbers of episodes and UEs are checked.
+        """
+        if not isinstance(reference, Result):
+            raise SettingsError(
+                f"reference must be a Result, such as results['fairdiff'], not {reference!r:.60}."
+            )
+        if self.se.shape != reference.se.shape:
+            raise SettingsError(
+                f"These results cannot be paired: their (episodes, UEs) are {self.se.shape} and "
+                f"{reference.se.shape}. Score both with the same scenario, episodes and seed."
+            )
+        own, other = self.arrays(), reference.arrays()
+        return {
+            name: quantile_lead(own[score], other[score], share)
+            if share
+            else mean_estimate(own[score] - other[score])
+            for name, (score, share) in _FIGURES.items()
+            if score in own and score in other
+        }

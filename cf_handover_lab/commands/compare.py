@@ -12,17 +12,19 @@ from cf_handover_lab.comparison import draw_results
 from cf_handover_lab.runs import (
     DEFAULT_POLICIES,
     Comparison,
+    choose_reference,
     default_folder,
     open_runner,
     resolve_policies,
     run_in_folder,
 )
-from cf_handover_lab.terminal import print_summary
+from cf_handover_lab.terminal import print_leads, print_summary
 
 _POLICIES_HELP = (
     "Between commas: a name, margin(margin_db=3), my_module:MyPolicy, agent.npz, or a "
     "Stable-Baselines3 model.zip (a pickle: load only one that you trust)."
 )
+_REFERENCE_HELP = "The policy that leads are measured from. Default: fairdiff, or else the first."
 
 
 def compare(
@@ -37,14 +39,17 @@ def compare(
     ] = 0,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
+    reference: Annotated[str | None, typer.Option(help=_REFERENCE_HELP)] = None,
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
     scene = scene_to_score(scenario, options.parse_settings(assignments), rescore)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
+    reference = choose_reference(comparison.entrants, reference)
     name, config = Path(scenario).stem, scene.config
     folder = out or default_folder(name, comparison.description())
     with open_runner(workers, scheduler) as runner:
-        results = run_in_folder(comparison, folder, runner, draw_results)
+        results = run_in_folder(comparison, folder, runner, draw_results, reference)
     size = f"{config.n_aps} APs, {config.n_ues} UEs, {episodes} × {config.duration_s:g} s"
     print_summary(results, f"{name}: {size}, seed {seed}")
+    print_leads(results, reference)
     print(f"Results and figures: {folder}")

@@ -12,6 +12,11 @@ from cf_handover_lab.runs.folder import (
     read_description,
     refuse_other_code,
 )
-from cf_handover_lab.runs.policies import DEFAULT_POLICIES, Policies, resolve_policies
+from cf_handover_lab.runs.policies import (
+    DEFAULT_POLICIES,
+    Policies,
+    choose_reference,
+    resolve_policies,
+)
 from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions
 from cf_handover_lab.runs.results import load_results, with_interval, write_csv

@@ -69,9 +69,16 @@ class Comparison:
 
 
 def run_in_folder(
-    comparison: Comparison, folder: Path, runner: Runner, draw: Callable[..., None] | None = None
+    comparison: Comparison,
+    folder: Path,
+    runner: Runner,
+    draw: Callable[..., None] | None = None,
+    reference: str | None = None,
 ) -> dict[str, Result]:
-    """Run or resume a comparison, and write its files."""
+    """Run or resume a comparison, and write its files.
+
+    The leads over ``reference`` are written each time, since it is no part of the run's identity.
+    """
     pieces = Pieces(folder, list(comparison.entrants))
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
@@ -93,6 +100,8 @@ def run_in_folder(
             if draw:
                 draw(folder, results)
             stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
+        if reference is not None:
+            stored.write_leads(folder, results, reference)
         pieces.discard()
     return results
 

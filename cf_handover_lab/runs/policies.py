@@ -6,7 +6,7 @@ import importlib
 import inspect
 import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -54,6 +54,18 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
     return {str(label): _entrant(policy) for label, policy in policies.items()}
+
+
+def choose_reference(labels: Collection[str], reference: str | None) -> str:
+    """The policy that leads are measured from: the one named, else fairdiff, else the first."""
+    if reference is None:
+        return "fairdiff" if "fairdiff" in labels else next(iter(labels))
+    if not isinstance(reference, str) or reference not in labels:
+        raise SettingsError(
+            f"reference={reference!r} is not among the compared policies. Add it to them, or "
+            f"choose from: {', '.join(labels)}."
+        )
+    return reference
 
 
 def _entrant(given: Policy | str) -> Entrant:

@@ -16,6 +16,7 @@ from cf_handover_lab.runs.folder import read_description
 
 PER_UE_FILE = "per_ue.parquet"
 SUMMARY_FILE = "summary.csv"
+LEADS_FILE = "leads.csv"
 _SUMMARY_COLUMNS = (
     *("se_mean", "se_median", "se_p5"),
     *("baseline_se_mean", "handover_rate", "serving_size"),
@@ -80,6 +81,17 @@ def write_summary(folder: Path, results: Mapping[str, Result]) -> None:
     """One row per policy."""
     rows = [{"policy": label} | summary_row(result) for label, result in results.items()]
     write_csv(folder / SUMMARY_FILE, rows)
+
+
+def write_leads(folder: Path, results: Mapping[str, Result], reference: str) -> None:
+    """One row per policy, with its paired lead over ``reference`` in each figure."""
+    rows = []
+    for label, result in results.items():
+        row: dict[str, Any] = {"policy": label, "reference": reference}
+        for name, lead in result.lead_over(results[reference]).items():
+            row |= with_interval(f"{name}_lead", lead)
+        rows.append(row)
+    write_csv(folder / LEADS_FILE, rows)
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -62,8 +62,8 @@ def run(monkeypatch, capsys):
     return run
 
 
-def summary_of(folder):
-    with Path(folder, "summary.csv").open(newline="") as file:
+def summary_of(folder, name="summary.csv"):
+    with Path(folder, name).open(newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -87,12 +87,45 @@ def test_compare_prints_and_stores_what_evaluate_gives(run):
         assert list(row)[:9] == ["policy", *expected, "se_mean_low", "se_mean_high"]
         for name, value in expected.items():
             assert float(row[name]) == pytest.approx(value)
-            assert float(row[f"{name}_low"]) <= float(row[name]) <= float(row[f"{name}_high"])
+            low, high = row[f"{name}_low"], row[f"{name}_high"]
+            if name in ("se_median", "se_p5"):
+                assert low == high == "nan"
+            else:
+                assert float(low) <= float(row[name]) <= float(high)
         assert f"{result.se.mean():.3f} ±" in printed
         assert_same(load_results("out")[row["policy"]], result)
     stored = json.loads(Path("out/settings.json").read_text())
     assert (stored["format_version"], stored["episodes"], stored["seed"]) == (1, 2, 3)
     assert stored["settings"] == load_config(**SMALL).to_plain()
+
+
+def test_a_finished_run_is_shown_again_with_another_reference(run):
+    printed = run(*COMPARE, "--policies", "never,fairdiff")
+    (folder,) = Path("runs").iterdir()
+    results, kept = load_results(folder), (folder / "summary.csv").read_bytes()
+    lead = results["never"].se.mean() - results["fairdiff"].se.mean()
+    assert "Lead over fairdiff" in printed and f"{lead:+.3f} ±" in printed
+    assert float(summary_of(folder, "leads.csv")[0]["se_mean_lead"]) == pytest.approx(lead)
+
+    printed = run(*COMPARE, "--policies", "never,fairdiff", "--reference", "never")
+    assert "Lead over never" in printed and f"{-lead:+.3f} ±" in printed
+    row = summary_of(folder, "leads.csv")[1]
+    assert (row["policy"], row["reference"]) == ("fairdiff", "never")
+    stored = [float(row[f"se_mean_lead{end}"]) for end in ("", "_low", "_high")]
+    assert stored == pytest.approx(results["fairdiff"].lead_over(results["never"])["se_mean"])
+    assert list(Path("runs").iterdir()) == [folder]
+    assert (folder / "summary.csv").read_bytes() == kept
+
+
+def test_python_stores_leads_and_prints_them_for_a_named_reference(capsys):
+    compare("never,always", 2, out="out", **SMALL)
+    assert summary_of("out", "leads.csv")[1]["reference"] == "never"
+    assert not capsys.readouterr().out
+    compare("never,always", 2, reference="always", **SMALL)
+    assert "Lead over always" in capsys.readouterr().out
+    with pytest.raises(UserError, match="reference='upa'"):
+        compare("never,always", 2, out="other", reference="upa", **SMALL)
+    assert not Path("other").exists()
 
 
 def test_formula_like_labels_stay_text_in_tables_and_figures():
@@ -165,6 +198,7 @@ def test_compare_runs_on_a_real_ap_list(run, real_data):
         ("--policies", "my_module:Other", "nothing named 'Other'"),
         ("--policies", "my_module:MyPolicy(a=1)", "cannot be built"),
         ("--policies", "my_module:built(action=0)", "takes no parameters"),
+        ("--reference", "always", "reference='always' is not among"),
         ("--out", "my_module.py", "cannot be written"),
         ("--out", ".", "holds other files"),
     ],
