@@ -11,7 +11,7 @@ from cf_handover_lab.terminal import print_leads, print_summary
 def test_the_tables_fit_a_terminal_and_cut_nothing(columns, episodes, monkeypatch, capsys):
     for name, value in {"COLUMNS": str(columns), "FORCE_COLOR": "1", "TERM": "xterm"}.items():
         monkeypatch.setenv(name, value)
-    rng, labels = np.random.default_rng(0), ("fairdiff", "runs/a/best.npz")
+    rng, labels = np.random.default_rng(0), ("fairdiff", "my:OwnPolicy")
     results = {label: Result(*rng.gamma(2, size=(6, episodes, 50))) for label in labels}
     results["fairdiff"].serving_size[:] += 600
     print_summary(results, "Title")
