@@ -12,6 +12,7 @@ from cf_handover_lab.runs import default_folder, open_runner
 QUICK_EPISODES, DEFAULT_EPISODES = 3, 40
 _EPISODES_HELP = "Per scenario. The paper has 3200."
 _MAP_HELP = "The map of seoul or frankfurt, if not the downloaded one. May be repeated."
+_SWEEPS_HELP = "Whether to run the sweeps of the ranking. No claim needs them."
 
 
 def study(
@@ -29,21 +30,22 @@ def study(
     out: options.OutOption = None,
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
+    sweeps: Annotated[bool, typer.Option(help=_SWEEPS_HELP)] = True,
 ) -> None:
-    """Run the paper's experiments, and write a report. The same command resumes."""
-    from cf_handover_lab.study import REPORT_FILE, Plan, describe_study, run_study
+    """Run the paper's experiments under both readings, and write a report. The same command resumes."""
+    from cf_handover_lab.study import REPORT_FILE, Plan, describe_study, run_study, verdict_lines
 
     if quick and episodes:
         raise SettingsError("Give --quick or --episodes, not both.")
     episodes = episodes or (QUICK_EPISODES if quick else DEFAULT_EPISODES)
-    plan = Plan(episodes, seed, _parse_maps(maps or []), options.parse_settings(assignments))
+    settings = options.parse_settings(assignments)
+    plan = Plan(episodes, seed, _parse_maps(maps or []), settings, sweeps)
     for name, reason in plan.skipped.items():
         print(f"Skipping {name}: {reason}")
     folder = out or default_folder("study", describe_study(plan))
     with open_runner(workers, scheduler) as runner:
         claims = run_study(plan, folder, runner)
-    for claim in claims:
-        print(f"{claim.verdict:15}{claim.text}")
+    print(*verdict_lines(claims), sep="\n")
     print(f"Report: {Path(folder, REPORT_FILE)}")
 
 

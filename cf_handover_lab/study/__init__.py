@@ -3,3 +3,4 @@
 from cf_handover_lab.study.plan import Plan
 from cf_handover_lab.study.report import REPORT_FILE
 from cf_handover_lab.study.run import describe_study, run_study
+from cf_handover_lab.study.tables import verdict_lines

@@ -19,7 +19,7 @@ from cf_handover_lab.figures import (
 )
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.digest import Digest, Digests
-from cf_handover_lab.study.plan import BASE, CITIES, PPP, Plan
+from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PAPER, PPP, Plan, under
 
 
 class Chart(NamedTuple):
@@ -46,6 +46,7 @@ def scenario_charts(plan: Plan, digests: Digests) -> Iterator[Chart]:
     yield _layouts(plan)
     for score in CDF_SCORES:
         yield _cdfs(plan, digests, score)
+    yield _cdfs(plan, digests, "se", PAPER)
     for name, group in (("ppp", PPP), ("cities", CITIES)):
         if scenarios := [scenario for scenario in group if scenario in plan.titles]:
             yield _bars(plan, digests, name, scenarios)
@@ -86,11 +87,12 @@ def _layouts(plan: Plan) -> Chart:
     return Chart("layouts", "The APs, the cluster grid and the walks of episode 0.", figure, rows)
 
 
-def _cdfs(plan: Plan, digests: Digests, score: str) -> Chart:
+def _cdfs(plan: Plan, digests: Digests, score: str, reading: str = DEFAULT) -> Chart:
     figure, by_scenario = _panel_per_scenario(plan, sharey=True)
     rows = []
     for scenario, axes in by_scenario.items():
-        curves = {label: digest.cdfs[score] for label, digest in digests[scenario].items()}
+        of = digests[under(reading, scenario)]
+        curves = {label: digest.cdfs[score] for label, digest in of.items()}
         handles = draw_cdfs(axes, curves, score)
         if score == "handover_rate":  # Always-handover's rate is ten times the others'.
             axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
@@ -101,8 +103,11 @@ def _cdfs(plan: Plan, digests: Digests, score: str) -> Chart:
             for share, value in zip(SHARES.round(3), values, strict=True)
         ]
     add_legend(figure, handles, columns=10)
-    caption = f"{AXIS_LABELS[score]}: its distribution over all UEs of all episodes."
-    return Chart(f"cdf_{score}", caption, figure, rows)
+    caption = (
+        f"{AXIS_LABELS[score]}: its distribution over all UEs of all episodes, under the {reading} "
+        "reading."
+    )
+    return Chart(under(reading, f"cdf_{score}").replace("-", "_"), caption, figure, rows)
 
 
 def _bars(plan: Plan, digests: Digests, name: str, scenarios: Sequence[str]) -> Chart:

@@ -17,10 +17,9 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.files import read_versioned_json, write_json
 from cf_handover_lab.runs import FORMAT_VERSION, Comparison, resolve_policies
-from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, Plan
+from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, READINGS, SLOW_UPDATE, Plan, under
 
 FOLLOWED_UE = 0
-SLOW_UPDATE = 200
 SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
 TIMED = (*PAPER_SCHEMES, "margin", "learned", SLOW_FAIRDIFF)
 _MOST_EPISODES = 10
@@ -29,23 +28,23 @@ _TIMED_BLOCKS = 100
 
 @dataclass(frozen=True)
 class CloseUps:
-    """All from the sweeps' scenario.
+    """All but α are from the sweeps' scenario, under the default reading.
 
     Attributes:
         followed: For each policy, one UE's (blocks, 2) baseline SE and clusters changed.
-        alpha_db: (episodes, blocks) FairDiff's threshold.
+        alpha_db: FairDiff's (episodes, blocks) threshold, by the folder of each scenario.
         decision_us: For each policy, the (episodes, 2) median time that it takes to choose all
             UEs' candidate sets, and to decide.
     """
 
     followed: dict[str, Floats]
-    alpha_db: Floats
+    alpha_db: dict[str, Floats]
     decision_us: dict[str, Floats]
 
     @classmethod
     def of(cls, plan: Plan, folder: Path) -> Self:
         """Run them. The times are kept in ``folder``, since they alone do not repeat."""
-        base, episodes = plan.comparisons[BASE], range(min(plan.fewer(20), _MOST_EPISODES))
+        base, episodes = plan.comparisons[BASE], range(min(plan.close_up_episodes, _MOST_EPISODES))
         blocks = play(_players(base, [entrant.policy for entrant in base.entrants.values()], 0))
         scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
         followed = dict(zip(base.entrants, scores.swapaxes(0, 1), strict=True))
@@ -55,7 +54,10 @@ class CloseUps:
             by_policy = dict(zip(TIMED, times.swapaxes(0, 1).tolist(), strict=True))
             write_json(path, {"format_version": FORMAT_VERSION, "microseconds": by_policy})
         stored = read_versioned_json(path, FORMAT_VERSION)["microseconds"]
-        alpha_db = np.array([list(_alpha_db(base, episode)) for episode in episodes])
+        alpha_db = {
+            name: np.array([list(_alpha_db(plan.comparisons[name], one)) for one in episodes])
+            for name in (under(reading, each) for reading in READINGS for each in plan.titles)
+        }
         return cls(followed, alpha_db, {label: np.array(us) for label, us in stored.items()})
 
 
@@ -95,13 +97,17 @@ def _timed(owner: object, name: str) -> list[float]:
     return seconds
 
 
-def operation_counts(config: Config, serving_size: float) -> dict[str, float]:
-    """The orders of growth that the paper gives for one decision, as log10 of their value."""
+def operation_counts(config: Config, serving_size: float, blocks: float = 1) -> dict[str, float]:
+    """The orders of growth that the paper gives for one decision, as log10 of their value.
+
+    Its count for FairDiff alone sums α's cost over the T/τc ``blocks`` of an episode. With one
+    block, all five are the cost of one decision.
+    """
     links, n_aps = config.n_ues * config.n_aps, config.n_aps
     newton_steps = math.log2(math.log2(1 / baselines.NearOpt().tolerance))
     return {
         "nearopt": math.log10(links + newton_steps),
-        "fairdiff": math.log10(links / SLOW_UPDATE + n_aps),
+        "fairdiff": math.log10(blocks * links / SLOW_UPDATE + n_aps),
         "pomdp": 2 * (serving_size + 1) * math.log10(2),
         "hysteresis": math.log10(n_aps),
         "upa": math.log10(n_aps),

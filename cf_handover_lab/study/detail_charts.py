@@ -8,20 +8,20 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from cf_handover_env import Estimate
+from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate
 from cf_handover_lab.figures import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.charts import Chart, panels
-from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.close_ups import (
     FOLLOWED_UE,
     SLOW_FAIRDIFF,
-    SLOW_UPDATE,
     CloseUps,
     operation_counts,
 )
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.plan import BASE, SWEEPS, Plan, point_name
+from cf_handover_lab.study.measures import lead_percent
+from cf_handover_lab.study.plan import BASE, SLOW_UPDATE, SWEEPS, Plan, point_name
 
 _FAIRDIFF = looks_of(["fairdiff"])["fairdiff"]
 
@@ -29,15 +29,16 @@ _FAIRDIFF = looks_of(["fairdiff"])["fairdiff"]
 def detail_charts(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator[Chart]:
     """One UE, the cost of a decision, FairDiff's parameters, and the sweeps."""
     times_s = (
-        np.arange(close_ups.alpha_db.shape[1])
+        np.arange(close_ups.alpha_db[BASE].shape[1])
         * plan.comparisons[BASE].scene.config.block_interval_s
     )
     yield _one_ue(close_ups, times_s)
     yield _decision_cost(plan, digests, close_ups)
-    yield _alpha(close_ups, times_s)
+    yield _alpha(close_ups.alpha_db[BASE], times_s)
     yield _fairdiff_sweep(digests, "update-periods", "Blocks between renewals of α")
     yield _fairdiff_sweep(digests, "margins", "Margins γ1 = γ2 (dB)")
-    yield _rankings(plan, digests)
+    if plan.sweeps:
+        yield _rankings(plan, digests)
 
 
 def _one_ue(close_ups: CloseUps, times_s: Any) -> Chart:
@@ -96,17 +97,18 @@ def _decision_cost(plan: Plan, digests: Digests, close_ups: CloseUps) -> Chart:
         axes.invert_yaxis()
     caption = (
         f"The cost of a block's decisions in {BASE}. The counts renew α every {SLOW_UPDATE} blocks "
-        "and take a POMDP over single APs. Ours plans over clusters."
+        "and take a POMDP over single APs. Ours plans over clusters. FairDiff's count is for one "
+        "decision, without the paper's factor T/τc."
     )
     return Chart("decision_cost", caption, figure, rows)
 
 
-def _alpha(close_ups: CloseUps, times_s: Any) -> Chart:
+def _alpha(alpha_db: Floats, times_s: Any) -> Chart:
     figure, ((axes,),) = panels(1, 1, 2.8)
-    first, mean = close_ups.alpha_db[0], close_ups.alpha_db.mean(axis=0)
+    first, mean = alpha_db[0], alpha_db.mean(axis=0)
     handles = {
         "episode 0": axes.plot(times_s, first, color=_FAIRDIFF.color, linewidth=1)[0],
-        f"mean of {len(close_ups.alpha_db)} episodes": axes.plot(times_s, mean, color="black")[0],
+        f"mean of {len(alpha_db)} episodes": axes.plot(times_s, mean, color="black")[0],
     }
     axes.set(xlabel="Time (s)", ylabel="α (dB)")
     add_legend(figure, handles)

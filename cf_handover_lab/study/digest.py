@@ -21,25 +21,30 @@ class Digest:
         by_episode: For each of them, a value per episode, whose mean is the figure. Their
             differences between policies give paired intervals.
         cdfs: For each score, its quantiles at ``SHARES``.
+        se: The (episodes, K) SE, kept only where a claim is about the whole distribution.
     """
 
     summary: Mapping[str, Estimate]
     by_episode: Mapping[str, Floats]
     cdfs: Mapping[str, Floats]
+    se: Floats | None
 
     @classmethod
-    def of(cls, result: Result) -> Self:
+    def of(cls, result: Result, keep_se: bool = False) -> Self:
         """Reduce a result."""
         by_episode = {
             "se_mean": result.se.mean(axis=1),
             "se_median": quantile_by_episode(result.se, 0.5),
             "se_p5": quantile_by_episode(result.se, 0.05),
             "baseline_se_mean": result.baseline_se.mean(axis=1),
+            "baseline_se_median": quantile_by_episode(result.baseline_se, 0.5),
+            "baseline_se_p5": quantile_by_episode(result.baseline_se, 0.05),
+            "serving_size": result.serving_size.mean(axis=1),
             "handover_rate": result.handover_rate.mean(axis=1),
             "outage": result.outage.mean(axis=1),
         }
         cdfs = {score: np.quantile(getattr(result, score), SHARES) for score in CDF_SCORES}
-        return cls(result.summary(), by_episode, cdfs)
+        return cls(result.summary(), by_episode, cdfs, result.se if keep_se else None)
 
 
 Digests: TypeAlias = Mapping[str, Mapping[str, Digest]]

@@ -10,17 +10,24 @@ import baselines
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
 from cf_handover_env.settings import Role, names_with
-from cf_handover_env.simulation import load_scene
+from cf_handover_env.simulation import Scene, load_scene
 from cf_handover_lab.runs import DEFAULT_POLICIES, Comparison, resolve_policies
 
+DEFAULT, PAPER = READINGS = ("default", "paper")
+"""The values of ``assumptions``."""
 BASE = "ppp-308"
-"""The scenario of the sweeps."""
+"""The paper's example network, and the scenario of the sweeps."""
 PPP = ("ppp-308", "ppp-308-e1", "ppp-665", "ppp-665-e1")
 CITIES = ("seoul", "seoul-e1", "frankfurt", "frankfurt-e1")
 PAPER_SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
 UPDATE_PERIODS = (1, 2, 5, 10, 20, 50, 100, 200)
+SLOW_UPDATE = UPDATE_PERIODS[-1]
 MARGINS_DB = tuple(range(1, 11))
 _RANKED = ("learned", "margin", *PAPER_SCHEMES, "always")
+_POLICIES = {
+    DEFAULT: DEFAULT_POLICIES,
+    PAPER: (*PAPER_SCHEMES, "margin", "always", "never", "all-aps"),
+}
 
 
 class Sweep(NamedTuple):
@@ -47,6 +54,7 @@ class Plan:
     """The comparisons by the name of their folder.
 
     Attributes:
+        sweeps: Whether to run the sweeps of the ranking, on which no claim rests.
         titles: For each scenario that can run, its name and, if it was given, its map's.
         skipped: For each that cannot, the reason and the remedy.
     """
@@ -55,6 +63,7 @@ class Plan:
     seed: int
     maps: Mapping[str, str]
     settings: Mapping[str, Any]
+    sweeps: bool = True
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -62,6 +71,11 @@ class Plan:
     def __post_init__(self) -> None:
         for city in self.maps.keys() - CITIES[::2]:
             raise unknown_name("city", city, CITIES[::2])
+        if "assumptions" in self.settings:
+            raise SettingsError(
+                "The study runs under both values of assumptions, so it cannot be set. Leave it "
+                "out, or use `cf-handover compare`."
+            )
         if fixed := sorted(self.settings.keys() & names_with(Role.SITE)):
             raise SettingsError(
                 f"The study's scenarios differ in {fixed[0]}, so it cannot be set for all of them. "
@@ -69,10 +83,43 @@ class Plan:
             )
         for scenario in PPP + CITIES:
             self._add_scenario(scenario)
-        few = self.fewer(20)
-        periods = {str(n): baselines.FairDiff(update_every=n) for n in UPDATE_PERIODS}
-        self._add("update-periods", periods, few)
-        self._add("margins", {str(db): baselines.FairDiff(db, db) for db in MARGINS_DB}, few)
+        if self.sweeps:
+            self._add_sweeps()
+
+    def fewer(self, episodes_per_one: int, fewest: int = 2) -> int:
+        """The episodes of a side experiment: a share of the main ones, and two for an interval."""
+        return min(self.episodes, max(self.episodes // episodes_per_one, fewest))
+
+    @property
+    def close_up_episodes(self) -> int:
+        """Claims rest on the close-ups, and an interval over two episodes decides little."""
+        return self.fewer(20, fewest=5)
+
+    def _add_scenario(self, scenario: str) -> None:
+        city = scenario.removesuffix("-e1")
+        own_map = {"map": self.maps[city]} if city in self.maps else {}
+        for reading in READINGS:
+            try:
+                scene = load_scene(scenario, **self.settings, **own_map, assumptions=reading)
+            except MissingMapError as error:
+                self.skipped[scenario] = f"{error} For the study, give a file as --map {city}=FILE."
+                return
+            self._add(under(reading, scenario), scene, _POLICIES[reading], self.episodes)
+            self._add_close_ups(reading, scenario, scene)
+        source = f" on {Path(own_map['map']).name.partition('.')[0]}" if own_map else ""
+        self.titles[scenario] = scenario + source
+
+    def _add_close_ups(self, reading: str, scenario: str, scene: Scene) -> None:
+        periods = UPDATE_PERIODS if scenario == BASE else (1, SLOW_UPDATE)
+        varied = {
+            periods_name(scenario): {str(n): baselines.FairDiff(update_every=n) for n in periods}
+        }
+        if scenario == BASE:
+            varied["margins"] = {str(db): baselines.FairDiff(db, db) for db in MARGINS_DB}
+        for name, policies in varied.items():
+            self._add(under(reading, name), scene, policies, self.close_up_episodes)
+
+    def _add_sweeps(self) -> None:
         duration_s = self.comparisons[BASE].scene.config.duration_s
         for key, sweep in SWEEPS.items():
             for value in sweep.values:
@@ -80,35 +127,28 @@ class Plan:
                     key: value,
                     "duration_s": min(duration_s, sweep.longest_s),
                 }
-                self._add(
-                    point_name(key, value), _RANKED, self.fewer(sweep.episodes_per_one), **changes
-                )
-
-    def fewer(self, episodes_per_one: int) -> int:
-        """The episodes of a side experiment: a share of the main ones, and two for an interval."""
-        return min(self.episodes, max(self.episodes // episodes_per_one, 2))
-
-    def _add_scenario(self, scenario: str) -> None:
-        city = scenario.removesuffix("-e1")
-        own_map = {"map": self.maps[city]} if city in self.maps else {}
-        try:
-            self._add(scenario, DEFAULT_POLICIES, self.episodes, scenario, **own_map)
-        except MissingMapError as error:
-            self.skipped[scenario] = f"{error} For the study, give a file as --map {city}=FILE."
-            return
-        source = f" on {Path(own_map['map']).name.partition('.')[0]}" if own_map else ""
-        self.titles[scenario] = scenario + source
+                scene = load_scene(BASE, **{**self.settings, **changes})
+                episodes = self.fewer(sweep.episodes_per_one)
+                self._add(point_name(key, value), scene, _RANKED, episodes)
 
     def _add(
         self,
         name: str,
+        scene: Scene,
         policies: Mapping[str, Policy] | tuple[str, ...],
         episodes: int,
-        scenario: str = BASE,
-        **changes: Any,
     ) -> None:
-        scene = load_scene(scenario, **{**self.settings, **changes})
         self.comparisons[name] = Comparison(scene, resolve_policies(policies), episodes, self.seed)
+
+
+def under(reading: str, name: str) -> str:
+    """The folder of a comparison under one reading."""
+    return name if reading == DEFAULT else f"{reading}-{name}"
+
+
+def periods_name(scenario: str) -> str:
+    """The comparison of FairDiff's update periods in one scenario."""
+    return "update-periods" if scenario == BASE else f"update-periods-{scenario}"
 
 
 def point_name(key: str, value: float) -> str:

@@ -16,8 +16,9 @@ from cf_handover_lab.study.claims import all_claims
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.detail_charts import detail_charts
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.plan import Plan
-from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claim
+from cf_handover_lab.study.measures import ABOUT_POINTS, SIMILAR_PERCENT
+from cf_handover_lab.study.plan import READINGS, Plan, under
+from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claims
 
 REPORT_FILE = "report.html"
 _MARKS = {HOLDS: "✓ ", FAILS: "✗ ", UNDECIDED: "? "}
@@ -32,6 +33,7 @@ th, td { padding: .25em .7em; border-bottom: 1px solid #ddd; }
 th, td { text-align: left; vertical-align: top; }
 #Settings ~ div td + td { overflow-wrap: anywhere; }
 td.verdict { white-space: nowrap; font-weight: 600; }
+#Claims ~ div td { font-size: 13px; }
 figure { margin: 2.5em 0; }
 img { max-width: 100%; }
 summary { cursor: pointer; margin: .8em 0; }
@@ -41,7 +43,7 @@ summary { cursor: pointer; margin: .8em 0; }
 · <a href="#Settings">Settings</a></nav>"""
 
 
-def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> list[Claim]:
+def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> Claims:
     """Write the figures, the tables and the page. Returns the claims."""
     claims = all_claims(plan, digests, close_ups)
     write_csv(folder / "claims.csv", tables.case_rows(claims))
@@ -62,14 +64,21 @@ def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps
     return claims
 
 
-def _claims(claims: list[Claim]) -> Iterator[str]:
+def _claims(claims: Claims) -> Iterator[str]:
     yield '<h2 id="Claims">The paper\'s claims</h2>'
     yield _paragraph(
         "A claim holds if the interval of every case lies inside its bounds, and does not if one "
-        "lies outside. Where the paper gives no number, the bound is ours. The verdicts are about "
-        "this model, which makes its own choices where the paper is silent."
+        "lies outside. Each is judged on the scenarios for which the paper makes it, and those of "
+        "section VI-A on ppp-308. Where the paper gives no number, the bound is ours: figures within "
+        f"{SIMILAR_PERCENT} % are similar, and a share of the UEs may be off by {ABOUT_POINTS} points."
     )
-    yield _table([claim.row() for claim in claims])
+    yield _paragraph(
+        "The readings are the two values of the setting assumptions. The paper reading was chosen "
+        "to meet the claims marked as fitted, and the others test it. The causes come from separate "
+        "experiments with its own settings, and are not measured again in this run."
+    )
+    yield from map(_paragraph, tables.tallies(claims))
+    yield _table(tables.claim_rows(claims))
     yield f"<details><summary>Every case</summary>{_table(tables.case_rows(claims))}</details>"
 
 
@@ -77,11 +86,14 @@ def _results(plan: Plan, digests: Digests) -> Iterator[str]:
     yield '<h2 id="Results">Results</h2><h3>The learned agent\'s lead, in %</h3>'
     yield _table(tables.learned_rows(plan, digests))
     for scenario, title in plan.titles.items():
-        yield f"<h3>{escape(title)}</h3>{_table(tables.headline_rows(digests, scenario))}"
+        for reading in READINGS:
+            yield f"<h3>{escape(title)}, {reading} reading</h3>"
+            yield _table(tables.headline_rows(digests, under(reading, scenario)))
 
 
 def _figures(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator[str]:
     yield '<h2 id="Figures">Figures</h2>'
+    yield _paragraph("These show the default reading, unless the caption names the paper's.")
     for chart in chain(scenario_charts(plan, digests), detail_charts(plan, digests, close_ups)):
         stem = folder / "figures" / chart.name
         save(chart.figure, stem)
@@ -97,12 +109,16 @@ def _figures(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) ->
 def _settings(plan: Plan) -> Iterator[str]:
     yield '<h2 id="Settings">Settings</h2>'
     yield _paragraph(", ".join(f"{name} {version}" for name, version in versions().items()))
-    configs = {name: plan.comparisons[name].scene.config.to_plain() for name in plan.titles}
-    rows = [
-        {"Setting": key} | {name: config[key] for name, config in configs.items()}
-        for key in next(iter(configs.values()))
-    ]
-    yield _table(rows)
+    for reading in READINGS:
+        configs = {
+            name: plan.comparisons[under(reading, name)].scene.config.to_plain()
+            for name in plan.titles
+        }
+        rows = [
+            {"Setting": key} | {name: config[key] for name, config in configs.items()}
+            for key in next(iter(configs.values()))
+        ]
+        yield f"<h3>The {reading} reading</h3>{_table(rows)}"
 
 
 def _paragraph(text: str) -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TypeAlias
 
 from cf_handover_env import Estimate
 
@@ -13,13 +14,16 @@ HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
 class Claim:
     """It says that ``measure`` lies between ``lowest`` and ``highest`` in each of its cases."""
 
+    key: str
+    section: str
+    """Where the paper makes it."""
     text: str
     measure: str
     cases: Mapping[str, Estimate]
-    likely_reason: str
-    """Why it would not hold in this model. A judgement, not a result."""
     lowest: float = -math.inf
     highest: float = math.inf
+    fitted: bool = False
+    """Whether the reading was chosen to meet it. If not, the claim tests the reading."""
 
     def verdict_on(self, estimate: Estimate) -> str:
         """Only an interval that lies wholly inside or wholly outside decides."""
@@ -44,22 +48,26 @@ class Claim:
             else f"{self.lowest:g} to {self.highest:g}"
         )
 
-    def row(self) -> dict[str, str]:
-        """The claim as a line of a table, with the case that is least in its favour."""
-        holding = [case for case, found in self.cases.items() if self.verdict_on(found) == HOLDS]
-        worst = "no results"
-        if self.cases:
-            case = max(self.cases, key=lambda case: self._excess(self.cases[case].value))
-            value, low, high = self.cases[case]
-            worst = f"{value:.3g} ({low:.3g} to {high:.3g}), {case}"
-        return {
-            "Claim": self.text,
-            "Verdict": self.verdict,
-            "Measure": f"{self.measure}: " + self.needs.replace(" ", "\N{NO-BREAK SPACE}"),
-            "Cases that hold": f"{len(holding)} of {len(self.cases)}",
-            "Worst case (95 % interval)": worst,
-            "Likely reason": self.likely_reason if self.verdict == FAILS else "",
-        }
+    @property
+    def evidence(self) -> str:
+        """How many cases hold, and the one that is least in the claim's favour."""
+        if not self.cases:
+            return "no results"
+        # A case that decides the verdict comes before one that is only further out.
+        deciding = [case for case, of in self.cases.items() if self.verdict_on(of) == self.verdict]
+        case = max(deciding, key=lambda case: self._excess(self.cases[case].value))
+        value, low, high = self.cases[case]
+        found = "undefined" if math.isnan(value) else f"{value:.3g}"
+        if low != high:
+            found += " (no interval)" if math.isnan(low) else f" ({low:.3g} to {high:.3g})"
+        if len(self.cases) == 1:
+            return found
+        holding = sum(self.verdict_on(estimate) == HOLDS for estimate in self.cases.values())
+        return f"{holding} of {len(self.cases)} hold; worst {found}, {case}"
 
     def _excess(self, value: float) -> float:
         return max(self.lowest - value, value - self.highest)
+
+
+Claims: TypeAlias = Mapping[str, list[Claim]]
+"""By reading. Each has the same claims in the same order."""

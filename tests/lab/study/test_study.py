@@ -8,10 +8,10 @@ import time
 import numpy as np
 import pytest
 
-from cf_handover_env import Estimate, SettingsError
+from cf_handover_env import SettingsError
 from cf_handover_lab import load_results
+from cf_handover_lab.study.causes import CAUSES
 from cf_handover_lab.study.plan import PPP, Plan
-from cf_handover_lab.study.verdicts import Claim
 
 SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3"]
 
@@ -48,7 +48,7 @@ def finished(tmp_path_factory):
 def test_every_figure_has_its_data_and_is_in_the_page(finished):
     folder, _ = finished
     page, pictures = (folder / "report.html").read_text("utf-8"), list(folder.glob("figures/*.png"))
-    assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 12
+    assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 13
     assert "http" not in page.replace("data:image", "").split("base64,")[0]
     for picture in pictures:
         assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
@@ -62,16 +62,9 @@ def test_a_missing_city_is_reported_with_the_remedy(finished):
         assert "--map seoul=FILE" in text
 
 
-def test_claims_and_bars_follow_from_the_stored_results(finished):
+def test_bars_follow_from_the_stored_results(finished):
     folder, _ = finished
     results = load_results(folder / "results" / "ppp-665")
-    (claim,) = (
-        row
-        for row in rows(folder / "claims.csv")
-        if "0.1 bit" in row["claim"] and row["case"] == "ppp-665"
-    )
-    lead = results["nearopt"].baseline_se.mean() - results["always"].baseline_se.mean()
-    assert float(claim["value"]) == pytest.approx(lead)
     bars = {(row["scenario"], row["policy"]): row for row in rows(folder / "figures/bars_ppp.csv")}
     assert len(bars) == 10 * len(PPP)
     assert float(bars["ppp-665", "upa"]["se_median"]) == pytest.approx(np.median(results["upa"].se))
@@ -88,10 +81,7 @@ def test_a_killed_study_resumes_to_the_same_numbers(finished, tmp_path):
     for path in finished[0].rglob("*.csv"):
         pair = [rows(folder / path.relative_to(finished[0])) for folder in (finished[0], tmp_path)]
         if path.stem != "decision_cost":
-            first, second = (
-                [row for row in one if "measured time" not in row.get("claim", "")] for one in pair
-            )
-            assert first == second
+            assert pair[0] == pair[1]
 
 
 def test_other_settings_are_refused(finished):
@@ -116,18 +106,52 @@ def test_what_tells_the_scenarios_apart_cannot_be_set():
         Plan(2, 0, {}, {"n_aps": 100})
 
 
-@pytest.mark.parametrize(
-    ("intervals", "verdict"),
-    [
-        ([(0.1, 0.9)], "holds"),
-        ([(0.1, 0.9), (-0.1, 0.5)], "undecided"),
-        ([(0.1, 0.9), (1.1, 2)], "does not hold"),
-        ([(-2, -1), (-1, 2)], "does not hold"),
-        ([(np.nan, np.nan)], "undecided"),
-        ([], "undecided"),
-    ],
-)
-def test_verdicts(intervals, verdict):
-    cases = {str(n): Estimate(np.mean(ends), *ends) for n, ends in enumerate(intervals)}
-    row = Claim("", "", cases, "why", lowest=0, highest=1).row()
-    assert (row["Verdict"], row["Likely reason"]) == (verdict, "why" * (verdict == "does not hold"))
+def test_the_reading_cannot_be_set():
+    with pytest.raises(SettingsError, match="both values of assumptions"):
+        Plan(2, 0, {}, {"assumptions": "paper"})
+
+
+def test_a_setting_overrides_both_readings_and_the_sweeps_can_be_left_out():
+    plan = Plan(2, 0, {}, {"mean_leg_m": 77}, sweeps=False)
+    assert {"ppp-308-e1", "update-periods", "margins", "paper-margins"} < plan.comparisons.keys()
+    assert "speed_mps-10" not in plan.comparisons
+    for name, comparison in plan.comparisons.items():
+        config = comparison.scene.config
+        assert config.mean_leg_m == 77
+        assert config.assumptions == ("paper" if name.startswith("paper-") else "default")
+
+
+@pytest.mark.parametrize(("reading", "prefix"), [("default", ""), ("paper", "paper-")])
+def test_claims_follow_from_the_stored_results(finished, reading, prefix):
+    found = {
+        (row["key"], row["case"]): float(row["value"] or "nan")
+        for row in rows(finished[0] / "claims.csv")
+        if row["assumptions"] == reading
+    }
+    sparse, dense = (load_results(finished[0] / "results" / (prefix + name)) for name in PPP[::2])
+    expected = {
+        ("nearopt-near-bound", "ppp-308"): sparse["nearopt"].se.mean()
+        - sparse["always"].baseline_se.mean(),
+        ("size-elsewhere", "ppp-665"): dense["always"].serving_size.mean() - 42,
+        ("ahead-in-p5", "fairdiff on upa in ppp-665"): np.quantile(dense["fairdiff"].se, 0.05)
+        - np.quantile(dense["upa"].se, 0.05),
+        # Three seconds hold 150 blocks of 20 ms, and there are 5 UEs.
+        ("cost-as-printed", "ppp-308"): 5 / (150 / 200 * 5 + 1),
+        ("cost-per-decision", "ppp-308"): 5 / (5 / 200 + 1),
+    }
+    for case, value in expected.items():
+        assert found[case] == pytest.approx(value, rel=0.005, abs=1e-6), case
+
+
+def test_claims_keep_to_their_scenarios_and_three_are_fitted(finished):
+    cases = rows(finished[0] / "claims.csv")
+    fitted = [
+        (row["assumptions"], row["key"], row["case"]) for row in cases if row["role"] == "fitted"
+    ]
+    assert fitted == [("paper", key, "ppp-308") for key in ("size", "hysteresis-crossing", "alpha")]
+    highest = {row["case"] for row in cases if row["key"] == "nearopt-highest"}
+    assert "on fairdiff in ppp-665" in highest
+    assert "on fairdiff in ppp-308" not in highest
+    assert CAUSES.keys() <= {row["key"] for row in cases} | {
+        key for key in CAUSES if key.startswith(("cities", "frankfurt"))
+    }
