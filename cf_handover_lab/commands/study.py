@@ -32,7 +32,7 @@ def study(
     scheduler: options.SchedulerOption = None,
     sweeps: Annotated[bool, typer.Option(help=_SWEEPS_HELP)] = True,
 ) -> None:
-    """Run the paper's experiments under both readings, and write a report. The same command resumes."""
+    """Run the paper's experiments, and write a report. The same command resumes."""
     from cf_handover_lab.study import REPORT_FILE, Plan, describe_study, run_study, verdict_lines
 
     if quick and episodes:

@@ -45,7 +45,8 @@ def _ranking(run: Reading) -> Iterator[Claim]:
     yield Claim(
         "ahead-in-median",
         _BOTH,
-        "nearOpt and FairDiff lead POMDP, hysteresis and UPA in the median (but FairDiff need not lead the last two in frankfurt)",
+        "nearOpt and FairDiff lead POMDP, hysteresis and UPA in the median (but FairDiff need "
+        "not lead the last two in frankfurt)",
         "lead in SE, bit/s/Hz",
         leads(
             "se_median", ("frankfurt", "fairdiff", "hysteresis"), ("frankfurt", "fairdiff", "upa")
@@ -89,7 +90,8 @@ def _ranking(run: Reading) -> Iterator[Claim]:
     yield Claim(
         "orders-of-magnitude",
         _BOTH,
-        "Hysteresis's worst-served get orders of magnitude less than nearOpt's and FairDiff's, and in PPP than POMDP's",
+        "Hysteresis's worst-served get orders of magnitude less than nearOpt's and FairDiff's, "
+        "and in PPP than POMDP's",
         "its lead in the 5th percentile, %",
         run.each(
             PPP + CITIES,

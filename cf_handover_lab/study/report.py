@@ -69,13 +69,14 @@ def _claims(claims: Claims) -> Iterator[str]:
     yield _paragraph(
         "A claim holds if the interval of every case lies inside its bounds, and does not if one "
         "lies outside. Each is judged on the scenarios for which the paper makes it, and those of "
-        "section VI-A on ppp-308. Where the paper gives no number, the bound is ours: figures within "
-        f"{SIMILAR_PERCENT} % are similar, and a share of the UEs may be off by {ABOUT_POINTS} points."
+        "section VI-A on ppp-308. Where the paper gives no number, the bound is ours: figures "
+        f"within {SIMILAR_PERCENT} % are similar, and a share of the UEs may be off by "
+        f"{ABOUT_POINTS} points."
     )
     yield _paragraph(
         "The readings are the two values of the setting assumptions. The paper reading was chosen "
-        "to meet the claims marked as fitted, and the others test it. The causes come from separate "
-        "experiments with its own settings, and are not measured again in this run."
+        "to meet the claims marked as fitted, and the others test it. The causes come from "
+        "separate experiments with its own settings, and are not measured again in this run."
     )
     yield from map(_paragraph, tables.tallies(claims))
     yield _table(tables.claim_rows(claims))

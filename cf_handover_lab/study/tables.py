@@ -60,8 +60,8 @@ def tallies(claims: Claims) -> list[str]:
         count = [claim.verdict for claim in judged].count
         fitted = sum(claim.fitted and claim.verdict == HOLDS for claim in judged)
         sentences.append(
-            f"Under the {reading} reading, {count(HOLDS)} of {len(judged)} claims hold ({fitted} of "
-            f"them fitted), {count(FAILS)} do not, and {count(UNDECIDED)} are undecided."
+            f"Under the {reading} reading, {count(HOLDS)} of {len(judged)} claims hold ({fitted} "
+            f"of them fitted), {count(FAILS)} do not, and {count(UNDECIDED)} are undecided."
         )
     return sentences
 
