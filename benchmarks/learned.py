@@ -3,7 +3,7 @@
 import argparse
 
 from cf_handover_lab import compare
-from cf_handover_lab.study.measures import lead_percent
+from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.plan import PPP
 from cf_handover_lab.terminal import cell
 

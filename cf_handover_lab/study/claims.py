@@ -9,7 +9,7 @@ from cf_handover_env.evaluation import mean_estimate
 from cf_handover_lab.study.close_ups import CloseUps, operation_counts
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.example_claims import example_claims
-from cf_handover_lab.study.measures import SIMILAR_PERCENT, Reading, exactly
+from cf_handover_lab.study.measures import SIMILAR_PERCENT, Reading, exactly, lead_percent
 from cf_handover_lab.study.network_claims import network_claims
 from cf_handover_lab.study.plan import (
     BASE,
@@ -73,6 +73,10 @@ def _about_alpha(run: Reading, close_ups: CloseUps) -> Iterator[Claim]:
     def spread(scenario: str) -> Estimate:
         return mean_estimate(np.ptp(close_ups.alpha_db[under(run.name, scenario)], axis=1))
 
+    def change(scenario: str) -> Estimate:
+        periods = periods_name(scenario)
+        return lead_percent(*(run.of(str(n), "se_mean", periods) for n in (SLOW_UPDATE, 1)))
+
     measure = "its highest less its lowest in an episode, dB"
     yield Claim(
         "alpha",
@@ -96,10 +100,7 @@ def _about_alpha(run: Reading, close_ups: CloseUps) -> Iterator[Claim]:
         "VI-C",
         f"Renewing α every {SLOW_UPDATE} blocks hardly changes the SE",
         "change of the mean SE, %",
-        run.each(
-            PPP + CITIES,
-            lambda scenario: run.lead(str(SLOW_UPDATE), "1", "se_mean", periods_name(scenario)),
-        ),
+        run.each(PPP + CITIES, change),
         -SIMILAR_PERCENT,
         SIMILAR_PERCENT,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -34,17 +35,30 @@ class Digest:
         """Reduce a result."""
         by_episode = {
             "se_mean": result.se.mean(axis=1),
-            "se_median": quantile_by_episode(result.se, 0.5),
-            "se_p5": quantile_by_episode(result.se, 0.05),
+            "se_median": paired_quantile(result.se, 0.5),
+            "se_p5": paired_quantile(result.se, 0.05),
             "baseline_se_mean": result.baseline_se.mean(axis=1),
-            "baseline_se_median": quantile_by_episode(result.baseline_se, 0.5),
-            "baseline_se_p5": quantile_by_episode(result.baseline_se, 0.05),
+            "baseline_se_median": paired_quantile(result.baseline_se, 0.5),
+            "baseline_se_p5": paired_quantile(result.baseline_se, 0.05),
             "serving_size": result.serving_size.mean(axis=1),
             "handover_rate": result.handover_rate.mean(axis=1),
             "outage": result.outage.mean(axis=1),
         }
         cdfs = {score: np.quantile(getattr(result, score), SHARES) for score in CDF_SCORES}
         return cls(result.summary(), by_episode, cdfs, result.se if keep_se else None)
+
+
+def paired_quantile(values: Floats, share: float) -> Floats:
+    """A quantile's value per episode. With too little data it is one value, and has no interval."""
+    by_episode = quantile_by_episode(values, share)
+    return by_episode if _has_intervals(values.shape) else np.atleast_1d(by_episode.mean())
+
+
+@cache
+def _has_intervals(shape: tuple[int, ...]) -> bool:
+    """Asked of the shape alone, so that all policies and quantiles get the same answer."""
+    blank = np.zeros(shape)
+    return not np.isnan(Result(blank, blank, blank, blank, blank).summary()["se_p5"].low)
 
 
 Digests: TypeAlias = Mapping[str, Mapping[str, Digest]]

@@ -7,8 +7,8 @@ import numpy as np
 
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
-from cf_handover_env.evaluation import mean_estimate, quantile_by_episode, ratio_estimate
-from cf_handover_lab.study.digest import Digests
+from cf_handover_env.evaluation import mean_estimate, ratio_estimate
+from cf_handover_lab.study.digest import Digests, paired_quantile
 from cf_handover_lab.study.plan import BASE, PAPER, PAPER_SCHEMES, Plan, under
 
 PROPOSED, EARLIER = PAPER_SCHEMES[:2], PAPER_SCHEMES[2:]
@@ -75,7 +75,7 @@ def leads_at(percentiles: Iterable[int], ahead: Floats, behind: Floats) -> dict[
     """The lead in per cent of one (episodes, K) distribution on another, at each percentile."""
     return {
         f"{percentile}th pct.": lead_percent(
-            *(quantile_by_episode(se, percentile / 100) for se in (ahead, behind))
+            *(paired_quantile(se, percentile / 100) for se in (ahead, behind))
         )
         for percentile in percentiles
     }
@@ -88,7 +88,7 @@ def percent_below(se: Floats, other: Floats) -> Estimate:
     """
     gaps = np.array(
         [
-            mean_estimate(quantile_by_episode(se, share) - quantile_by_episode(other, share))
+            mean_estimate(paired_quantile(se, share) - paired_quantile(other, share))
             for share in (np.arange(100) + 0.5) / 100
         ]
     )

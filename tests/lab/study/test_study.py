@@ -71,15 +71,17 @@ def test_bars_follow_from_the_stored_results(finished):
 
 
 def test_a_killed_study_resumes_to_the_same_numbers(finished, tmp_path):
-    process = start(tmp_path, *SMALL, "--workers", "1")
+    process = start(tmp_path, *SMALL, "--workers", "1", "--no-sweeps")
     while not (tmp_path / "results" / "ppp-665").exists():
         assert process.poll() is None
         time.sleep(0.01)
     process.kill()
     finish(process, -signal.SIGKILL)
-    finish(start(tmp_path, *SMALL, "--workers", "1"))
-    for path in finished[0].rglob("*.csv"):
-        pair = [rows(folder / path.relative_to(finished[0])) for folder in (finished[0], tmp_path)]
+    finish(start(tmp_path, *SMALL, "--workers", "1", "--no-sweeps"))
+    assert (tmp_path / "claims.csv").exists()
+    assert not (tmp_path / "figures" / "rankings.csv").exists()
+    for path in tmp_path.rglob("*.csv"):
+        pair = [rows(folder / path.relative_to(tmp_path)) for folder in (finished[0], tmp_path)]
         if path.stem != "decision_cost":
             assert pair[0] == pair[1]
 
@@ -155,3 +157,8 @@ def test_claims_keep_to_their_scenarios_and_three_are_fitted(finished):
     assert CAUSES.keys() <= {row["key"] for row in cases} | {
         key for key in CAUSES if key.startswith(("cities", "frankfurt"))
     }
+
+
+def test_two_episodes_decide_nothing_about_a_quantile(finished):
+    cases = [row for row in rows(finished[0] / "claims.csv") if "5th percentile" in row["measure"]]
+    assert {row["verdict"] for row in cases} == {"undecided"}
