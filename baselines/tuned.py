@@ -22,14 +22,22 @@ TUNED = {
     "frankfurt": Tuned(0.35, 28),
     "frankfurt-e1": Tuned(6, 22),
 }
+# Here POMDP's threshold is the lowest that comes within 1 % of its best baseline SE.
+TUNED_FOR_THE_PAPER = {
+    "ppp-308": Tuned(0.5, 24),
+    "ppp-308-e1": Tuned(6, 18),
+    "ppp-665": Tuned(0.35, 28),
+    "ppp-665-e1": Tuned(5, 24),
+}
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 
 
-def tuned_for(config: Config) -> Tuned:
+def tuned_for(config: Config, assumptions: str | None = None) -> Tuned:
     """The values of the config's scenario, or else of the one most like it in density and E."""
+    table = TUNED_FOR_THE_PAPER if (assumptions or config.assumptions) == "paper" else TUNED
     dense = config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2
     suffix = "-e1" if config.n_best_aps == 1 else ""
     own = config.scenario.removesuffix("-e1") + suffix
-    if own in TUNED and not own.startswith("ppp"):
-        return TUNED[own]
-    return TUNED[("ppp-665" if dense else "ppp-308") + suffix]
+    if own in table and not own.startswith("ppp"):
+        return table[own]
+    return table[("ppp-665" if dense else "ppp-308") + suffix]

@@ -32,6 +32,16 @@ def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) 
     )
 
 
+def lowest_good_threshold(scene, episodes: int, workers: int | None) -> None:
+    """The paper's POMDP serves the baseline SE, whatever its handovers cost."""
+    policies = {str(db): baselines.Pomdp(db) for db in (*THRESHOLDS_DB[4::2], float("inf"))}
+    results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
+    scores = {db: result.baseline_se.mean() for db, result in results.items()}
+    best = next(db for db, score in scores.items() if score >= 0.99 * max(scores.values()))
+    tried = (f"{db}: {score:.4f} " for db, score in scores.items())
+    print(scene.config.scenario, f"Pomdp is within 1 % from {best} dB  ", *tried, flush=True)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="+")
@@ -43,4 +53,7 @@ if __name__ == "__main__":
         scene, episodes = load_scene(name, **parse_settings(arguments.set)), arguments.episodes
         start_db = 6 if scene.config.n_best_aps == 1 else 0.35
         climb(baselines.Margin, MARGINS_DB, start_db, scene, episodes, arguments.workers)
-        climb(baselines.Pomdp, THRESHOLDS_DB, 20, scene, -(-episodes // 3), arguments.workers)
+        if scene.config.assumptions == "paper":
+            lowest_good_threshold(scene, -(-episodes // 3), arguments.workers)
+        else:
+            climb(baselines.Pomdp, THRESHOLDS_DB, 20, scene, -(-episodes // 3), arguments.workers)

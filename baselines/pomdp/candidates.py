@@ -1,5 +1,6 @@
 """The candidate sets of the POMDP scheme: beliefs, then divide and conquer."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from baselines.pomdp import channel
 from baselines.pomdp.solver import action_values
 from cf_handover_env import SettingsError, World
 from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.network import CANDIDATE_SELECTORS
 
 MAX_CLUSTERS = 8
 _SETS_TO_AVERAGE = 1000
@@ -28,7 +30,12 @@ class PomdpCandidates:
         self._policy = policy
 
     def reset(self, world: World) -> Mask:
-        self._size = min(self._policy.n_clusters or _ordinary_size(world), world.clusters.count)
+        as_published = self._policy.variant_in(world.config) == "paper"
+        first = CANDIDATE_SELECTORS["best-aps"]().reset(world) if as_published else None
+        size = _ordinary_size(world) if first is None else math.ceil(first.sum(axis=1).mean())
+        self._size = min(self._policy.n_clusters or size, world.clusters.count)
+        self._most_swaps = self._size if as_published else 1
+        self._threshold_db = self._policy.threshold_in(world.config)
         if self._size > MAX_CLUSTERS:
             raise SettingsError(
                 f"pomdp would hold {self._size} clusters per UE, with 2^{self._size + 1} states. "
@@ -37,14 +44,15 @@ class PomdpCandidates:
         self._positions_m = world.motion.positions_m
         mean_db, spread_db = channel.cluster_snr_db(world, self._positions_m)
         self._score = channel.standard_score(mean_db, spread_db, self._boundary_db(mean_db))
-        serving: Mask = (-mean_db).argsort(axis=1).argsort(axis=1) < self._size
+        nearest = (-mean_db).argsort(axis=1).argsort(axis=1) < self._size
+        serving: Mask = nearest if first is None else first
         observed = _observe(world, serving, self._boundary_db(mean_db))
         self.belief: Floats = np.where(serving, observed, ndtr(self._score))
         return serving
 
     def propose(self, world: World, serving: Mask) -> Mask:
         if self._size == world.clusters.count:
-            return serving
+            return np.ones_like(serving)
         stride_m = world.motion.positions_m - self._positions_m
         self._positions_m = world.motion.positions_m
         mean_db, spread_db = channel.cluster_snr_db(world, self._positions_m)
@@ -57,20 +65,22 @@ class PomdpCandidates:
 
         # Nobody above the threshold hands over, so nobody there needs a plan.
         served_db = 10 * np.log10(world.cluster_snr.sum(axis=1, where=serving))
-        ues = np.flatnonzero(served_db <= self._policy.threshold_in(world.config))
-        if len(ues) == 0:
-            return serving
-        # Per UE, its serving clusters and then the nearby ones. The distance settles equal beliefs.
-        ranked = np.lexsort((-mean_db[ues], -self.belief[ues], ~serving[ues]))
-        clusters = ranked[:, : self._size + self._policy.n_nearby]
-        scores = self._scores_ahead(world, ues, clusters, stride_m[ues], boundary_db[ues])
-        chains = channel.transitions(scores[:-1], scores[1:], correlation[ues])
-        dropped, added = self._best_swap(
-            self.belief[ues[:, None], clusters], chains, boundary_db[ues]
-        )
-        proposal, rows = serving.copy(), np.arange(len(ues))
-        proposal[ues, clusters[rows, added]] = True
-        proposal[ues, clusters[rows, dropped]] = False
+        ues, proposal = np.flatnonzero(served_db <= self._threshold_db), serving.copy()
+        for _ in range(self._most_swaps):
+            if len(ues) == 0:
+                break
+            # Per UE, the clusters that it holds, then the nearby. Distance settles equal beliefs.
+            ranked = np.lexsort((-mean_db[ues], -self.belief[ues], ~proposal[ues]))
+            clusters = ranked[:, : self._size + self._policy.n_nearby]
+            scores = self._scores_ahead(world, ues, clusters, stride_m[ues], boundary_db[ues])
+            chains = channel.transitions(scores[:-1], scores[1:], correlation[ues])
+            belief, rows = self.belief[ues[:, None], clusters], np.arange(len(ues))
+            dropped, added = self._best_swap(belief, chains, boundary_db[ues])
+            proposal[ues] = False
+            proposal[ues[:, None], clusters[:, : self._size]] = True
+            proposal[ues, clusters[rows, added]] = True
+            proposal[ues, clusters[rows, dropped]] = False
+            ues = ues[added != dropped]
         return proposal
 
     def _boundary_db(self, mean_db: Floats) -> Floats:

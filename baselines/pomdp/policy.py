@@ -1,15 +1,19 @@
 """POMDP: below a threshold, hand over to the clusters that a planner under uncertainty picks."""
 
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.pomdp.candidates import PomdpCandidates
 from baselines.tuned import tuned_for
-from cf_handover_env import CFHandoverEnv, Config
+from cf_handover_env import CFHandoverEnv, Config, SettingsWarning
 from cf_handover_env.arrays import Mask
+
+_TUNED_IN = Config()
+_TUNED_BUDGET_DB = _TUNED_IN.tx_power_dbm - _TUNED_IN.noise_dbm
 
 
 @dataclass
@@ -17,7 +21,8 @@ class Pomdp(Baseline):
     """The scheme of Ammar et al., in outline. Its details are ours: see docs/policies.md.
 
     Args:
-        threshold_db: A UE hands over when s_cur is at or below this. By default it is tuned.
+        threshold_db: A UE hands over when s_cur is at or below this. By default it is tuned,
+            and follows the transmit power and the noise.
         horizon: Blocks that a plan covers.
         discount: Weight of each block against the one before.
         good_above_db: The summed SNR above which a cluster is good. By default it lies halfway
@@ -26,6 +31,9 @@ class Pomdp(Baseline):
         n_clusters: B, the clusters that a UE holds. By default the mean of the ordinary sets.
         n_nearby: Sub-problems per UE: one for each of the other clusters most likely to be good.
         belief_points: Beliefs per block at which the solver backs up values.
+        variant: ``"paper"`` starts from the ordinary set, may swap all its clusters at once, and
+            has a threshold that serves the baseline SE. ``"default"`` is tuned for the net SE.
+            By default it is the environment's ``assumptions``.
     """
 
     threshold_db: float | None = None
@@ -36,6 +44,7 @@ class Pomdp(Baseline):
     n_clusters: int | None = None
     n_nearby: int = 3
     belief_points: int = 6
+    variant: Literal["default", "paper"] | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -45,6 +54,7 @@ class Pomdp(Baseline):
         in_range = isinstance(self.discount, Real) and 0 <= float(self.discount) <= 1
         self._require("discount", in_range, "between 0 and 1")
         self._require("level_gap_db", 0 < self.level_gap_db <= 100, "above 0, and at most 100")
+        self._require("variant", self.variant in (None, "default", "paper"), "'default' or 'paper'")
         self._config = Config()
 
     @property
@@ -54,11 +64,25 @@ class Pomdp(Baseline):
     def bind(self, env: CFHandoverEnv) -> None:
         self._config = env.get_wrapper_attr("config")
         self._require_candidates(self._config, isinstance(self._config.candidates, PomdpCandidates))
+        channel = self._config.path_loss, self._config.carrier_hz
+        if self.threshold_db is None and channel != (_TUNED_IN.path_loss, _TUNED_IN.carrier_hz):
+            warnings.warn(
+                "pomdp's threshold was tuned for the default path_loss and carrier_hz, so here it "
+                "may hand over far too seldom or too often. Tune it, as in pomdp(threshold_db=30).",
+                SettingsWarning,
+                stacklevel=1,
+            )
+
+    def variant_in(self, config: Config) -> str:
+        """The variant that applies under ``config``."""
+        return self.variant or config.assumptions
 
     def threshold_in(self, config: Config) -> float:
         """The threshold in dB that applies under ``config``."""
-        tuned_db = tuned_for(config).pomdp_threshold_db
-        return tuned_db if self.threshold_db is None else self.threshold_db
+        if self.threshold_db is not None:
+            return self.threshold_db
+        extra_db = (config.tx_power_dbm - config.noise_dbm) - _TUNED_BUDGET_DB
+        return tuned_for(config, self.variant_in(config)).pomdp_threshold_db + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return snr.s_cur <= self.threshold_in(self._config)

@@ -18,7 +18,7 @@ class ServingSets:
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        last_change: Per UE: the clusters added or dropped, the APs held, and the share of time left.
+        last_change: Per UE: the clusters added or dropped, the APs held, the share of time left.
     """
 
     def __init__(self, world: World, first_clusters: Mask, single_aps: bool = False) -> None:

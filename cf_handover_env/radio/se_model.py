@@ -86,7 +86,8 @@ def spectral_efficiency(
         samples: Fading draws of ``monte-carlo``.
         seed: Seed of those draws.
         pilots: ``"orthogonal"`` (default), ``"shared"``, or each UE's pilot number.
-        **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain``, ``pilot_aging`` or ``precoder_power``.
+        **settings: ``carrier_hz``, ``slot_s``, ``pilot_gain``, ``pilot_aging``
+            or ``precoder_power``.
     """
     radio_settings = names_with(Role.RADIO)
     for key in settings.keys() - radio_settings:

@@ -4,10 +4,11 @@ from typing import Any
 
 ASSUMPTIONS: dict[str, dict[str, Any]] = {
     "default": {},
+    # Chosen by benchmarks/readings.py.
     "paper": {
         "pilot_aging": True,
-        "shadowing": "two-component",
+        "shadowing_db": 3.0,
         "shadowing_decorrelation_m": 0.0,
-        "mean_leg_m": 30.0,
+        "mean_leg_m": 15.0,
     },
 }

@@ -9,6 +9,8 @@ import baselines
 from baselines.pomdp import channel
 from baselines.pomdp.solver import action_values
 from cf_handover_env import CFHandoverEnv, SettingsError, evaluate
+from cf_handover_env.evaluation import env_for
+from cf_handover_env.simulation import load_scene
 
 
 def every_plan(chains, rewards, discount):
@@ -169,3 +171,32 @@ def test_too_many_clusters_are_refused():
 def test_an_environment_without_its_candidates_is_refused(name):
     with pytest.raises(SettingsError, match="env_settings"):
         baselines.make(name).bind(CFHandoverEnv("small"))
+
+
+def test_the_papers_variant_starts_from_the_ordinary_set_and_swaps_freely():
+    def sets(policy):
+        env = env_for(policy, load_scene(assumptions="paper", n_ues=30))
+        env.reset(seed=1)
+        return np.array([[env.simulator.sets.serving, env.step(np.ones(30))][0] for _ in range(30)])
+
+    ordinary, paper = sets(baselines.Always()), sets(baselines.Pomdp(np.inf))
+    ours = sets(baselines.Pomdp(np.inf, variant="default", n_clusters=3))
+    np.testing.assert_array_equal(paper[0], ordinary[0])
+    assert (paper[2:].sum(axis=2) == np.ceil(ordinary[0].sum(axis=1).mean())).all()
+    assert (
+        (ours[3:] != ours[2:-1]).sum(axis=2).max()
+        == 2
+        < (paper[3:] != paper[2:-1]).sum(axis=2).max()
+    )
+
+
+def test_the_threshold_follows_the_link_budget():
+    usual, loud, noisy = (
+        evaluate(baselines.Pomdp(), 1, 0, "small", **settings).handover_rate
+        for settings in ({}, {"tx_power_dbm": 40}, {"noise_figure_db": 19})
+    )
+    assert usual.mean() > 0.01
+    assert loud.mean() == pytest.approx(usual.mean(), rel=0.3)
+    assert noisy.mean() == pytest.approx(usual.mean(), rel=0.3)
+    with pytest.warns(UserWarning, match="threshold was tuned"):
+        evaluate(baselines.Pomdp(), 1, 0, "small", carrier_hz=9e8, duration_s=1)

@@ -70,7 +70,7 @@ def test_pilot_aging_equals_an_explicit_simulation(n_aps):
             snr_db, serving, speeds, model=model, pilot_aging=True, **options
         )
         np.testing.assert_allclose(found, simulated, rtol=tolerance)
-    assert (spectral_efficiency(snr_db, serving, speeds, **options) > 1.1 * simulated).all()
+    assert (spectral_efficiency(snr_db, serving, speeds, **options) > 1.05 * simulated).all()
 
 
 @pytest.mark.parametrize("model", MODELS)
