@@ -24,10 +24,10 @@ TUNED = {
 }
 # Here POMDP's threshold is the lowest that comes within 1 % of its best baseline SE.
 TUNED_FOR_THE_PAPER = {
-    "ppp-308": Tuned(0.5, 24),
-    "ppp-308-e1": Tuned(6, 18),
-    "ppp-665": Tuned(0.35, 28),
-    "ppp-665-e1": Tuned(5, 24),
+    "ppp-308": Tuned(0.2, 22),
+    "ppp-308-e1": Tuned(4, 18),
+    "ppp-665": Tuned(0.2, 26),
+    "ppp-665-e1": Tuned(4, 22),
 }
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 

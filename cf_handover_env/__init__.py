@@ -56,11 +56,12 @@ __all__ = [
     "spectral_efficiency",
 ]
 
-for _id, _settings in {
+_IDS: dict[str, dict[str, object]] = {
     "CFHandover-v0": {},
     "CFHandover-20ms-v0": {"block_interval_s": 0.02},
     "CFHandover-paper-v0": {"assumptions": "paper"},
-}.items():
+}
+for _id, _settings in _IDS.items():
     gymnasium.register(
         _id,
         "cf_handover_env.env:CFHandoverEnv",

@@ -110,7 +110,12 @@ class Player:
             self.simulator.observation, self._state, self._starting, deterministic=True
         )
         self._starting = np.array([False])
-        return self.env.action.checked(action, self.env.action_space.shape or ())
+        try:
+            return self.env.action.checked(action, self.env.action_space.shape or ())
+        except ValueError as error:
+            raise SettingsError(
+                f"{type(self.policy).__name__} does not fit action={self.env.config.action!r}. {error}"
+            ) from error
 
 
 def play(players: Sequence[Player]) -> Iterator[list[Outcome]]:

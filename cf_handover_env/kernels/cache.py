@@ -54,8 +54,8 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     def _clear_outdated(self, fresh: Path) -> None:
         """Remove this kernel's older code, the kernels that are gone, and Numba's own files."""
         ours, sources = fresh.name.split("."), Path(self._py_func.__code__.co_filename).parent
-        for path in fresh.parent.glob("[!.]*.kernel"):
-            module, kernel, code, _, python, _ = path.name.split(".")
+        for path in fresh.parent.glob("[!.]*.*.*.*.*.kernel"):
+            module, kernel, code, _, python, *_ = path.name.split(".")
             source = sources / f"{module}.py"
             exists = source.exists() and f"def {kernel}(".encode() in source.read_bytes()
             if not exists or ([module, kernel, python] == [*ours[:2], ours[4]] and code != ours[2]):

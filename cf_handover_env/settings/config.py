@@ -48,6 +48,8 @@ _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
 _PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
 _FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _PARTS.holds(c))
+_SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c.shadowing, str))
+_BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
 _DOWN = Need("a downlink", lambda c: c.link != "uplink")
 _ROWS = Need("observation='features'", lambda c: c.observation == "features")
@@ -72,7 +74,9 @@ class Config(BaseModel):
     n_ues: Count = _network(50, "Number of UEs, K", follows="traces", ge=1, le=MAX_UES)
     area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
-    n_best_aps: Count = _network(7, "Strongest APs whose clusters are candidates, E", SITE, ge=1)
+    n_best_aps: Count = _network(
+        7, "Strongest APs whose clusters are candidates, E", SITE, _BEST, ge=1
+    )
     ap_height_m: Number = _network(10.0, "Height of the APs", gt=0, le=1000)
     ue_height_m: Number = _network(1.0, "Height of the UEs", ge=0, le=1000)
     aps: Any = _network(None, "An (M, 2) array in metres, a file or a layout", FILE | SITE)
@@ -130,7 +134,10 @@ class Config(BaseModel):
     shadowing: Any = _channel("gudmundson", "`gudmundson`, `two-component` or an object")
     shadowing_db: Number = _channel(8.0, "Standard deviation of the shadowing", ge=0, le=50)
     shadowing_decorrelation_m: Number = _channel(
-        13.0, "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes", ge=0
+        13.0,
+        "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes",
+        needs=_SHADOWS,
+        ge=0,
     )
     shadowing_halving_m: Number = _channel(
         100.0, "Distance that halves the correlation of two APs or UEs", needs=_PARTS, gt=0, le=1e6

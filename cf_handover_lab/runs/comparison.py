@@ -83,12 +83,12 @@ def run_in_folder(
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
             results = stored.load_results(folder)
+            _refuse_changed_objects(comparison, folder, 0, results)
             if change := other_code(folder):
                 advice = "These are its stored results. To run it anew, choose another --out."
                 warnings.warn(f"{change} {advice}", InputWarning, stacklevel=2)
             else:
                 print(f"These results were stored in {folder}, by the same code.", file=sys.stderr)
-            _refuse_changed_objects(comparison, folder, 0, results)
         else:
             refuse_other_code(folder)
             for episode in range(comparison.episodes):

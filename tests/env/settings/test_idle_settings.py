@@ -24,6 +24,8 @@ UMI = {"path_loss": "umi", "ue_height_m": 1.5}
         ("mean_leg_m", 5, {"scenario": "grid-city"}, {}),
         ("far_breakpoint_m", 80, UMI, {"path_loss": ThreeSlope()}),
         ("fading_samples", 8, {}, {"se_model": "monte-carlo"}),
+        ("n_best_aps", 2, {"candidates": "all-aps"}, {}),
+        ("shadowing_decorrelation_m", 2, {"shadowing_db": 0}, {}),
         ("precoder_power", 2, {"link": "uplink"}, {}),
     ],
 )
