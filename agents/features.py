@@ -3,9 +3,12 @@
 Being linear, it folds into the first layer, and a stored agent needs nothing but its weights.
 """
 
-import numpy as np
+from typing import Any
 
-from cf_handover_env import Column
+import numpy as np
+from gymnasium.spaces import Box, Space
+
+from cf_handover_env import Column, SettingsError
 from cf_handover_env.arrays import Floats
 
 # Each pair is a column for the serving set, then that for the candidate set, with their usual
@@ -40,3 +43,18 @@ def feature_map() -> tuple[Floats, Floats]:
         features += [(unit[current], level, spread), (unit[new] - unit[current], 0, spread_between)]
     weights, levels, spreads = map(np.array, zip(*features, strict=True))
     return (weights.T / spreads).astype(np.float32), (-levels / spreads).astype(np.float32)
+
+
+def require_plain_rows(space: Space[Any], reader: str) -> Box:
+    """``space``, if ``feature_map`` applies to it. Rescaled rows are known by their bounds."""
+    if not isinstance(space, Box) or space.shape[1:] != (len(Column),):
+        raise SettingsError(
+            f"{reader} takes observations of shape (K, {len(Column)}), not {space.shape}. "
+            "Use observation='features', unflattened."
+        )
+    if space.low[:, Column.CLUSTERS_ADDED].any() or not space.low[:, Column.S_CUR].all():
+        raise SettingsError(
+            f"{reader} scales the observation itself, and a wrapper has already done so. "
+            "Remove that wrapper, such as FeatureObservation or NormalizeObservation."
+        )
+    return space
