@@ -1,6 +1,8 @@
 """Gymnasium's API over the simulator."""
 
-from typing import Any
+import secrets
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import gymnasium as gym
 import numpy as np
@@ -8,8 +10,16 @@ from gymnasium.error import ResetNeeded
 
 from cf_handover_env.arrays import Floats, Integers, Mask, frozen_copy
 from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.interop import (
+    Assignments,
+    checked_arguments,
+    episode_in,
+    is_setting,
+    plain_kwargs,
+)
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config
 from cf_handover_env.simulation import (
+    Binary,
     Scenario,
     Simulator,
     World,
@@ -24,7 +34,8 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     """Handover in a mobile cell-free massive MIMO network. One step is one communication block.
 
     ## Action
-    `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set.
+    `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set. With
+    `action="multi-discrete"` the same decisions are a `MultiDiscrete`.
 
     ## Observation
     A float32 `Box` of shape (K, 26), one row per UE; `cf_handover_env.Column` names the columns.
@@ -38,6 +49,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     ## Info
     `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
+    At a reset nothing has been played, and the first three are 0.
 
     ## Episodes
     They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each
@@ -46,42 +58,55 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     ## Arguments
     `scenario` is a name or a TOML file, and `render_mode` is `"rgb_array"` or `"human"`. Any
-    other keyword is a setting: see `cf_handover_env.Config`.
+    other keyword is a setting: see `cf_handover_env.Config`. One dict may hold them all. A setting
+    that is assigned later, as in `env.speed_mps = 11`, applies from the next reset on.
     """
 
     metadata = {"render_modes": ["human", "rgb_array"], "render_fps": 10}  # noqa: RUF012
 
     def __init__(
         self,
-        scenario: Scenario = DEFAULT_SCENARIO,
+        scenario: Scenario | dict[str, Any] = DEFAULT_SCENARIO,
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
+        given, render_mode, settings = checked_arguments(scenario, render_mode, settings)
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise unknown_name("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
-        self.scene = load_scene(scenario, **settings)
+        self.scene = load_scene(given, **settings)
         self.action, _, _ = build_rules(self.config)  # A wrong name is refused now, not at reset.
         self.observation_space: gym.Space[Any] = observation_space(self.config)
         self.action_space = self.action.space(self.config)
+        self._own_spaces = self.observation_space, self.action_space
         self._action_shape, self._n_blocks = self.action_space.shape or (), self.config.n_blocks
         self._seed: int | None = None
+        self._seeded_by: np.random.Generator | None = None
         self._episode = -1
         self._simulator: Simulator | None = None
         self._renderer: Any = None
+        self._assignments = Assignments()
+        self._next_scene = self.scene
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Floats, dict[str, Any]]:
         super().reset(seed=seed)
-        if seed is not None or self._seed is None:
+        self.configure(**self._assignments.new_on_wrappers(self))
+        if self.scene is not self._next_scene:
+            self.close()  # The picture has the old scene in it.
+            self.scene, self._n_blocks = self._next_scene, self._next_scene.config.n_blocks
+        is_assigned = self._np_random_seed == -1 and self._np_random is not self._seeded_by
+        if seed is not None or is_assigned:
             self._seed = int(self.np_random.integers(2**63)) if seed is None else seed
-            self._episode = -1
-        self._episode = _episode_in(options or {}, default=self._episode + 1)
+            self._seeded_by, self._episode = self.np_random, -1
+        elif self._seed is None:
+            self._seed, self._episode = secrets.randbits(63), -1
+        self._episode = episode_in(options or {}, default=self._episode + 1)
         observation = self.enter(World(self.scene, self._seed, self._episode))
         if self.render_mode == "human":
             self.render()
-        return observation, {}
+        return observation, self.simulator.info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
         action = self.action.checked(action, self._action_shape)
@@ -91,7 +116,31 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         (outcome,) = step([simulator], [action])
         if self.render_mode == "human":
             self.render()
-        return simulator.observation, outcome.reward, False, self.has_ended, outcome.score._asdict()
+        return simulator.observation, outcome.reward, False, self.has_ended, simulator.info
+
+    def configure(self, **settings: Any) -> None:
+        """Change settings from the next reset on. Assigning one as an attribute does the same."""
+        if not settings:
+            return
+        if "scenario" in settings:
+            raise SettingsError("scenario cannot be changed. Assign the settings that differ.")
+        scene = load_scene(self._next_scene, **settings)
+        action, _, _ = build_rules(scene.config)
+        if (observation_space(scene.config), action.space(scene.config)) != self._own_spaces:
+            raise SettingsError(
+                f"Changing {' and '.join(settings)} would change the spaces. Use gym.make again."
+            )
+        self._next_scene = scene
+        if self.spec is not None:
+            self.spec = replace(self.spec, kwargs=self.spec.kwargs | settings)
+
+    def action_masks(self) -> Mask:
+        """For MaskablePPO, per UE: it may stay, and it may hand over if that changes its set."""
+        if not isinstance(self.action, Binary):
+            raise SettingsError("action_masks fits only action='binary' and 'multi-discrete'.")
+        sets = self.simulator.sets
+        differ = (sets.serving != sets.candidate).any(axis=1)
+        return np.column_stack([np.ones_like(differ), differ]).ravel()
 
     def enter(self, world: World) -> Floats:
         """Start an episode in ``world``, which others may share. Returns the first observation."""
@@ -133,7 +182,28 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             self._renderer = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_renderer": None}
+        # Copies of an environment that nobody seeded each go on to episodes of their own.
+        seed = None if self._seeded_by is None else self._seed
+        return self.__dict__ | {"_renderer": None, "_seed": seed}
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if "_next_scene" not in vars(self):
+            super().__setattr__(name, value)
+        elif is_setting(name, value):
+            self.configure(**{name: value})
+        elif name == "spec" and value is not None:
+            # The registry cannot know the length of an episode, which follows from the settings.
+            steps, kwargs = self._next_scene.config.n_blocks, plain_kwargs(value.kwargs)
+            super().__setattr__(name, replace(value, max_episode_steps=steps, kwargs=kwargs))
+        else:
+            super().__setattr__(name, value)
+
+    if not TYPE_CHECKING:  # A type checker would accept any name.
+
+        def __getattr__(self, name: str) -> Any:
+            if name in Config.model_fields and "_next_scene" in vars(self):
+                return getattr(self._next_scene.config, name)
+            return object.__getattribute__(self, name)
 
     @property
     def config(self) -> Config:
@@ -176,10 +246,3 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     def ap_cluster(self) -> Integers:
         """(M,) the cluster of each AP. Grid cells without an AP get no number."""
         return frozen_copy(self.simulator.world.clusters.of_ap)
-
-
-def _episode_in(options: dict[str, Any], default: int) -> int:
-    episode = options.get("episode", default)
-    if not isinstance(episode, int | np.integer) or episode < 0:
-        raise SettingsError(f"options['episode']={episode!r} must be a whole number, 0 or more.")
-    return int(episode)

@@ -8,6 +8,7 @@ import numpy as np
 from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, import_extra
+from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Binary, Scenario, less_ap_cost
 
@@ -32,7 +33,10 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         render_mode: str | None = None,
         **settings: Any,
     ) -> None:
-        self.env, self.render_mode = CFHandoverEnv(scenario, render_mode, **settings), render_mode
+        self.env = CFHandoverEnv(scenario, render_mode, **settings)
+        if self.env.config.observation == "flat":  # An agent's row is flat as it is.
+            self.env = CFHandoverEnv(self.env.scene, self.env.render_mode, observation="features")
+        self.render_mode = self.env.render_mode
         if self.env.config.reward != "mean":
             raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
         if not isinstance(self.env.action, Binary):
@@ -56,8 +60,8 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Floats], dict[str, dict[str, float]]]:
         self.agents = list(self.possible_agents)
-        observations = self._shared_out(self.env.reset(seed=seed, options=options)[0])
-        return observations, {agent: {} for agent in self.agents}
+        observation, info = self.env.reset(seed=seed, options=options)
+        return self._shared_out(observation), self._infos(info)
 
     def step(self, actions: dict[str, Any]) -> tuple[dict[str, Any], ...]:
         agents = self.agents
@@ -67,9 +71,6 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
             raise SettingsError(f"actions needs one entry per agent. Missing or unknown: {odd}.")
         observation, _, _, truncated, info = self.env.step([actions[agent] for agent in agents])
         rewards = less_ap_cost(info["se"], info["serving_size"], self.env.config)
-        infos = [
-            dict(zip(info, row, strict=True)) for row in np.transpose([*info.values()]).tolist()
-        ]
         if truncated:
             self.agents = []
         return (
@@ -77,7 +78,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
             dict(zip(agents, rewards.tolist(), strict=True)),
             dict.fromkeys(agents, False),
             dict.fromkeys(agents, truncated),
-            dict(zip(agents, infos, strict=True)),
+            self._infos(info),
         )
 
     def state(self) -> Floats:
@@ -91,6 +92,15 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def close(self) -> None:
         self.env.close()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if is_setting(name, value):
+            setattr(self.env, name, value)
+        super().__setattr__(name, value)
+
+    def _infos(self, info: dict[str, Floats]) -> dict[str, dict[str, float]]:
+        rows = zip(self.possible_agents, np.transpose([*info.values()]).tolist(), strict=True)
+        return {agent: dict(zip(info, row, strict=True)) for agent, row in rows}
 
     def _shared_out(self, observation: Floats) -> dict[str, Floats]:
         self._observation = observation

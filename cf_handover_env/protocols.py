@@ -1,6 +1,6 @@
 """The parts of the world that a user can replace, by passing an object as a setting.
 
-Every environment works on its own deep copy of such an object, so it may keep state. Draw
+Every episode works on its own deep copy of such an object, so it may keep state. Draw
 random numbers from the generator that ``reset`` or ``place`` receives: it belongs to that model
 and that episode alone, which is what keeps the worlds of different policies paired.
 """
@@ -54,7 +54,7 @@ class Mobility(Protocol):
 
 @runtime_checkable
 class PathLoss(Protocol):
-    """The setting ``path_loss``."""
+    """The setting ``path_loss``. It may have ``valid_ranges``: (least, most) by setting."""
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         """The (UEs, APs) mean loss, positive, between any (x, y) positions."""

@@ -1,6 +1,7 @@
 """Mean path loss between UEs and APs."""
 
 import math
+from types import MappingProxyType
 
 import numpy as np
 from numpy import float32 as f32
@@ -23,6 +24,16 @@ class ThreeSlope:
         L = 46.3 + 33.9·log f − 13.82·log h_AP − (1.1·log f − 0.7)·h_UE + 1.56·log f − 0.8
         loss = L + 15·log max(d, d1) + 20·log max(d, d0)
     """
+
+    # COST 231's, but for the APs: it starts at 30 m, and work on cell-free networks at 10.
+    valid_ranges = MappingProxyType(
+        {
+            "carrier_hz": (1.5e9, 2e9),
+            "ue_height_m": (1, 10),
+            "ap_height_m": (10, 200),
+            "area_m": (0, 20_000),
+        }
+    )
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         log_mhz = math.log10(config.carrier_hz / 1e6)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class UrbanMicro:
     """
 
     line_of_sight: bool = False
+    valid_ranges = MappingProxyType({"carrier_hz": (0.5e9, 100e9), "area_m": (0, 5000)})
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         ue_m, ap_m = config.ue_height_m, config.ap_height_m

@@ -52,7 +52,7 @@ _SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c
 _BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
 _DOWN = Need("a downlink", lambda c: c.link != "uplink")
-_ROWS = Need("observation='features'", lambda c: c.observation == "features")
+_ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr")
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
 _network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
@@ -160,9 +160,11 @@ class Config(BaseModel):
 
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
     ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
-    action: Any = _task("binary", "`binary` or an object", PLAY | POLICY)
-    observation: Literal["features", "snr"] = _task(
-        "features", "`features`, one row per UE, or `snr`, every link", PLAY | POLICY
+    action: Any = _task("binary", "`binary`, `multi-discrete` or an object", PLAY | POLICY)
+    observation: Literal["features", "flat", "snr"] = _task(
+        "features",
+        "`features`, a row per UE; `flat`, the same as one vector; or `snr`",
+        PLAY | POLICY,
     )
     fast_smoothing_s: Number = _task(3.0, "Memory of the `FAST` columns", needs=_ROWS, gt=0, le=1e9)
     slow_smoothing_s: Number = _task(12.0, "Memory of the `SLOW` ones", needs=_ROWS, gt=0, le=1e9)

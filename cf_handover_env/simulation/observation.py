@@ -101,7 +101,7 @@ def observation_space(config: Config) -> Box:
     low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
     high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
     high[:, Column.DELAY] = _MAX_DELAY_S
-    return Box(low, high)
+    return Box(low.ravel(), high.ravel()) if config.observation == "flat" else Box(low, high)
 
 
 def checked_features(observation: ArrayLike, reader: str) -> Floats:
@@ -139,7 +139,7 @@ class Observer:
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
             rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
         self._coverage.fill(rows, _FIRST_COVER, world.motion.positions_m, *masks)
-        return rows
+        return rows.ravel() if self._config.observation == "flat" else rows
 
 
 @compiled

@@ -5,10 +5,11 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
+import gymnasium as gym
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.errors import unknown_name
+from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.settings import Config
 
 Reward: TypeAlias = Callable[[Mapping[str, Floats]], float]
@@ -22,13 +23,47 @@ def less_ap_cost(se: Any, serving_size: Any, config: Config) -> Any:
 def build_reward(config: Config) -> Reward:
     """The reward function of a new episode, before ``ap_cost``."""
     if callable(config.reward):
-        own: Reward = copy.deepcopy(config.reward)
-        return own
+        return _UsersReward(config.reward)
     if config.reward == "mean":
         return _mean_se
     if config.reward == "proportional-fair":
         return _ProportionalFair(config)
     raise unknown_name("reward", config.reward, ["mean", "proportional-fair"])
+
+
+class _UsersReward:
+    """An object starts each episode as a fresh copy, unless it watches an environment."""
+
+    def __init__(self, reward: Reward) -> None:
+        if isinstance(reward, type):
+            raise SettingsError(f"reward is a class. Pass an object: {reward.__name__}().")
+        try:
+            self._reward = copy.deepcopy(reward, _StopAtEnvironments())
+        except (_HoldsEnvironment, TypeError):  # Nor can an open file or a lock be copied.
+            self._reward = reward
+
+    def __call__(self, info: Any) -> float:
+        info |= {name: values.copy() for name, values in info.items()}  # Scores stay as they are.
+        value = self._reward(info)
+        if np.size(value) != 1 or value is None or not np.isfinite(value):
+            raise SettingsError(
+                f"Your reward returned {value!r:.60}, and it must be one finite number. Note that "
+                "info['se'] is 0 or negative when a handover outlasts the block interval."
+            )
+        return float(np.ravel(value)[0])
+
+
+class _HoldsEnvironment(Exception):
+    pass
+
+
+class _StopAtEnvironments(dict[int, Any]):
+    """``deepcopy`` notes each new object here before it fills it in."""
+
+    def __setitem__(self, key: int, value: Any) -> None:
+        if isinstance(value, gym.Env | gym.vector.VectorEnv):
+            raise _HoldsEnvironment
+        super().__setitem__(key, value)
 
 
 def _mean_se(info: Mapping[str, Floats]) -> float:

@@ -1,5 +1,6 @@
 """A scenario made ready to run: its files read and its models built."""
 
+import copy
 import math
 import os
 import warnings
@@ -114,6 +115,15 @@ def _settle(asked: Config, city: City | None) -> Scene:
         mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS, city)
     path_loss = build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS)
     # A model that refuses these settings says so now, and not at the first reset.
-    path_loss.loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
+    copy.deepcopy(path_loss).loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
+    for key, (lowest, highest) in getattr(path_loss, "valid_ranges", {}).items():
+        if not lowest <= getattr(config, key) <= highest:
+            warnings.warn(
+                f"{key}={getattr(config, key):g} is outside the range of path_loss="
+                f"{config.path_loss!r}, {lowest:g} to {highest:g}, so its losses may be far off. "
+                "Choose a path_loss that holds there.",
+                SettingsWarning,
+                stacklevel=2,
+            )
     shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
     return Scene(config, layout, mobility, path_loss, shadowing, city, asked)

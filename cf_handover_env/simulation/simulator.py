@@ -57,7 +57,7 @@ def build_rules(config: Config) -> tuple[Action, CandidateSelector, Reward]:
 
 
 class Simulator:
-    """``step`` calls its methods in order. ``observation`` and ``outcome`` are the latest."""
+    """``step`` calls its methods. ``observation``, ``info`` and ``outcome`` are the latest."""
 
     def __init__(self, world: World, config: Config, observes: bool = True) -> None:
         self.world, self.config = world, config
@@ -66,6 +66,8 @@ class Simulator:
         self.sets = ServingSets(world, self.selector.reset(world), picks_aps)
         self.se_model = SeModel(config, self.sets.units.starts)
         self.outcome: Outcome | None = None
+        sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
+        self.info = BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes)._asdict()
         self._observer = Observer(world, self.sets, config) if observes else None
         if self._observer:
             self.observation = self._observer.observe()
@@ -87,7 +89,8 @@ class Simulator:
         """What the block gives each UE, and the reward."""
         se = self.se_model.se(moments, block.speed_mps, block.uplink)
         score = BlockScore(se * block.time_left, se, block.clusters_changed, block.serving_size)
-        reward = self._reward(score._asdict())
+        self.info = score._asdict()
+        reward = self._reward(self.info)
         if self.config.ap_cost:
             reward = less_ap_cost(reward, score.serving_size.mean(), self.config)
         self.outcome = Outcome(float(reward), score, block, moments)

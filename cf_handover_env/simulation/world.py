@@ -3,13 +3,14 @@
 import copy
 import math
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.network import Clusters
-from cf_handover_env.protocols import Motion, checked_output
+from cf_handover_env.protocols import Motion, PathLoss, checked_output
 from cf_handover_env.radio import measure_links
 from cf_handover_env.simulation.scene import Scene
 
@@ -41,9 +42,9 @@ class World:
         self.block = 0
         self._budget_db = config.tx_power_dbm - config.noise_dbm
         self.seed, self.episode = seed, episode
-        self._path_loss = scene.path_loss
-        layout, self._mobility, self._shadowing = copy.deepcopy(
-            (scene.layout, scene.mobility, scene.shadowing)
+        self._scene = scene
+        layout, self._mobility, self._path_loss, self._shadowing = copy.deepcopy(
+            (scene.layout, scene.mobility, scene.path_loss, scene.shadowing)
         )
         placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
         self.ap_positions_m: Floats = checked_output("aps", placed_m, (config.n_aps, 2), float)
@@ -73,14 +74,19 @@ class World:
 
     def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
         """The (positions, M) SNR without shadowing: what distance alone tells."""
-        return self._budget_db - self._loss_db(ue_positions_m)
+        return self._budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
+
+    @cached_property
+    def _spare_path_loss(self) -> PathLoss:
+        """A policy's questions must not change a model that keeps state."""
+        return copy.deepcopy(self._scene.path_loss)
 
     def _rng(self, stream: _Stream) -> np.random.Generator:
         key = (self.episode, stream)
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
-    def _loss_db(self, ue_positions_m: Floats) -> Floats:
-        loss_db = self._path_loss.loss_db(ue_positions_m, self.ap_positions_m, self.config)
+    def _loss_db(self, model: PathLoss, ue_positions_m: Floats) -> Floats:
+        loss_db = model.loss_db(ue_positions_m, self.ap_positions_m, self.config)
         shape = (len(ue_positions_m), self.config.n_aps)
         checked: Floats = checked_output("path_loss", loss_db, shape, np.float32)
         return checked
@@ -95,7 +101,7 @@ class World:
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
     def _measure(self, shadowing_db: Floats) -> None:
-        loss_db, clusters = self._loss_db(self.motion.positions_m), self.clusters
+        loss_db, clusters = self._loss_db(self._path_loss, self.motion.positions_m), self.clusters
         shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
         self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
             measure_links(

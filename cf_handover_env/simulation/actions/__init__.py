@@ -2,5 +2,6 @@
 
 from cf_handover_env.protocols import Action
 from cf_handover_env.simulation.actions.binary import Binary
+from cf_handover_env.simulation.actions.multi_discrete import MultiDiscrete
 
-ACTIONS: dict[str, type[Action]] = {"binary": Binary}
+ACTIONS: dict[str, type[Action]] = {"binary": Binary, "multi-discrete": MultiDiscrete}

@@ -1,0 +1,4 @@
+"""What RL libraries and their users expect of an environment. Offers the parts that give it."""
+
+from cf_handover_env.interop.arguments import checked_arguments, episode_in, plain_kwargs
+from cf_handover_env.interop.assignments import Assignments, is_setting, wrappers_resetting
