@@ -25,6 +25,19 @@ def _plain_number(value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def _pairs(value: Any) -> Any:
+    """A dict, or text as ``a=b,c=d``, as pairs that cannot change."""
+    if isinstance(value, str):
+        parts = [part.partition("=") for part in value.split(",") if part.strip()]
+        if not all(equals for _, equals, _ in parts):
+            raise ValueError("it must be a dict, or text such as x=East,y=North")
+        value = {key.strip(): text.strip() for key, _, text in parts}
+    if isinstance(value, Mapping):
+        return tuple(sorted((str(key), str(text)) for key, text in value.items()))
+    return () if value is None else value
+
+
+Pairs = Annotated[tuple[tuple[str, str], ...], BeforeValidator(_pairs)]
 Count = Annotated[int, BeforeValidator(_plain_number)]
 Number = Annotated[float, BeforeValidator(_plain_number)]
 
@@ -44,6 +57,10 @@ _A_FILE = Need("a map, or a file of APs or traces", lambda c: c.has_map or c.fil
 _POSITIONS = Need("aps or traces", lambda c: c.aps is not None or c.traces is not None)
 _A_TOWN = Need("city='generated' and no map", lambda c: c.has_city and not c.has_map)
 _TRACES = Need("traces", lambda c: c.traces is not None)
+_AP_FILE = Need("a file as aps", lambda c: "aps" in c.files)
+_TRACE_FILE = Need("a file as traces", lambda c: "traces" in c.files)
+_A_MAP = Need("a map", lambda c: c.has_map)
+_COMING = Need("traces", lambda c: c.traces is not None or not isinstance(c.mobility, str))
 _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
 _PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
@@ -56,6 +73,7 @@ _ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
 _network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
+_files = partial(setting, "Reading files")
 FILE, CITY, SITE, RADIO, PLAY, POLICY = Role
 
 
@@ -88,7 +106,9 @@ class Config(BaseModel):
     )
     candidates: Any = _network("best-aps", "`best-aps`, `all-aps` or an object", PLAY | POLICY)
 
-    map: str | None = _city(None, "OpenStreetMap file, as XML or PBF", FILE | CITY | SITE)
+    map: str | None = _city(
+        None, "OpenStreetMap file, or a GIS file of footprints", FILE | CITY | SITE
+    )
     city: Literal["seoul", "frankfurt", "generated"] | None = _city(
         None,
         "In place of `map`: the download of `seoul` or `frankfurt`, or `generated`",
@@ -122,6 +142,17 @@ class Config(BaseModel):
     trace_frame_rate_hz: Number | None = _walks(
         None, "Frames per second of traces that have no times", needs=_TRACES, gt=0, le=1e6
     )
+    absent_ues: Literal["standing", "silent"] = _walks(
+        "standing", "A UE that is not there is `standing` and scored, or `silent`", needs=_COMING
+    )
+
+    ap_columns: Pairs = _files((), "Headings by role, as in `x=East,y=North`", needs=_AP_FILE)
+    ap_units: Pairs = _files((), "Units, as in `position=km` or `position=deg`", needs=_AP_FILE)
+    ap_crs: str | None = _files(None, "Coordinate system, as in `EPSG:25832`", needs=_AP_FILE)
+    trace_columns: Pairs = _files((), "The same, as in `id=walker,time=clock`", needs=_TRACE_FILE)
+    trace_units: Pairs = _files((), "The same, as in `position=cm,time=ms`", needs=_TRACE_FILE)
+    trace_crs: str | None = _files(None, "Coordinate system of the traces", needs=_TRACE_FILE)
+    map_crs: str | None = _files(None, "That of footprints whose file names none", CITY, _A_MAP)
 
     tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", ge=-200, le=200)
     carrier_hz: Number = _channel(2e9, "Carrier frequency", RADIO, ge=1e6, le=1e12)
@@ -210,6 +241,11 @@ class Config(BaseModel):
         if isinstance(value, np.ndarray | list):
             return _nested_tuples(value.tolist() if isinstance(value, np.ndarray) else value)
         return value
+
+    @field_validator("ap_crs", "trace_crs", "map_crs", mode="before")
+    @classmethod
+    def _epsg_code(cls, value: Any) -> Any:
+        return f"EPSG:{value}" if isinstance(value, int | np.integer) else value
 
     @field_validator("center", "center_m", mode="before")
     @classmethod
