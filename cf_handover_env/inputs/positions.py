@@ -8,6 +8,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.files import read_text
+from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.table import Table, parse_table
 
 _AXIS_HEADINGS = ("{}", "{}m", "pos{}", "{}pos", "position{}", "{}position", "{}coord", "coord{}")
@@ -82,3 +83,13 @@ def _metres_per_unit(table: Table, axis: str) -> float:
             "mm or ft, or name columns in degrees lat and lon.",
         )
     return _METRES_PER_UNIT[unit]
+
+
+def read_ap_table(path: Path, hints: Hints) -> Points:
+    """The positions in a table with one AP a row."""
+    return read_ap_list(path)
+
+
+def placed(source: Path | str, values: Floats, hints: Hints) -> Points:
+    """An (N, 2) array of x and y, under the unit and the coordinate system in ``hints``."""
+    return Points(values, in_degrees=False)

@@ -7,7 +7,9 @@ from pathlib import Path
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import InputFileError
+from cf_handover_env.files import read_text
 from cf_handover_env.inputs import positions
+from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.table import Table, parse_table
 from cf_handover_env.inputs.traces import tracks
 from cf_handover_env.inputs.traces.clock import stamps_in_seconds
@@ -136,3 +138,8 @@ def _times_s(table: Table) -> Floats:
 def _numbers(table: Table, role: str) -> Floats:
     """One column, with the positions as evidence of what 1.250 means in this file."""
     return table.numbers(role, *positions.position_roles(table))[:, 0]
+
+
+def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
+    """The walks in a table."""
+    return read_csv(path, read_text(path), frame_rate_hz)
