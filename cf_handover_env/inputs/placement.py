@@ -7,7 +7,9 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import InputFileError, SettingsError
-from cf_handover_env.inputs.positions import Points, looks_like_degrees, read_ap_list
+from cf_handover_env.inputs.ap_list import read_ap_list
+from cf_handover_env.inputs.hints import Hints
+from cf_handover_env.inputs.positions import Points, looks_like_degrees
 from cf_handover_env.inputs.projection import inside_area, offsets_m
 from cf_handover_env.inputs.traces import warn
 from cf_handover_env.settings import Config
@@ -28,7 +30,7 @@ class Square(NamedTuple):
 def read_aps(config: Config) -> Points | None:
     """The positions in ``config.aps``, if it is a file or an array."""
     if isinstance(config.aps, str):
-        return read_ap_list(Path(config.aps).expanduser())
+        return read_ap_list(Path(config.aps).expanduser(), Hints.of(config, "ap"))
     if config.aps is None or hasattr(config.aps, "place"):
         return None
     return Points(_array_of_positions(config.aps), in_degrees=False)

@@ -1,7 +1,6 @@
 """Fitting recorded walks into the simulated square, and into the time of an episode."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 
@@ -10,18 +9,14 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.inputs.placement import Square, middle, nothing_inside, to_area
 from cf_handover_env.inputs.positions import Points
 from cf_handover_env.inputs.projection import degrees_at, inside_area, offsets_m
+from cf_handover_env.inputs.trace_source import load_tracks
 from cf_handover_env.inputs.traces import (
     SAME_TIME_S,
-    SOURCE,
     Tracks,
-    error_at,
-    read_array,
-    read_traces,
     warn,
 )
 from cf_handover_env.settings import MAX_UES, Config
 
-_FASTEST_MPS = 150.0
 _FAR_M = 10_000.0
 _SMALLEST_USUAL_AREA_M = 20.0
 _LARGEST_AREA_M = 1e6
@@ -33,8 +28,7 @@ def fit_traces(
     """The square, ``n_ues``, ``duration_s``, and each row's UE, time and position."""
     if not isinstance(config.mobility, str):
         raise SettingsError("Both traces and a mobility model would move the UEs. Leave one out.")
-    tracks = _read(config)
-    _check_jumps(tracks)
+    tracks = load_tracks(config)
     square, duration_s = _square_around(tracks, config, square, aps), _duration_s(tracks, config)
     ue, times_s, positions_m = split_at_border(
         tracks.ue, tracks.times_s, to_area(tracks.points, square), square.area_m
@@ -67,43 +61,6 @@ def split_at_border(
             ue, times_s = np.insert(ue, legs + 1, ue[legs]), np.insert(times_s, legs + 1, at_s)
             positions_m = np.insert(positions_m, legs + 1, at_m, axis=0)
     return ue, times_s, positions_m
-
-
-def _read(config: Config) -> Tracks:
-    rate_hz = config.trace_frame_rate_hz
-    if not isinstance(config.traces, str):
-        return read_array(config.traces, 1 / rate_hz if rate_hz else config.block_interval_s)
-    tracks = read_traces(Path(config.traces).expanduser(), rate_hz)
-    if rate_hz is not None and not tracks.from_frames:
-        warn(tracks.source, "it has times of its own, so trace_frame_rate_hz is not used.")
-    return tracks
-
-
-def _check_jumps(tracks: Tracks) -> None:
-    """A wrong unit, a lost GPS fix or one swapped row shows as an impossible speed."""
-    values = tracks.points.values
-    if tracks.points.in_degrees:
-        values = offsets_m(values, (values[0, 0], values[0, 1]))
-    legs_m = np.hypot(*np.diff(values, axis=0).T)
-    legs_s = np.diff(tracks.times_s)
-    too_fast = np.flatnonzero((np.diff(tracks.ue) == 0) & (legs_m > _FASTEST_MPS * legs_s))
-    if not len(too_fast):
-        return
-    leg = too_fast[legs_m[too_fast].argmax()]
-    name, line = tracks.names[tracks.ue[leg]], tracks.lines[leg + 1]
-    problem = f"UE {name!r} moves {legs_m[leg]:,.0f} m in {legs_s[leg]:g} s"
-    if tracks.points.in_degrees and legs_m[leg] > _FAR_M:
-        raise error_at(
-            tracks.source,
-            line,
-            f"{problem}, from line {tracks.lines[leg]}. Check both for swapped latitude and "
-            "longitude or a lost fix, and mend or remove the wrong one.",
-        )
-    warn(
-        f"{tracks.source}, {'row' if tracks.source == SOURCE else 'line'} {line}",
-        f"{problem}. Legs faster than {_FASTEST_MPS:g} m/s ({len(too_fast)} in all) are replayed "
-        "as they are: check the units, the times and the ids.",
-    )
 
 
 def _duration_s(tracks: Tracks, config: Config) -> float:
