@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import torch
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import configure
@@ -15,6 +14,7 @@ from agents.models import new_model, training_env
 from agents.sb3_files import load_model
 from agents.settings import VALIDATION_SEED, TrainingSettings
 from agents.shared_policy import to_numpy
+from agents.threads import one_thread
 from cf_handover_env import Policy, Result, evaluate
 from cf_handover_env.files import replacing
 from cf_handover_env.kernels import clean_interrupts
@@ -70,9 +70,7 @@ class Training:
         samples = max(samples, 2 * getattr(self.model, "n_steps", 1) * self.model.n_envs)
         with contextlib.ExitStack() as at_the_end:
             at_the_end.callback(self.model.logger.close)
-            # Networks this small run slower on several threads, and then differ from run to run.
-            at_the_end.callback(torch.set_num_threads, torch.get_num_threads())
-            torch.set_num_threads(1)
+            at_the_end.enter_context(one_thread())
             try:
                 with clean_interrupts():
                     self.model.learn(samples, _Hooks(self), reset_num_timesteps=self.steps == 0)
