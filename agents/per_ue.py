@@ -5,17 +5,19 @@ from typing import Any
 
 import gymnasium as gym
 import numpy as np
-from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from agents.credit import harm_to_others
+from agents.vec_env import AssignableVecEnv
 from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.simulation import (
+    Binary,
     Outcome,
     Scenario,
     Scene,
     Simulator,
+    build_rules,
     less_ap_cost,
     load_scene,
     step,
@@ -24,7 +26,7 @@ from cf_handover_env.simulation import (
 _REWARD_SCALE = 0.5
 
 
-class PerUeVecEnv(VecEnv):
+class PerUeVecEnv(AssignableVecEnv):
     """The UEs of one world per scenario. Each sees its own row, and acts in ``Discrete(2)``.
 
     A UE is credited with its SE, less ``ap_cost`` per serving AP, less ``altruism`` times the SE
@@ -80,7 +82,8 @@ class PerUeVecEnv(VecEnv):
         return [getattr(env, attr_name) for env in self._envs_of(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        for env in self._envs_of(indices):
+        """A setting applies to the whole world of each of these UEs, from its next episode on."""
+        for env in dict.fromkeys(self._envs_of(indices)):
             setattr(env, attr_name, value)
 
     def env_method(
@@ -103,7 +106,15 @@ class _TwinnedWorld:
 
     def __init__(self, scene: Scene, altruism: float) -> None:
         self.env, self._altruism = CFHandoverEnv(scene), altruism
+        self._check_settings()
+
+    def _check_settings(self) -> None:
         config = self.env.config
+        if not isinstance(build_rules(config)[0], Binary):
+            raise SettingsError(
+                f"The shared agent cannot learn action={config.action!r}, since each UE only stays "
+                "or hands over. Use action='binary', or train the central agent."
+            )
         if (config.observation, config.reward) != ("features", "mean"):
             raise SettingsError(
                 "The shared agent needs observation='features' and reward='mean', since each UE "
@@ -112,6 +123,7 @@ class _TwinnedWorld:
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Floats:
         observation, _ = self.env.reset(seed=seed, options=options)
+        self._check_settings()  # One may have been assigned since.
         self._twin = Simulator(self.env.simulator.world, self.env.config, observes=False)
         return observation
 

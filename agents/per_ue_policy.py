@@ -97,7 +97,13 @@ class PerUePolicy(ActorCriticPolicy):
         self.optimizer = self.optimizer_class(self.parameters(), **options)
 
     def _get_constructor_parameters(self) -> dict[str, Any]:
-        names = "observation_space action_space net_arch optimizer_class optimizer_kwargs".split()
+        names = [
+            "observation_space",
+            "action_space",
+            "net_arch",
+            "optimizer_class",
+            "optimizer_kwargs",
+        ]
         return {name: getattr(self, name) for name in names} | {"lr_schedule": self._dummy_schedule}
 
     def forward(self, obs: Tensor, deterministic: bool = False) -> tuple[Tensor, Tensor, Tensor]:
@@ -147,7 +153,9 @@ class PerUePolicy(ActorCriticPolicy):
 
     def _decide(self, logits: Floats, deterministic: bool) -> Any:
         # torch draws, since a model's seed reaches it. Its own sigmoid could wake other threads.
-        hands_over = logits > 0 if deterministic else torch.rand(logits.shape).numpy() < expit(logits)
+        hands_over = (
+            logits > 0 if deterministic else torch.rand(logits.shape).numpy() < expit(logits)
+        )
         return hands_over.astype(self.action_space.dtype)
 
     def _distribution(self, features: Tensor) -> BernoulliDistribution:

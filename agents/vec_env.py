@@ -9,12 +9,23 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from cf_handover_env.arrays import Floats
+from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import BlockScore, Scenario
 from cf_handover_env.vector import CFHandoverVectorEnv
 
 
-class CFHandoverVecEnv(VecEnv):
+class AssignableVecEnv(VecEnv):
+    """Passes an assigned setting, as in ``envs.speed_mps = 11``, on to every world."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if is_setting(name, value):
+            self.set_attr(name, value)
+        else:
+            super().__setattr__(name, value)
+
+
+class CFHandoverVecEnv(AssignableVecEnv):
     """``num_envs`` worlds on all cores. Other keywords are those of ``gym.make_vec``."""
 
     def __init__(

@@ -1,7 +1,6 @@
-"""Train plain PPO on the environment as it is, and compare it with the baselines.
+"""Train PPO on the environment as it is, and compare it with the baselines.
 
-Watch it with `tensorboard --logdir runs/ppo`. One reward for 50 binary actions tells PPO little
-about which UE earned what, so expect the baselines to stay ahead. `cf-handover train` does better.
+Watch it with `tensorboard --logdir runs/ppo`.
 """
 
 import argparse
@@ -10,6 +9,7 @@ from pathlib import Path
 import gymnasium as gym
 from stable_baselines3 import PPO
 
+import agents
 import baselines
 import cf_handover_env
 
@@ -17,16 +17,16 @@ TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policies are scored.
 RIVALS = ("fairdiff", "nearopt", "hysteresis", "upa", "margin", "always", "never")
 
 parser = argparse.ArgumentParser(description=__doc__)
-parser.add_argument("--steps", type=int, default=20_000)
+parser.add_argument("--steps", type=int, default=50_000)
 parser.add_argument("--episodes", type=int, default=4)
 arguments = parser.parse_args()
 
 model = PPO(
-    "MlpPolicy",
+    agents.PerUePolicy,
     gym.make("CFHandover-v0"),
-    n_steps=512,
     seed=TRAINING_SEED,
     tensorboard_log="runs/ppo",
+    **agents.PPO_SETTINGS,
 )
 model.learn(arguments.steps)
 saved = Path(model.logger.dir, "model.zip")

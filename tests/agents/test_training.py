@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import gymnasium as gym
 import numpy as np
@@ -95,6 +96,42 @@ def test_a_run_is_resumed_only_when_asked(tmp_path):
         1024,
     ]
     assert not np.allclose(first.weights[0], agents.load(tmp_path / "latest.npz").weights[0])
+
+
+def test_a_resumed_run_plays_episodes_that_it_has_not_seen(tmp_path):
+    settings = TrainingSettings(rollout_blocks=8, evaluation_episodes=1, worlds=2)
+    seen = []
+    for steps in (32, 64):
+        training, rows = Training([load_scene("small", duration_s=5)], settings, tmp_path), set()
+        envs = training.model.env.unwrapped
+        training.on_steps = lambda _, envs=envs, rows=rows: rows.update(
+            positions.tobytes() for positions in envs.get_attr("ue_positions")
+        )
+        training.run(steps)
+        seen.append(rows)
+    assert len(seen[0]) == len(seen[1]) == 32
+    assert not seen[0] & seen[1]
+
+
+@pytest.mark.parametrize(
+    ("ap_cost", "se_and_sizes", "best"),
+    [
+        (0, [(1.0, 10), (1.2, 10), (1.1, 10)], 1),
+        (0, [(1.0, 10), (1.2, 50), (1.1, 10)], 1),
+        (0.01, [(1.0, 10), (1.2, 50), (1.1, 10), (1.3, 50)], 2),
+    ],
+)
+def test_the_best_agent_has_the_best_se_less_ap_cost(
+    tmp_path, monkeypatch, ap_cost, se_and_sizes, best
+):
+    results = (SimpleNamespace(se=np.array([se]), serving_size=size) for se, size in se_and_sizes)
+    monkeypatch.setattr("agents.training.validate", lambda *_: [next(results)])
+    training = Training([load_scene("small", ap_cost=ap_cost)], TrainingSettings(), tmp_path)
+    for number in range(len(se_and_sizes)):
+        training.model.policy.action_net.bias.data[1] = number  # It marks this agent.
+        training.evaluate()
+    marks = [agents.load(tmp_path / name).biases[-1] for name in ("best.npz", "latest.npz")]
+    assert marks == [best, number]
 
 
 def test_ctrl_c_leaves_an_agent_that_goes_on(tmp_path):
