@@ -111,7 +111,7 @@ class PerUePolicy(ActorCriticPolicy):
         features = self._features(obs.numpy(force=True))
         logits = self.actor.in_numpy(features)
         actions = self._decide(logits, deterministic)
-        log_probability = (actions * logits - np.logaddexp(0, logits)).sum(axis=-1)
+        log_probability = -np.logaddexp(0, np.where(actions, -logits, logits)).sum(axis=-1)
         values = self.critic.in_numpy(features).mean(axis=-1, keepdims=True)
         return (
             torch.as_tensor(actions, device=obs.device),

@@ -41,7 +41,7 @@ def test_three_lines_learn():
         evaluate(policy, 1, 2_000_000, **world).se.mean()
         for policy in (model, baselines.make("always"))
     )
-    model.learn(3000)
+    model.learn(1500)
     assert evaluate(model, 1, 2_000_000, **world).se.mean() > 1.3 * max(untrained, always)
 
 
