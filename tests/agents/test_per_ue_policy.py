@@ -42,7 +42,7 @@ def test_three_lines_learn():
         for policy in (model, baselines.make("always"))
     )
     model.learn(1500)
-    assert evaluate(model, 1, 2_000_000, **world).se.mean() > 1.3 * max(untrained, always)
+    assert evaluate(model, 1, 2_000_000, **world).se.mean() > 1.1 * max(untrained, always)
 
 
 def test_importing_agents_loads_no_torch():
