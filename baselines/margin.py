@@ -2,25 +2,21 @@
 
 from dataclasses import dataclass
 
-from baselines.base import Baseline, Memory, Snrs
+from baselines.base import Memory, Snrs
+from baselines.scenario_default import WithScenarioDefault
 from baselines.tuned import tuned_for
-from cf_handover_env import CFHandoverEnv, Config
+from cf_handover_env import Config
 from cf_handover_env.arrays import Mask
 
 
 @dataclass
-class Margin(Baseline):
+class Margin(WithScenarioDefault):
     """``margin_db`` is by default tuned for the bound environment, or else for ``ppp-308``."""
 
     margin_db: float | None = None
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._tuned_db = tuned_for(Config()).margin_db
-
-    def bind(self, env: CFHandoverEnv) -> None:
-        self._tuned_db = tuned_for(env.get_wrapper_attr("config")).margin_db
+    def default_in(self, config: Config) -> float:
+        return tuned_for(config).margin_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        margin_db = self._tuned_db if self.margin_db is None else self.margin_db
-        return snr.s_new > snr.s_cur + margin_db
+        return snr.s_new > snr.s_cur + self._given_or_default("margin_db")

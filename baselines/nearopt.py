@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baselines.base import Baseline, Memory, Snrs
-from cf_handover_env import CFHandoverEnv, Config
+from baselines.base import Memory, Snrs
+from baselines.scenario_default import WithScenarioDefault
+from cf_handover_env import Config
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
 
@@ -13,7 +14,7 @@ _MAX_ITERATIONS = 100
 
 
 @dataclass
-class NearOpt(Baseline):
+class NearOpt(WithScenarioDefault):
     """The near-optimal scheme of Xiao, Petrova and Simić.
 
     A UE hands over if the x that maximises f(x) = log2(1 + A + x·(B − A))·(1 − d_C·x) rounds to
@@ -32,15 +33,14 @@ class NearOpt(Baseline):
         self._require("cluster_delay_s", (self.cluster_delay_s or 0) >= 0, "0 or more")
         in_range = isinstance(self.tolerance, float) and 0 < self.tolerance < 0.5
         self._require("tolerance", in_range, "between 0 and 0.5")
-        self._scenario_delay_s = Config().cluster_delay_s
 
-    def bind(self, env: CFHandoverEnv) -> None:
-        self._scenario_delay_s = env.get_wrapper_attr("config").cluster_delay_s
+    def default_in(self, config: Config) -> float:
+        return config.cluster_delay_s
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         before = 10 ** ((snr.s_cur - snr.outside_cur) / 10)
         after = 10 ** ((snr.s_new - snr.outside_new) / 10)
-        delay = self._scenario_delay_s if self.cluster_delay_s is None else self.cluster_delay_s
+        delay = self._given_or_default("cluster_delay_s")
         hand_over: Mask = after > before  # The paper assumes this. Otherwise nothing is gained.
         best = maximiser(before[hand_over], after[hand_over], float(delay), self.tolerance)
         hand_over[hand_over] = best > 0.5

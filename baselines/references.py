@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
-from cf_handover_env import CFHandoverEnv
+from cf_handover_env import CFHandoverEnv, SettingsError
 from cf_handover_env.arrays import Mask
 
 
@@ -38,3 +38,11 @@ class AllAps(Never):
     def bind(self, env: CFHandoverEnv) -> None:
         config = env.get_wrapper_attr("config")
         self._require_candidates(config, config.candidates == "all-aps")
+
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        if snr.outside_cur.max() > 1e-4 or snr.sets_differ.any():
+            raise SettingsError(
+                "AllAps needs an environment in which every AP serves every UE, and here some do "
+                "not. Pass **policy.env_settings to gym.make."
+            )
+        return super().decide(snr, memory)

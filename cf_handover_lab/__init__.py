@@ -1,7 +1,39 @@
 """The command line, comparisons and figures."""
 
-from cf_handover_lab.comparison import compare
-from cf_handover_lab.runs import load_results
-from cf_handover_lab.training import train
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+
+def _require_our_own(package: str, member: str) -> None:
+    """Refuse a namesake of one of our packages, without running it."""
+    spec = find_spec(package)
+    if spec is None or spec.origin is None or not spec.origin.endswith(".py"):
+        return
+    # A namesake that is installed later overwrites our __init__.py and leaves the other files.
+    found = Path(spec.origin)
+    if (
+        found.with_name(f"{member}.py").exists()
+        and f"{package}.{member}".encode() in found.read_bytes()
+    ):
+        return
+    problem = (
+        f"{found} hides CFHandover's own package {package!r}. If that file is yours, rename it. If "
+        "it belongs to another package, such as openai-agents or OpenAI's baselines, install "
+        "CFHandover in a virtual environment without that package."
+    )
+    program = Path(sys.argv[0]).stem if sys.argv else ""
+    if program == "cf-handover" or (program == "-m" and __name__ in sys.orig_argv):
+        print(f"Error: {problem}", file=sys.stderr)
+        sys.exit(2)
+    raise ImportError(problem, name=package)
+
+
+_require_our_own("agents", "loading")
+_require_our_own("baselines", "fairdiff")
+
+from cf_handover_lab.comparison import compare  # noqa: E402
+from cf_handover_lab.runs import load_results  # noqa: E402
+from cf_handover_lab.training import train  # noqa: E402
 
 __all__ = ["compare", "load_results", "train"]

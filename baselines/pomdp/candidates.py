@@ -1,7 +1,8 @@
 """The candidate sets of the POMDP scheme: beliefs, then divide and conquer."""
 
+import copy
 import math
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy.special import ndtr
@@ -29,7 +30,15 @@ class PomdpCandidates:
     def __init__(self, policy: Any) -> None:
         self._policy = policy
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        """Each world gets beliefs of its own, and all report to the one policy."""
+        twin = memo[id(self)] = copy.copy(self)
+        beliefs = {name: value for name, value in vars(self).items() if name != "_policy"}
+        vars(twin).update(copy.deepcopy(beliefs, memo))
+        return twin
+
     def reset(self, world: World) -> Mask:
+        self._policy.follow(world.config)
         as_published = self._policy.variant_in(world.config) == "paper"
         first = CANDIDATE_SELECTORS["best-aps"]().reset(world) if as_published else None
         size = _ordinary_size(world) if first is None else math.ceil(first.sum(axis=1).mean())
@@ -51,8 +60,9 @@ class PomdpCandidates:
         return serving
 
     def propose(self, world: World, serving: Mask) -> Mask:
+        served_db = 10 * np.log10(world.cluster_snr.sum(axis=1, where=serving))
         if self._size == world.clusters.count:
-            return np.ones_like(serving)
+            return np.asarray(serving | (served_db <= self._threshold_db)[:, None])
         stride_m = world.motion.positions_m - self._positions_m
         self._positions_m = world.motion.positions_m
         mean_db, spread_db = channel.cluster_snr_db(world, self._positions_m)
@@ -64,7 +74,6 @@ class PomdpCandidates:
         self.belief, self._score = channel.updated_belief(self.belief, chain, observed), score
 
         # Nobody above the threshold hands over, so nobody there needs a plan.
-        served_db = 10 * np.log10(world.cluster_snr.sum(axis=1, where=serving))
         ues, proposal = np.flatnonzero(served_db <= self._threshold_db), serving.copy()
         for _ in range(self._most_swaps):
             if len(ues) == 0:

@@ -9,9 +9,10 @@ from typing import Any, Literal
 from baselines.base import Baseline, Memory, Snrs
 from baselines.pomdp.candidates import PomdpCandidates
 from baselines.tuned import tuned_for
-from cf_handover_env import CFHandoverEnv, Config, SettingsWarning
+from cf_handover_env import CFHandoverEnv, Column, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Mask
 
+_ROUNDING_DB = 0.01
 _TUNED_IN = Config()
 _TUNED_BUDGET_DB = _TUNED_IN.tx_power_dbm - _TUNED_IN.noise_dbm
 
@@ -62,8 +63,13 @@ class Pomdp(Baseline):
         return {**super().env_settings, "candidates": PomdpCandidates(self)}
 
     def bind(self, env: CFHandoverEnv) -> None:
-        self._config = env.get_wrapper_attr("config")
-        self._require_candidates(self._config, isinstance(self._config.candidates, PomdpCandidates))
+        config = env.get_wrapper_attr("config")
+        self._require_candidates(config, isinstance(config.candidates, PomdpCandidates))
+        self.follow(config)
+
+    def follow(self, config: Config) -> None:
+        """Take the defaults from ``config``. The policy's candidates call this at each reset."""
+        self._config = config
         channel = self._config.path_loss, self._config.carrier_hz
         if self.threshold_db is None and channel != (_TUNED_IN.path_loss, _TUNED_IN.carrier_hz):
             warnings.warn(
@@ -85,4 +91,16 @@ class Pomdp(Baseline):
         return tuned_for(config, self.variant_in(config)).pomdp_threshold_db + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        return snr.s_cur <= self.threshold_in(self._config)
+        threshold_db = self.threshold_in(self._config)
+        # Its own candidates offer nothing above the threshold, and by default only swaps.
+        foreign = snr.sets_differ & (snr.s_cur > threshold_db + _ROUNDING_DB)
+        if self.variant_in(self._config) == "default":
+            rows = snr.observations
+            foreign |= rows[..., Column.CLUSTERS_ADDED] != rows[..., Column.CLUSTERS_DROPPED]
+        if foreign.any():
+            raise SettingsError(
+                "Pomdp brings its own candidate sets, and those in this observation are not the "
+                "ones that it expects. Pass **policy.env_settings to gym.make. If the environment "
+                "runs in another process, also call policy.bind with one that is made alike."
+            )
+        return snr.s_cur <= threshold_db

@@ -1,5 +1,6 @@
 """One loop for every policy, on paired worlds."""
 
+import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, Protocol
@@ -8,9 +9,10 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
-from cf_handover_env.errors import SettingsError, require_count
+from cf_handover_env.errors import SettingsError, SettingsWarning, require_count
 from cf_handover_env.evaluation.rescoring import Rescorer
 from cf_handover_env.evaluation.result import Result
+from cf_handover_env.evaluation.trained_model import TrainedModel, playable
 from cf_handover_env.evaluation.workers import run_jobs
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config, Role, names_with
 from cf_handover_env.simulation import Outcome, Scenario, Scene, World, prepare_scene, step
@@ -21,7 +23,7 @@ class Policy(Protocol):
 
     A policy may also have ``env_settings``, a dict with the ``observation`` or ``candidates``
     that it needs, and ``bind(env)``, which is called with the unwrapped environment after each
-    reset.
+    reset. ``unbind()``, if it has one, is called when that episode has been scored.
     """
 
     def predict(
@@ -52,6 +54,7 @@ def evaluate(
     """
     check_episodes(episodes, seed, rescore)
     scene = scene_to_score(scenario, settings, rescore)
+    policy = playable(policy)
     env_for(policy, scene)
     work = partial(score_episode, [policy], scene, seed, rescore=rescore)
     scored = dict(run_jobs(work, range(episodes), workers))
@@ -84,11 +87,15 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             "anything else would give it a world of its own."
         )
     env = CFHandoverEnv(scene, render_mode, **needs)
+    if isinstance(policy := playable(policy), TrainedModel):
+        policy.require_fit(env)
+        return env
     takes = getattr(getattr(policy, "observation_space", None), "shape", None)
     if takes not in (None, env.observation_space.shape):
         raise SettingsError(
             f"The policy takes observations of shape {takes}, and this environment gives "
-            f"{env.observation_space.shape}. Use the n_ues and observation that it was trained on."
+            f"{env.observation_space.shape}. Use the n_ues and observation that it was trained on, "
+            "or name its wrappers with cf_handover_env.evaluation.TrainedModel(policy, wrap)."
         )
     return env
 
@@ -97,10 +104,10 @@ class Player:
     """One policy in a world that others may share."""
 
     def __init__(self, policy: Policy, env: CFHandoverEnv, world: World) -> None:
-        self.policy, self.env = policy, env
+        self.policy, self.env = playable(policy), env
         env.enter(world)
         self.simulator = env.simulator
-        if bind := getattr(policy, "bind", None):
+        if bind := getattr(self.policy, "bind", None):
             bind(env)
         self._state, self._starting = None, np.array([True])
 
@@ -114,7 +121,8 @@ class Player:
             return self.env.action.checked(action, self.env.action_space.shape or ())
         except ValueError as error:
             raise SettingsError(
-                f"{type(self.policy).__name__} does not fit action={self.env.config.action!r}. {error}"
+                f"{type(self.policy).__name__} does not fit action={self.env.config.action!r}. "
+                f"{error}"
             ) from error
 
 
@@ -133,6 +141,8 @@ def score_episode(
         return [score_episode([policy], scene, seed, episode, rescore)[0] for policy in policies]
     config, world = scene.config, World(scene, int(seed), episode)
     players = [Player(policy, env_for(policy, scene), world) for policy in policies]
+    if episode == 0:
+        _warn_of_training_seed(players, seed)
     rescorers = [Rescorer(one.simulator, rescore) if rescore else None for one in players]
     totals = np.zeros((len(players), 4, config.n_ues))
     for number, outcomes in enumerate(play(players)):
@@ -140,8 +150,22 @@ def score_episode(
             total += score.baseline_se, block.time_left, score.clusters_changed, score.serving_size
             if rescorer:
                 rescorer.check(number, block, score.baseline_se)
+    for policy in policies:
+        if unbind := getattr(policy, "unbind", None):
+            unbind()
     means = totals[:, :, None] / config.n_blocks
     return [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
+
+
+def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:
+    if any(seed in getattr(player.policy, "training_seeds", ()) for player in players):
+        warnings.warn(
+            f"A model is scored on seed={seed}, whose episodes it was trained on, so its score "
+            "may be too high. World i of a vector environment takes the training seed plus i. "
+            "Score it on another seed, or train on seeds from 1,000,000,000.",
+            SettingsWarning,
+            stacklevel=1,
+        )
 
 
 def _result(config: Config, means: Floats, rescorer: Rescorer | None) -> Result:

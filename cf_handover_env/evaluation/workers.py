@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
@@ -13,7 +14,7 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
-from cf_handover_env.errors import SettingsError, UserError
+from cf_handover_env.errors import InputWarning, SettingsError, UserError
 from cf_handover_env.kernels import available_cores
 
 _Job = TypeVar("_Job")
@@ -37,7 +38,8 @@ def run_jobs(
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(workers, context, _start_worker, (cloudpickle.dumps(work),))
     waiting = iter(jobs)
-    running: dict[Future[_Outcome], _Job] = {}
+    running: dict[Future[tuple[_Outcome, list[Warning]]], _Job] = {}
+    shown: set[str] = set()
     try:
         while True:
             with _one_thread_each():
@@ -46,7 +48,12 @@ def run_jobs(
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
-                yield running.pop(future), future.result()
+                outcome, advice = future.result()
+                for warning in advice:
+                    if str(warning) not in shown:
+                        shown.add(str(warning))
+                        warnings.warn(warning, stacklevel=1)
+                yield running.pop(future), outcome
     except BrokenProcessPool as error:
         raise UserError(
             "A worker process died. If memory ran out, use fewer workers. In a script, put the "
@@ -82,5 +89,14 @@ def _exit_with_parent() -> None:
     os._exit(1)
 
 
-def _do(job: Any) -> Any:
-    return _work_of_this_process(job)
+def _do(job: Any) -> tuple[Any, list[Warning]]:
+    """The outcome, and our own warnings, which the parent shows once and under its filters."""
+    with warnings.catch_warnings(record=True) as caught:
+        outcome = _work_of_this_process(job)
+    ours: list[Warning] = []
+    for one in caught:
+        if isinstance(one.message, InputWarning):
+            ours.append(one.message)
+        else:
+            warnings.showwarning(one.message, one.category, one.filename, one.lineno)
+    return outcome, ours

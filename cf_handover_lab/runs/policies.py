@@ -13,8 +13,10 @@ from typing import Any, TypeAlias
 import agents
 import baselines
 from agents.loading import SHIPPED, find
+from agents.sb3_files import statistics_beside
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import unknown_name
+from cf_handover_env.evaluation import playable, was_normalized
 from cf_handover_env.settings import plain_value
 from cf_handover_lab.runs.provenance import file_sha256
 
@@ -70,7 +72,11 @@ def choose_reference(labels: Collection[str], reference: str | None) -> str:
 
 def _entrant(given: Policy | str) -> Entrant:
     if isinstance(given, str) and _names_an_agent(given):
-        return Entrant(agents.load(given), {"file_sha256": file_sha256(find(given))})
+        agent, path = playable(agents.load(given)), find(given)
+        hashes = {"file_sha256": file_sha256(path)}
+        if _is_normalized(agent) and (statistics := statistics_beside(path)):
+            hashes["normalization_sha256"] = file_sha256(statistics)
+        return Entrant(agent, hashes)
     policy = _build(given) if isinstance(given, str) else given
     identity = {"class": plain_value(type(policy))}
     if dataclasses.is_dataclass(policy):
@@ -79,7 +85,11 @@ def _entrant(given: Policy | str) -> Entrant:
     source = getattr(inspect.getmodule(type(policy)), "__file__", None)
     if source and not type(policy).__module__.startswith("baselines."):
         identity["source_sha256"] = file_sha256(Path(source))
-    return Entrant(policy, identity, type(policy).__module__.startswith("baselines."))
+    return Entrant(playable(policy), identity, type(policy).__module__.startswith("baselines."))
+
+
+def _is_normalized(agent: Any) -> bool:
+    return _is_normalized(agent.model) if hasattr(agent, "model") else was_normalized(agent)
 
 
 def _names_an_agent(text: str) -> bool:
@@ -132,6 +142,11 @@ def _import_object(reference: str) -> Any:
         raise SettingsError(
             f"{reference} cannot be imported: {error}. Run from the folder that holds the module."
         ) from None
+    if module in (agents, baselines) and not hasattr(module, name):
+        raise SettingsError(
+            f"{reference}: CFHandover's own package {module_name} has nothing named {name!r}. If "
+            f"you mean your file {module_name}.py, rename it."
+        )
     if not hasattr(module, name):
         raise SettingsError(f"{reference}: {module!r} has nothing named {name!r}.")
     return getattr(module, name)
