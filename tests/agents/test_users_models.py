@@ -15,6 +15,7 @@ from stable_baselines3.common.evaluation import evaluate_policy
 from stable_baselines3.common.vec_env import VecFrameStack, VecNormalize
 
 import agents
+import baselines
 from agents.per_ue import PerUeVecEnv
 from cf_handover_env import InputFileError, SettingsError, SettingsWarning, evaluate
 from cf_handover_env.evaluation import TrainedModel
@@ -211,9 +212,12 @@ def test_a_model_that_takes_masks_gets_those_of_each_block():
 
 
 def test_only_a_model_that_says_so_plays_another_number_of_ues():
+    model = trained(worlds())
+    model.policy.predict = lambda rows, *_: (np.ones(len(rows)), None)
     with pytest.raises(SettingsError, match="n_ues"):
-        score(trained(worlds()), n_ues=5)
-    assert score(A2C(agents.PerUePolicy, worlds()).learn(5), n_ues=5) > 0
+        score(model, n_ues=5)
+    model.policy.fits_any_n_ues = True
+    assert score(model, n_ues=5) == score(baselines.Always(), n_ues=5)
 
 
 def test_a_zip_whose_policy_cannot_be_imported_names_the_module(tmp_path):
