@@ -60,8 +60,9 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         self, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[dict[str, Floats], dict[str, dict[str, float]]]:
         self.agents = list(self.possible_agents)
-        observation, info = self.env.reset(seed=seed, options=options)
-        return self._shared_out(observation), self._infos(info)
+        observation, _ = self.env.reset(seed=seed, options=options)
+        # Empty, since SuperSuit lays these infos over those of the episode's last step.
+        return self._shared_out(observation), {agent: {} for agent in self.agents}
 
     def step(self, actions: dict[str, Any]) -> tuple[dict[str, Any], ...]:
         agents = self.agents

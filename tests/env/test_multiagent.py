@@ -27,3 +27,9 @@ def test_each_agent_gets_its_own_row_and_se():
         assert rewards["ue_5"] == info["se"][5] - 0.01 * infos["ue_5"]["serving_size"]
     with pytest.raises(SettingsError, match="ue_1"):
         many.step({"ue_0": 1})
+
+
+def test_reset_gives_no_info_that_could_hide_the_last_steps():
+    """SuperSuit merges the two, and would report an SE of 0 at the end of each episode."""
+    env = parallel_env("small")
+    assert env.reset(seed=0)[1] == {agent: {} for agent in env.possible_agents}
