@@ -48,7 +48,13 @@ advantage = GAE(gamma=0.99, lmbda=0.95, value_network=critic, average_gae=True)
 loss = ClipPPOLoss(actor, critic)
 optimizer = torch.optim.Adam(loss.parameters(), lr=3e-4)
 
-collector = Collector(env, actor, frames_per_batch=256, total_frames=arguments.steps)
+collector = Collector(
+    env,
+    actor,
+    frames_per_batch=256,
+    total_frames=arguments.steps,
+    auto_register_policy_transforms=False,
+)
 for batch in collector:
     with torch.no_grad():
         advantage(batch)

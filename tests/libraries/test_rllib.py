@@ -22,10 +22,12 @@ def ppo_module(env):
 
 @pytest.mark.parametrize("named", [CFHandoverEnv, "cf_handover_env:CFHandover-v0"])
 def test_rllibs_creator_passes_the_settings_on(named):
+    from ray.rllib.algorithms.ppo import PPOConfig
     from ray.rllib.env.env_context import EnvContext
     from ray.rllib.env.utils import _gym_env_creator
 
-    env = _gym_env_creator(EnvContext(SETTINGS | {"n_ues": 3}, worker_index=1), named)
+    config = PPOConfig().environment(named, env_config=SETTINGS | {"n_ues": 3})
+    env = _gym_env_creator(EnvContext(config.env_config, worker_index=1), config.env)
     assert env.observation_space.shape == (3 * 26,)
     assert env.action_space == gym.spaces.MultiDiscrete([2, 2, 2])
 
