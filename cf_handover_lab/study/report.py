@@ -76,7 +76,8 @@ def _claims(claims: Claims) -> Iterator[str]:
     yield _paragraph(
         "The readings are the two values of the setting assumptions. The paper reading was chosen "
         "to meet the claims marked as fitted, and the others test it. The causes come from "
-        "separate experiments with its own settings, and are not measured again in this run."
+        "separate experiments under that reading, on 2 episodes of the tuning seed and in ppp-308 "
+        "unless they name a scenario. They are not measured again in this run."
     )
     yield from map(_paragraph, tables.tallies(claims))
     yield _table(tables.claim_rows(claims))
