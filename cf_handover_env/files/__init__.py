@@ -1,6 +1,6 @@
 """Files of any kind. Offers bounded reading of text, atomic writing, and format versions."""
 
-from cf_handover_env.files.pieces import head_bytes, head_text, text_pieces
+from cf_handover_env.files.pieces import count_in, head_bytes, head_text, text_lines, text_pieces
 from cf_handover_env.files.storage import (
     PARTIAL_PREFIX,
     check_format_version,

@@ -2,11 +2,14 @@
 
 import codecs
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
+from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import text
 
 _STREAMED_TIMES_LONGER = 4  # Text that is never held whole may be longer.
+_LONGEST_LINE = 2**22
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -48,6 +51,30 @@ def text_pieces(path: Path) -> Iterator[str]:
         if "\r" in whole:
             whole = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         yield whole.lstrip("\ufeff") if is_first else whole
+
+
+def text_lines(path: Path) -> Iterator[tuple[int, str]]:
+    """Each line that is not empty, without the spaces around it, and its number."""
+    number, rest = 1, ""
+    for piece in chain(text_pieces(path), "\n"):
+        *lines, rest = (rest + piece).split("\n")
+        for offset, line in enumerate(lines):
+            if line := line.strip():
+                yield number + offset, line
+        number += len(lines)
+        if len(rest) > _LONGEST_LINE:
+            raise InputFileError(f"{path}, line {number}: it has no end. Check the file.")
+
+
+def count_in(path: Path, *words: str) -> int:
+    """How often these words stand in a file. That is far quicker than parsing it."""
+    count, before = 0, ""
+    for piece in text_pieces(path):
+        for word in words:
+            edge = len(word) - 1
+            count += piece.count(word) + (before[len(before) - edge :] + piece[:edge]).count(word)
+        before = piece
+    return count
 
 
 def _chunks(path: Path) -> Iterator[bytes]:

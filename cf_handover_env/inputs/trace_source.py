@@ -6,10 +6,17 @@ import numpy as np
 
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.projection import offsets_m
-from cf_handover_env.inputs.traces import SOURCE, Tracks, error_at, read_array, read_traces, warn
+from cf_handover_env.inputs.traces import (
+    FASTEST_MPS,
+    SOURCE,
+    Tracks,
+    error_at,
+    read_array,
+    read_traces,
+    warn,
+)
 from cf_handover_env.settings import Config
 
-_FASTEST_MPS = 150.0
 _FAR_M = 10_000.0
 
 
@@ -37,7 +44,7 @@ def _check_jumps(tracks: Tracks) -> None:
         values = offsets_m(values, (values[0, 0], values[0, 1]))
     legs_m = np.hypot(*np.diff(values, axis=0).T)
     legs_s = np.diff(tracks.times_s)
-    too_fast = np.flatnonzero((np.diff(tracks.ue) == 0) & (legs_m > _FASTEST_MPS * legs_s))
+    too_fast = np.flatnonzero((np.diff(tracks.ue) == 0) & (legs_m > FASTEST_MPS * legs_s))
     if not len(too_fast):
         return
     leg = too_fast[legs_m[too_fast].argmax()]
@@ -52,6 +59,6 @@ def _check_jumps(tracks: Tracks) -> None:
         )
     warn(
         f"{tracks.source}, {'row' if tracks.source == SOURCE else 'line'} {line}",
-        f"{problem}. Legs faster than {_FASTEST_MPS:g} m/s ({len(too_fast)} in all) are replayed "
+        f"{problem}. Legs faster than {FASTEST_MPS:g} m/s ({len(too_fast)} in all) are replayed "
         "as they are: check the units, the times and the ids.",
     )

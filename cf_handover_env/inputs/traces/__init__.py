@@ -6,9 +6,10 @@ from pathlib import Path
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import head_text, read_text
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.traces import bonnmotion, vissim
+from cf_handover_env.inputs.traces import bonnmotion, geolife, ns2, vissim
 from cf_handover_env.inputs.traces.array import SOURCE, read_array
-from cf_handover_env.inputs.traces.csv_table import read_csv
+from cf_handover_env.inputs.traces.csv_table import read_trace_table
+from cf_handover_env.inputs.traces.gps import FASTEST_MPS, cleaned
 from cf_handover_env.inputs.traces.gpx import read_gpx
 from cf_handover_env.inputs.traces.markup import root_name
 from cf_handover_env.inputs.traces.sumo import read_sumo
@@ -18,23 +19,52 @@ _NO_HINTS = Hints()
 
 
 def read_traces(path: Path, frame_rate_hz: float | None = None, hints: Hints = _NO_HINTS) -> Tracks:
-    """The walks in a file. Its head tells the format."""
+    """The walks in a file, without a GPS receiver's faults. Its head tells the format."""
+    return cleaned(_read(path, frame_rate_hz, hints))
+
+
+def _read(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     head = head_text(path)
     if not head.strip():
         raise InputFileError(f"{path} is empty. Check that it is the right file.")
+    if head.startswith(("\x93NUMPY", "MATLAB ")):
+        raise InputFileError(
+            f"{path} holds arrays. Load it yourself, and give traces an array of shape (times, K, "
+            "2) in metres."
+        )
+    if head.startswith(("PAR1", "PK\x03\x04")):
+        return read_trace_table(path, frame_rate_hz, hints)
     if re.match(r"\s*<[?!\w]", head):
-        text = read_text(path)
-        root = root_name(path, text)
+        root = root_name(path)
         if root == "gpx":
-            return read_gpx(path, text, frame_rate_hz)
+            _warn_of_unused(path, "GPX", hints, takes_position=False)
+            return read_gpx(path, frame_rate_hz)
         if root == "fcd-export":
-            return read_sumo(path, text)
+            _warn_of_unused(path, "SUMO's XML", hints)
+            return read_sumo(path, hints)
         raise InputFileError(
             f"{path} is XML that begins with <{root}>. Give a GPX file, or what SUMO writes with "
             "--fcd-output."
         )
     if vissim.recognises(path, head):
+        _warn_of_unused(path, "a Vissim record", hints, takes_position=False)
         return vissim.read_vissim(path, read_text(path))
-    if bonnmotion.recognises(path, head):
-        return bonnmotion.read_bonnmotion(path, read_text(path))
-    return read_csv(path, read_text(path), frame_rate_hz)
+    if geolife.recognises(head):
+        _warn_of_unused(path, "a GeoLife track", hints, takes_position=False)
+        return geolife.read_geolife(path)
+    if ns2.recognises(head):
+        _warn_of_unused(path, "ns-2's movements", hints)
+        return ns2.read_ns2(path, hints)
+    if bonnmotion.recognises(path, head) and not hints.columns:
+        _warn_of_unused(path, "BonnMotion's movements", hints)
+        return bonnmotion.read_bonnmotion(path, read_text(path), hints)
+    return read_trace_table(path, frame_rate_hz, hints)
+
+
+def _warn_of_unused(path: Path, kind: str, hints: Hints, takes_position: bool = True) -> None:
+    unused = ["trace_columns"] if hints.columns else []
+    unused += [f"{k} in trace_units" for k in hints.units if k != "position" or not takes_position]
+    if hints.crs and not takes_position:
+        unused.append("trace_crs")
+    if unused:
+        warn(path, f"it is read as {kind}, which makes no use of {' or '.join(unused)}.")

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.inputs.positions import Points
+from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.traces import tracks
+from cf_handover_env.inputs.traces.rows import metres_unless_told
 from cf_handover_env.inputs.traces.tracks import Tracks
 
 _TWO_WAYPOINTS = re.compile(r"\s*(#3D\b|([-+.\deE]{1,40}[ \t]+){5}[-+.\d])")
@@ -21,7 +22,7 @@ def recognises(path: Path, text: str) -> bool:
     return _is_named_so(path) or bool(_TWO_WAYPOINTS.match(text))
 
 
-def read_bonnmotion(path: Path, text: str) -> Tracks:
+def read_bonnmotion(path: Path, text: str, hints: Hints) -> Tracks:
     """The nodes' walks. They are named by their order in the file, from 0."""
     tracks.refuse_over(path, text.count("\n"), tracks.MAX_TRACKS, "lines")
     width, n_numbers = 3, 0
@@ -38,7 +39,7 @@ def read_bonnmotion(path: Path, text: str) -> Tracks:
     counts = [len(node) for node in nodes]
     names = [name for index, count in enumerate(counts) for name in [str(index)] * count]
     rows = np.concatenate([np.empty((0, 3)), *nodes])
-    points = Points(rows[:, 1:], in_degrees=False)
+    points = metres_unless_told(path, rows[:, 1:], hints)
     found = tracks.collect(path, names, rows[:, 0], points, np.repeat(lines, counts))
     if not _is_named_so(path):
         tracks.warn(

@@ -1,79 +1,88 @@
 """GPX 1.0 and 1.1: each ``<trk>`` is a UE."""
 
-from array import array
 from collections import Counter
-from itertools import compress
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 from cf_handover_env.errors import InputFileError
+from cf_handover_env.files import count_in
 from cf_handover_env.inputs.positions import Points
 from cf_handover_env.inputs.traces import markup, tracks
 from cf_handover_env.inputs.traces.clock import stamps_in_seconds
+from cf_handover_env.inputs.traces.rows import Rows, check_on_earth
 from cf_handover_env.inputs.traces.tracks import Tracks
 
+_BATCH_POINTS = 100_000
 
-def read_gpx(path: Path, text: str, frame_rate_hz: float | None) -> Tracks:
+
+class _Point(NamedTuple):
+    track: int
+    segment: int
+    latitude: float
+    longitude: float
+    line: int
+    stamp: str = ""
+
+
+def read_gpx(path: Path, frame_rate_hz: float | None) -> Tracks:
     """The tracks, on one clock. The frame rate counts only where no point has a time."""
-    tracks.refuse_over(path, text.count("<trkpt"), tracks.MAX_POSITIONS, "positions")
+    tracks.refuse_over(path, count_in(path, "<trkpt"), tracks.MAX_POSITIONS, "positions")
     seen: Counter[str] = Counter()
-    degrees = array("d")
-    in_track: list[int] = []
-    segments: set[tuple[int, int]] = set()
-    lines: list[int] = []
-    time_texts: dict[int, list[str]] = {}
-    for element in markup.elements(path, text):
-        seen[element.name] += 1
-        if element.name == "trkpt":
-            degrees.extend(_place(path, element))
-            in_track.append(seen["trk"])
-            segments.add((seen["trk"], seen["trkseg"]))
-            lines.append(element.line)
-        elif element.name == "time" and element.parent == "trkpt":
-            time_texts[len(lines) - 1] = element.text
-    if not lines:
+    timed, untimed = Rows(path), Rows(path)
+    n_untimed: Counter[int] = Counter()
+    first_segments: dict[int, int] = {}
+    has_gaps = False
+    points = _points(path, seen)
+    while batch := list(islice(points, _BATCH_POINTS)):
+        stamps = [point.stamp for point in batch if point.stamp]
+        lines = [point.line for point in batch if point.stamp]
+        times_s = iter(stamps_in_seconds(path, stamps, lines, utc=True).tolist() if stamps else ())
+        for track, segment, latitude, longitude, line, stamp in batch:
+            has_gaps |= first_segments.setdefault(track, segment) != segment
+            if stamp:
+                timed.add(f"track {track}", next(times_s), latitude, longitude, line)
+            else:
+                time_s = n_untimed[track] / (frame_rate_hz or 1)
+                untimed.add(f"track {track}", time_s, latitude, longitude, line)
+                n_untimed[track] += 1
+    if not first_segments:
         raise InputFileError(
             f"{path} has no track points. Export a recorded track, not waypoints or a route."
         )
-
-    stamps = ["".join(time_texts.get(row, ())).strip() for row in range(len(lines))]
-    kept = np.array([bool(stamp) for stamp in stamps])
-    from_frames = not kept.any()
-    if not from_frames:
-        timed_lines = list(compress(lines, kept))
-        times_s = stamps_in_seconds(path, list(filter(None, stamps)), timed_lines, utc=True)
-    elif frame_rate_hz is None:
+    if not timed and frame_rate_hz is None:
         raise InputFileError(
             f"{path} has no times. Set trace_frame_rate_hz to the track points per second."
         )
-    else:
-        kept[:] = True
-        times_s = (np.arange(len(lines)) - np.searchsorted(in_track, in_track)) / frame_rate_hz
-    names = [f"track {track}" for track in compress(in_track, kept)]
-    points = Points(np.array(degrees).reshape(-1, 2)[kept], in_degrees=True)
-    found = tracks.collect(path, names, times_s, points, np.array(lines)[kept], from_frames)
+    rows = timed or untimed
+    found = rows.collect(Points(rows.values, in_degrees=True), from_frames=not timed)
 
-    left_out = {
-        f"track points without a time (from line {lines[kept.argmin()]})": (~kept).sum(),
-        "waypoints": seen["wpt"],
-        "routes": seen["rte"],
-    }
-    if parts := [f"{count} {things}" for things, count in left_out.items() if count]:
+    parts = []
+    if timed and untimed:
+        parts.append(f"{len(untimed)} track points without a time (from line {untimed.lines[0]})")
+    parts += [f"{seen[k]} {n}" for k, n in (("wpt", "waypoints"), ("rte", "routes")) if seen[k]]
+    if parts:
         tracks.warn(path, f"left out are {' and '.join(parts)}.")
-    if len(segments) > len(set(in_track)):
+    if has_gaps:
         tracks.warn(path, "the gaps between a track's segments are bridged by straight lines.")
     return found
 
 
-def _place(path: Path, point: markup.Element) -> tuple[float, float]:
-    latitude, longitude = markup.number(path, point, "lat"), markup.number(path, point, "lon")
-    if abs(latitude) > 90 or abs(longitude) > 180:
-        swapped = abs(longitude) <= 90 and abs(latitude) <= 180
-        raise tracks.error_at(
-            path,
-            point.line,
-            f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth. "
-            f"{'The two look swapped' if swapped else 'Mend the point or remove it'}.",
-        )
-    return latitude, longitude
+def _points(path: Path, seen: Counter[str]) -> Iterator[_Point]:
+    """Each track point, once the next has begun and its time is thus complete."""
+    place = None
+    time_text: list[str] = []
+    for element in markup.elements(path):
+        if element.name == "trkpt":
+            if place:
+                yield _Point(*place, "".join(time_text).strip())
+            degrees = markup.number(path, element, "lat"), markup.number(path, element, "lon")
+            check_on_earth(path, element.line, *degrees)
+            place, time_text = (seen["trk"], seen["trkseg"], *degrees, element.line), []
+        elif element.name == "time" and element.parent == "trkpt":
+            time_text = element.text
+        elif element.name in ("trk", "trkseg", "wpt", "rte"):
+            seen[element.name] += 1
+    if place:
+        yield _Point(*place, "".join(time_text).strip())

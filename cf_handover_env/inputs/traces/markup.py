@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 from xml.parsers import expat
 
+from cf_handover_env.files import text_pieces
 from cf_handover_env.inputs.traces.tracks import error_at
 
 MAX_DEPTH = 100
 COMMENT = "!--"
-_CHUNK_CHARACTERS = 2**20
+_LONGEST_ELEMENT_MIB = 32
 
 
 class Element(NamedTuple):
@@ -24,10 +26,12 @@ class Element(NamedTuple):
     """The pieces of its own text. They are complete once the stream has passed its end."""
 
 
-def elements(path: Path, text: str) -> Iterator[Element]:
+def elements(path: Path) -> Iterator[Element]:
     """A document's elements and comments, in their order."""
-    start = max(text.find("<"), 0)  # XML allows no empty line above its declaration; people do.
-    lines_above = text.count("\n", 0, start)
+    pieces = text_pieces(path)
+    head = next(pieces, "")
+    start = max(head.find("<"), 0)  # XML allows no empty line above its declaration; people do.
+    lines_above = head.count("\n", 0, start)
     parser = expat.ParserCreate("utf-8")
     found: list[Element] = []
     unclosed = [Element("", "", {}, 0, [])]
@@ -62,10 +66,10 @@ def elements(path: Path, text: str) -> Iterator[Element]:
     parser.CharacterDataHandler = add_text
     parser.CommentHandler = lambda words: found.append(Element(COMMENT, "", {}, line(), [words]))
     parser.StartDoctypeDeclHandler = refuse_declarations
-    for offset in range(start, len(text), _CHUNK_CHARACTERS):
-        end = offset + _CHUNK_CHARACTERS
+    n_idle = 0
+    for piece in chain([head[start:]], pieces, [None]):
         try:
-            parser.Parse(text[offset:end].encode(), end >= len(text))
+            parser.Parse((piece or "").encode(), piece is None)
         except expat.ExpatError as error:
             raise error_at(
                 path,
@@ -73,13 +77,17 @@ def elements(path: Path, text: str) -> Iterator[Element]:
                 f"the XML is damaged or cut short ({expat.ErrorString(error.code)}). Mend it or "
                 "export it again.",
             ) from None
+        n_idle = 0 if found else n_idle + 1
+        if n_idle > _LONGEST_ELEMENT_MIB:
+            problem = f"an element is longer than the limit of {_LONGEST_ELEMENT_MIB} MiB."
+            raise error_at(path, line(), f"{problem} Remove it.")
         yield from found
         found.clear()
 
 
-def root_name(path: Path, text: str) -> str:
+def root_name(path: Path) -> str:
     """The name of the outermost element."""
-    return next(element.name for element in elements(path, text) if element.name != COMMENT)
+    return next(element.name for element in elements(path) if element.name != COMMENT)
 
 
 def number(path: Path, element: Element, attribute: str) -> float:

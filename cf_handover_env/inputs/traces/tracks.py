@@ -64,6 +64,8 @@ def collect(
     values, sorted_lines = points.values[order], np.asarray(lines)[order]
 
     repeats = (np.diff(ue) == 0) & (np.diff(times_s) < SAME_TIME_S)
+    if points.in_degrees:  # A GPS receiver repeats seconds, which gps.cleaned judges.
+        repeats &= ~np.diff(values, axis=0).any(axis=1)
     for row in np.flatnonzero(repeats & np.diff(values, axis=0).any(axis=1)).tolist():
         first, second = sorted(sorted_lines[row : row + 2])
         raise error_at(
