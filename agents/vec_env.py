@@ -53,7 +53,11 @@ class CFHandoverVecEnv(AssignableVecEnv):
         infos = []
         for index, ended in enumerate(truncated):
             scores = batch["final_info"] if ended else batch
-            info = {name: scores[name][index] for name in BlockScore._fields}
+            info = {
+                name: scores[name][index]
+                for name in (*BlockScore._fields, "present")
+                if name in scores
+            }
             info["TimeLimit.truncated"] = bool(ended)
             if ended:
                 info["terminal_observation"] = batch["final_obs"][index]

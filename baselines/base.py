@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
-from cf_handover_env.simulation import checked_features
+from cf_handover_env.simulation import checked_features, present_in
 
 Memory: TypeAlias = dict[str, Floats]
 
@@ -37,6 +37,11 @@ class Snrs:
         decibels = _decibels(observations)
         self.s_bef, self.s_cur, self.s_new = decibels[0], decibels[1], decibels[2]
         self.outside_cur, self.outside_new = decibels[3], decibels[4]
+
+    @property
+    def present(self) -> Mask:
+        """Which UEs are there. Under ``absent_ues="silent"`` the others must not count."""
+        return present_in(self.observations)
 
     @property
     def sets_differ(self) -> Mask:

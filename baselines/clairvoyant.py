@@ -29,6 +29,8 @@ class Clairvoyant(Baseline):
 
     def bind(self, env: CFHandoverEnv) -> None:
         future = copy.deepcopy(env.get_wrapper_attr("simulator").world)
+        if future.present is not None:
+            raise SettingsError("clairvoyant plans for UEs that stay. Leave absent_ues out.")
         others = Player(Margin(), CFHandoverEnv(env.get_wrapper_attr("scene")), future)
         sets, se_model = others.simulator.sets, others.simulator.se_model
         planner = Planner(sets.serving, self.n_sets)

@@ -36,6 +36,9 @@ class DropRule(Baseline):
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         if self.reference == "previous-block":
             return self.fires(snr, snr.s_bef)
+        # A UE that has just come has no reference yet.
+        reference_db = np.where(np.isnan(memory["reference_db"]), snr.s_bef, memory["reference_db"])
+        memory["reference_db"] = np.where(snr.present, reference_db, np.nan)
         hand_over = self.fires(snr, memory["reference_db"])
         changed = hand_over & snr.sets_differ
         memory["reference_db"] = np.where(changed, snr.s_new, memory["reference_db"])

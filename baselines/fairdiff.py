@@ -32,7 +32,7 @@ class FairDiff(Baseline):
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         memory["alpha_db"], memory["block"] = _renewed(
-            memory["alpha_db"], memory["block"], snr.s_cur, self.update_every
+            memory["alpha_db"], memory["block"], snr.s_cur, snr.present, self.update_every
         )
         poorly_served = snr.s_cur < memory["alpha_db"]
         candidate_is_better = snr.s_new > snr.s_cur + self.gamma1_db
@@ -53,11 +53,11 @@ def threshold_db(s_cur_db: Floats) -> float:
 
 @compiled
 def _renewed(
-    alpha_db: Floats, block: Floats, s_cur_db: Floats, every: int
+    alpha_db: Floats, block: Floats, s_cur_db: Floats, present: Mask, every: int
 ) -> tuple[Floats, Floats]:
     """Each environment's α, renewed where that is due, and its next block."""
     alpha_db = alpha_db.copy()
     for env in range(len(block)):
-        if block[env, 0] % every == 0:
-            alpha_db[env, 0] = threshold_db(s_cur_db[env])
+        if block[env, 0] % every == 0 and present[env].any():
+            alpha_db[env, 0] = threshold_db(s_cur_db[env][present[env]])
     return alpha_db, block + 1

@@ -49,7 +49,8 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     ## Info
     `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
-    At a reset nothing has been played, and the first three are 0.
+    At a reset nothing has been played, and the first three are 0. Under
+    `absent_ues="silent"`, `present` tells who was there in that block.
 
     ## Episodes
     They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each
@@ -83,6 +84,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         self._seed: int | None = None
         self._seeded_by: np.random.Generator | None = None
         self._episode = -1
+        self.most_steps: int | None = None  # For the vector environment, which has no TimeLimit.
         self._simulator: Simulator | None = None
         self._renderer: Any = None
         self._assignments = Assignments()
@@ -162,7 +164,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     @property
     def has_ended(self) -> bool:
         """Whether the episode's last block has been played."""
-        return self.simulator.world.block == self._n_blocks
+        return self.simulator.world.block in (self._n_blocks, self.most_steps)
 
     def render(self) -> Any:
         if self.render_mode is None:

@@ -100,8 +100,8 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         super().__setattr__(name, value)
 
     def _infos(self, info: dict[str, Floats]) -> dict[str, dict[str, float]]:
-        rows = zip(self.possible_agents, np.transpose([*info.values()]).tolist(), strict=True)
-        return {agent: dict(zip(info, row, strict=True)) for agent, row in rows}
+        rows = zip(*(values.tolist() for values in info.values()), strict=True)
+        return {agent: dict(zip(info, next(rows), strict=True)) for agent in self.possible_agents}
 
     def _shared_out(self, observation: Floats) -> dict[str, Floats]:
         self._observation = observation

@@ -43,7 +43,10 @@ class ApLayout(Protocol):
 
 @runtime_checkable
 class Mobility(Protocol):
-    """The setting ``mobility``."""
+    """The setting ``mobility``.
+
+    For ``absent_ues="silent"`` it also needs ``present``, the (K,) mask of the UEs that are there.
+    """
 
     def reset(self, config: Config, rng: np.random.Generator) -> Motion:
         """Start an episode."""

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 
 from cf_handover_env.city import CREDIT, City
-from cf_handover_env.simulation import Scene, Simulator
+from cf_handover_env.simulation import Scene, Simulator, mean_of_present
 
 BUILDING_COLOR = "#E4DED4"
 STREET_COLOR = "#AEBFCB"
@@ -89,6 +89,8 @@ class Renderer:
         self._aps.set_offsets(aps_m)
         self._serving.set_offsets(aps_m[sets.units.to_aps(sets.serving)[_FOLLOWED_UE]])
         self._candidate.set_offsets(aps_m[sets.units.to_aps(sets.candidate)[_FOLLOWED_UE]])
+        if world.present is not None:
+            ues_m = np.where(world.present[:, None], ues_m, np.nan)
         self._ues.set_offsets(ues_m)
         self._followed.set_offsets(ues_m[_FOLLOWED_UE])
         title = f"t = {world.block * world.config.block_interval_s:g} s"
@@ -101,7 +103,8 @@ class Renderer:
             self._highest_se = self._highest_se or max(float(np.ceil(score.baseline_se.max())), 1)
             self._ues.set_array(score.se)
             self._handing_over.set_offsets(ues_m[score.clusters_changed > 0])
-            title += f"     mean SE {score.se.mean():.2f} bit/s/Hz"
+            mean_se = mean_of_present(score.se, simulator.info.get("present"))
+            title += f"     mean SE {mean_se:.2f} bit/s/Hz"
         self._ues.set_clim(0, self._highest_se or 1)
         self._axes.set_title(title)
         if self._window_fps:

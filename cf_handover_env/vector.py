@@ -27,7 +27,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         num_envs: The number of worlds. ``reset(seed=s)`` gives world i the seed s + i.
         autoreset_mode: A ``gymnasium.vector.AutoresetMode``, or its value as text.
         threads: Threads that share the work. By default one per core.
-        max_episode_steps: Shortens the episodes, as ``duration_s`` does.
+        max_episode_steps: Truncates the episodes early, as in ``gym.make``.
     """
 
     def __init__(
@@ -49,11 +49,11 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
             raise unknown_name("autoreset_mode", autoreset_mode, _AUTORESET_MODES)
         given, render_mode, settings = checked_arguments(scenario, render_mode, settings)
         scene = load_scene(given, **settings)
+        self.envs = [CFHandoverEnv(scene, render_mode) for _ in range(num_envs)]
         if max_episode_steps is not None:
             require_count("max_episode_steps", max_episode_steps)
-            blocks = min(max_episode_steps, scene.config.n_blocks)
-            scene = load_scene(scene, duration_s=blocks * scene.config.block_interval_s)
-        self.envs = [CFHandoverEnv(scene, render_mode) for _ in range(num_envs)]
+            for env in self.envs:
+                env.most_steps = max_episode_steps
         self.num_envs, self.render_mode = num_envs, render_mode
         self._assignments = Assignments()
         self._seeded_by: np.random.Generator | None = None
@@ -120,8 +120,10 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         """Gymnasium's form: each value comes with a mask of the worlds that have it."""
         shown = [env.simulator.info for env in compress(self.envs, present)]
         infos: dict[str, Any] = {}
-        for name in BlockScore._fields if shown else ():
-            infos[name] = np.zeros((self.num_envs, self.config.n_ues))
+        for name in shown[0] if shown else ():
+            if name not in (*BlockScore._fields, "present"):
+                continue
+            infos[name] = np.zeros((self.num_envs, self.config.n_ues), shown[0][name].dtype)
             infos[name][present], infos[f"_{name}"] = [info[name] for info in shown], present.copy()
         return infos
 

@@ -145,15 +145,24 @@ def score_episode(
         _warn_of_training_seed(players, seed)
     rescorers = [Rescorer(one.simulator, rescore) if rescore else None for one in players]
     totals = np.zeros((len(players), 4, config.n_ues))
+    blocks_present = np.zeros(config.n_ues)
     for number, outcomes in enumerate(play(players)):
+        blocks_present += 1 if (present := outcomes[0].block.present) is None else present
         for (_, score, block, _), total, rescorer in zip(outcomes, totals, rescorers, strict=True):
-            total += score.baseline_se, block.time_left, score.clusters_changed, score.serving_size
+            total += (
+                score.baseline_se,
+                1 - block.time_left,
+                score.clusters_changed,
+                score.serving_size,
+            )
             if rescorer:
                 rescorer.check(number, block, score.baseline_se)
     for policy in policies:
         if unbind := getattr(policy, "unbind", None):
             unbind()
-    means = totals[:, :, None] / config.n_blocks
+    if not blocks_present.all():
+        raise SettingsError(f"UE {blocks_present.argmin()} is never present, so it has no score.")
+    means = totals[:, :, None] / blocks_present
     return [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
 
 
@@ -169,7 +178,8 @@ def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:
 
 
 def _result(config: Config, means: Floats, rescorer: Rescorer | None) -> Result:
-    baseline_se, time_left, clusters_changed, serving_size = means
+    baseline_se, time_lost, clusters_changed, serving_size = means
+    time_left = 1 - time_lost
     if config.floor_episode_se:
         time_left = np.maximum(time_left, 0)
     se, handover_rate = baseline_se * time_left, clusters_changed / config.block_interval_s

@@ -18,6 +18,7 @@ class Rescorer:
         config, episode = simulator.config, simulator.world.episode
         self._model = SeModel(config.replace(se_model="monte-carlo"), simulator.sets.units.starts)
         self._errors: list[Floats] = []
+        self._counts = np.zeros(config.n_ues)
         turns, golden_ratio = np.arange(min(n_samples, config.n_blocks)), (1 + 5**0.5) / 2
         offset = (episode + 1) * golden_ratio % 1
         blocks = ((turns + offset) * config.n_blocks / len(turns)).astype(int)
@@ -29,13 +30,14 @@ class Rescorer:
         """Score block ``number`` again, if it is in the sample."""
         if number in self._blocks:
             moments = self._model.moments(
-                block.sorted_snr, block.serving, block.speed_mps, block.fading_seed
+                block.sorted_snr, block.serving, block.speed_mps, block.fading_seed, block.present
             )
+            self._counts += 1 if block.present is None else block.present
             self._errors.append(
                 baseline_se - self._model.se(moments, block.speed_mps, block.uplink)
             )
 
     @property
     def mean_error(self) -> Floats:
-        """(K,) the environment's baseline SE less Monte Carlo's."""
-        return np.asarray(np.mean(self._errors, axis=0))
+        """(K,) the environment's baseline SE less Monte Carlo's. It is 0 for a UE never sampled."""
+        return np.asarray(np.sum(self._errors, axis=0) / np.maximum(self._counts, 1))

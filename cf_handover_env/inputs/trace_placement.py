@@ -24,8 +24,8 @@ _LARGEST_AREA_M = 1e6
 
 def fit_traces(
     config: Config, square: Square, aps: Points | None
-) -> tuple[Square, int, float, tuple[Integers, Floats, Floats]]:
-    """The square, ``n_ues``, ``duration_s``, and each row's UE, time and position."""
+) -> tuple[Square, int, float, tuple[Integers, Floats, Floats, Mask]]:
+    """The square, ``n_ues``, ``duration_s``, and the rows as ``Walks.from_rows`` takes them."""
     if not isinstance(config.mobility, str):
         raise SettingsError("Both traces and a mobility model would move the UEs. Leave one out.")
     tracks = load_tracks(config)
@@ -36,11 +36,32 @@ def fit_traces(
     inside = inside_area(positions_m, square.area_m)
     if not inside.any():
         raise nothing_inside(tracks.source, "position", tracks.points, square)
-    chosen = _choose_ues(tracks, ue[inside & (times_s < duration_s)], config)
-    kept = np.isin(ue, chosen)
-    ue, times_s = ue[kept], times_s[kept]
-    _warn_of_absence(tracks.source, ue, times_s, inside[kept], duration_s)
-    return square, len(chosen), duration_s, (ue, times_s, positions_m[kept].clip(0, square.area_m))
+    counts = inside & (times_s < duration_s)
+    if config.absent_ues == "silent":
+        counts = _meets_a_block(
+            ue,
+            times_s / config.block_interval_s,
+            inside,
+            round(duration_s / config.block_interval_s),
+        )
+    chosen = _choose_ues(tracks, ue[counts], config)
+    if not (kept := np.isin(ue, chosen)).all():
+        ue, times_s, positions_m, inside = ue[kept], times_s[kept], positions_m[kept], inside[kept]
+    if config.absent_ues != "silent":
+        _warn_of_absence(tracks.source, ue, times_s, inside, duration_s)
+    return (
+        square,
+        len(chosen),
+        duration_s,
+        (ue, times_s, positions_m.clip(0, square.area_m), inside),
+    )
+
+
+def _meets_a_block(ue: Integers, in_blocks: Floats, inside: Mask, n_blocks: int) -> Mask:
+    """The rows at which, or on the leg from which, a block finds the UE in the area."""
+    has_leg = np.append((np.diff(ue) == 0) & inside[1:], False)
+    until = np.where(has_leg, np.roll(in_blocks, -1), in_blocks)
+    return inside & (np.ceil(in_blocks - 1e-10) <= np.minimum(until + 1e-10, n_blocks - 1))
 
 
 def split_at_border(
@@ -187,7 +208,7 @@ def _warn_of_absence(
             source,
             f"{n_partial} of {n_ues} UEs enter late or leave early. They stand at their "
             f"first or last position for {_percent(1 - legs_s.sum() / total_s)} of all UEs' time, "
-            "which is scored too.",
+            "which is scored too. With absent_ues='silent' they would not count then.",
         )
     outside = (legs_s > 0) & ~(inside[:-1] & inside[1:])
     if outside.any():
@@ -195,7 +216,8 @@ def _warn_of_absence(
             source,
             f"{len(np.unique(ue[1:][outside]))} of {n_ues} UEs go outside the area. They "
             f"are held at its border for {_percent(legs_s[outside].sum() / total_s)} of all UEs' "
-            "time, which is scored too. Raise area_m or move its centre to avoid that.",
+            "time, which is scored too. Raise area_m, move its centre, or set "
+            "absent_ues='silent'.",
         )
 
 

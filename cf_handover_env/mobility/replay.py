@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats, Integers
+from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import compiled
 from cf_handover_env.mobility.replay_walks import Walks
 from cf_handover_env.protocols import Motion
@@ -35,6 +35,19 @@ class Replay:
         time_s, walks = self._blocks * self._block_interval_s, self.walks
         recorded = walks.starts, walks.times_s, walks.positions_m, walks.odometer_m
         return Motion(*_follow(time_s, self._rows, self._odometer_m, *recorded))
+
+    @property
+    def present(self) -> Mask:
+        """Which UEs are between their first and their last position now, and inside the area."""
+        walks, row = self.walks, self._rows
+        goal, time_s = (
+            np.minimum(row + 1, walks.starts[1:] - 1),
+            self._blocks * self._block_interval_s,
+        )
+        since_s, until_s = time_s - walks.times_s[row], walks.times_s[goal] - time_s
+        at_row, at_goal = abs(since_s) <= _ROUNDING_S, abs(until_s) <= _ROUNDING_S
+        on_leg = (since_s > 0) & (until_s > 0) & walks.inside[row] & walks.inside[goal]
+        return np.asarray(on_leg | (at_row & walks.inside[row]) | (at_goal & walks.inside[goal]))
 
 
 @compiled

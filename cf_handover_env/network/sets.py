@@ -18,6 +18,7 @@ class ServingSets:
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
+        arrived: (K,) the UEs that have just come, or None if UEs never come and go.
         last_change: Per UE: the clusters added or dropped, the APs held, the share of time left.
     """
 
@@ -25,14 +26,36 @@ class ServingSets:
         self.world, self.single_aps, config = world, single_aps, world.config
         self.units: Clusters = world.clusters.split() if single_aps else world.clusters
         self.delay_s: float = config.cluster_delay_s + world.clusters.mean_size * config.ap_delay_s
-        self.offer(first_clusters)
+        self._take_candidates(first_clusters)
+        self.arrived: Mask | None = self.world.present
         self.serving: Mask = self.candidate.copy()
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
     def offer(self, clusters: Mask) -> None:
-        """Make these (K, C) clusters the candidates of the world's current block."""
+        """Make these (K, C) clusters the candidates of the world's current block.
+
+        A UE that has come gets its set for free, and one that has gone loses it for free.
+        """
+        before = self._present
+        self._take_candidates(clusters)
+        if before is not None and self._present is not None:
+            self.arrived = arrived = self._present & ~before
+            self.serving = np.where((self._present & before)[:, None], self.serving, self.candidate)
+            self.previous_snr[arrived] = (self.unit_snr * self.serving)[arrived].sum(1, float)
+
+    def held_clusters(self) -> Mask:
+        """What a selector builds on. To it, an absent UE seems to hold what it was last offered."""
+        held = self.clusters_of(self.serving)
+        return (
+            held if self._present is None else np.where(self._present[:, None], held, self._offered)
+        )
+
+    def _take_candidates(self, clusters: Mask) -> None:
         self.unit_snr: Floats = self.world.cluster_snr
-        self.candidate: Mask = checked_output("candidates", clusters, self.unit_snr.shape, bool)
+        self._offered: Mask = checked_output("candidates", clusters, self.unit_snr.shape, bool)
+        self.candidate, self._present = self._offered, self.world.present
+        if self._present is not None:
+            self.candidate = self.candidate & self._present[:, None]
         if self.single_aps:
             self.unit_snr = self.world.sorted_snr
             self.candidate = np.repeat(self.candidate, self.world.clusters.sizes, axis=1)
@@ -46,7 +69,8 @@ class ServingSets:
         if not self.single_aps:
             raise SettingsError("An action that calls sets.serve needs picks_aps = True.")
         aps = checked_output("action", aps, self.serving.shape, bool)
-        self._change(np.ones(len(aps), bool), aps.take(self.units.ap_order, axis=1))
+        served = np.ones(len(aps), bool) if self._present is None else self._present
+        self._change(served, aps.take(self.units.ap_order, axis=1))
 
     def clusters_of(self, chosen: Mask) -> Mask:
         """The (K, C) clusters that take part in a mask of units, as a new array."""

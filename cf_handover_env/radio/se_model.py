@@ -27,15 +27,31 @@ class SeModel:
         self._pilots = np.arange(config.n_ues) % n_pilots if pilots is None else pilots
         self._speeds_key = b""
 
-    def moments(self, sorted_snr: Floats, serving: Mask, speed_mps: Floats, seed: Any) -> Moments:
-        """For (K, M) linear SNRs in the units' order, the serving units, and the fading's seed."""
+    def moments(
+        self,
+        sorted_snr: Floats,
+        serving: Mask,
+        speed_mps: Floats,
+        seed: Any,
+        present: Mask | None = None,
+    ) -> Moments:
+        """For (K, M) linear SNRs in the units' order, the serving units, and the fading's seed.
+
+        UEs that are not ``present`` get zeros. The others take the pilots as if they were alone.
+        """
+        if present is not None:
+            n_ues, pairs = len(present), np.ix_(present, present)
+            signal, (fresh, aged) = np.zeros(n_ues, "f4"), np.zeros((2, n_ues, n_ues), "f4")
+            if present.any():
+                links = sorted_snr[present], serving[present], speed_mps[present]
+                signal[present], fresh[pairs], aged[pairs] = self.moments(*links, seed)
+            return Moments(signal, fresh, aged)
         config, gain, stale = self._config, pilot_gain(self._config), self._at(speed_mps)[1]
         if config.se_model == "analytic":
             return analytic_moments(sorted_snr, self._starts, serving, gain, stale=stale)
         aps, rng = np.repeat(serving, np.diff(self._starts), axis=1), np.random.default_rng(seed)
-        return sampled_moments(
-            sorted_snr, aps, self._pilots, gain, config.fading_samples, rng, stale
-        )
+        pilots = self._pilots[: len(aps)]
+        return sampled_moments(sorted_snr, aps, pilots, gain, config.fading_samples, rng, stale)
 
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""
@@ -56,7 +72,7 @@ class SeModel:
     def _at(self, speed_mps: Floats) -> tuple[Aging, Floats]:
         """Speeds seldom change."""
         if (key := speed_mps.tobytes()) != self._speeds_key:
-            stale = lost_since_pilot(speed_mps, self._pilots, self._config)
+            stale = lost_since_pilot(speed_mps, self._pilots[: len(speed_mps)], self._config)
             self._speeds_key, self._aging = key, (aging_at(speed_mps, self._config), stale)
         return self._aging
 

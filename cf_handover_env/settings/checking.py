@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.settings.frozen_array import LargeArray
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -41,5 +42,7 @@ def plain_value(value: Any) -> Any:
         return value
     if isinstance(value, tuple | list):
         return [plain_value(item) for item in value]
+    if isinstance(value, LargeArray):
+        return repr(value)
     named = value if hasattr(value, "__qualname__") else type(value)
     return f"<{named.__module__}.{named.__qualname__}>"

@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, mo
 from cf_handover_env.settings.assumptions import ASSUMPTIONS
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
+from cf_handover_env.settings.frozen_array import frozen
 
 MAX_LINKS = 50_000_000
 MAX_UES = 5_000
@@ -238,9 +239,7 @@ class Config(BaseModel):
             raise ValueError("it must be the path of a file")
         if isinstance(value, os.PathLike):
             return os.fspath(value)
-        if isinstance(value, np.ndarray | list):
-            return _nested_tuples(value.tolist() if isinstance(value, np.ndarray) else value)
-        return value
+        return frozen(value) if isinstance(value, np.ndarray | list) else value
 
     @field_validator("ap_crs", "trace_crs", "map_crs", mode="before")
     @classmethod
@@ -334,9 +333,3 @@ class Config(BaseModel):
 def names_with(role: Role) -> list[str]:
     """The settings that have declared this role."""
     return [key for key, declared in declarations(Config).items() if role in declared.roles]
-
-
-def _nested_tuples(value: Any) -> Any:
-    if isinstance(value, list | tuple | np.ndarray):
-        return tuple(_nested_tuples(item) for item in value)
-    return value

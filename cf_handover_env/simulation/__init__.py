@@ -6,9 +6,11 @@ from cf_handover_env.simulation.observation import (
     Column,
     checked_features,
     observation_space,
+    present_in,
 )
-from cf_handover_env.simulation.reward import less_ap_cost
+from cf_handover_env.simulation.reward import less_ap_cost, mean_of_present
 from cf_handover_env.simulation.scene import Scenario, Scene, load_scene, prepare_scene
 from cf_handover_env.simulation.simulator import Block, BlockScore, Outcome, Simulator, build_rules
 from cf_handover_env.simulation.step import step
+from cf_handover_env.simulation.summary import understood
 from cf_handover_env.simulation.world import World

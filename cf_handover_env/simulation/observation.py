@@ -104,6 +104,11 @@ def observation_space(config: Config) -> Box:
     return Box(low.ravel(), high.ravel()) if config.observation == "flat" else Box(low, high)
 
 
+def present_in(rows: Floats) -> Mask:
+    """Which rows show a UE. An absent one's is all 0, which no real one can be."""
+    return np.asarray(rows.any(axis=-1))
+
+
 def checked_features(observation: ArrayLike, reader: str) -> Floats:
     """One ``features`` observation or a batch of them, or an error that names the ``reader``."""
     rows = np.asarray(observation, dtype=f32)
@@ -130,7 +135,13 @@ class Observer:
         world, sets = self._world, self._sets
         masks = sets.serving, sets.candidate
         if self._config.observation == "snr":
-            return np.stack([world.snr_db / 10, *map(sets.units.to_aps, masks)], dtype=f32)
+            links = np.stack([world.snr_db / 10, *map(sets.units.to_aps, masks)], dtype=f32)
+            if world.present is not None:
+                links[0, ~world.present] = -SNR_LIMIT_DB / 10
+            return links
+        if sets.arrived is not None and sets.arrived.any():  # Nothing is known of their past.
+            by_ue = self._smoothed_log2.reshape(2, *sets.unit_snr.shape)
+            by_ue[:, sets.arrived] = np.log2(sets.unit_snr[sets.arrived])
         snrs = sets.previous_snr, sets.unit_snr, self._smoothed_log2, self._renewal
         block = world.clusters.count, world.motion.speed_mps, world.is_uplink, sets.delay_s
         rows = _features(*snrs, sets.serving, sets.candidate, sets.units.sizes, *block)
@@ -139,6 +150,8 @@ class Observer:
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
             rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
         self._coverage.fill(rows, _FIRST_COVER, world.motion.positions_m, *masks)
+        if world.present is not None:
+            rows[~world.present] = 0
         return rows.ravel() if self._config.observation == "flat" else rows
 
 

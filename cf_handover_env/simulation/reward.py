@@ -66,8 +66,14 @@ class _StopAtEnvironments(dict[int, Any]):
         super().__setitem__(key, value)
 
 
+def mean_of_present(values: Floats, present: Any) -> float:
+    """The mean over the UEs that are there. It is 0 if nobody is."""
+    counted = (values if present is None else values[present]).tolist()
+    return math.fsum(counted) / max(len(counted), 1)
+
+
 def _mean_se(info: Mapping[str, Floats]) -> float:
-    return math.fsum(info["se"].tolist()) / len(info["se"])
+    return mean_of_present(info["se"], info.get("present"))
 
 
 class _ProportionalFair:
@@ -78,12 +84,14 @@ class _ProportionalFair:
 
     def __init__(self, config: Config) -> None:
         self._total_se = np.zeros(config.n_ues)
-        self._blocks = 0
+        self._blocks = np.zeros(config.n_ues)
         # Handovers can make a running mean zero or negative.
         self._lowest_mean_se = config.outage_se
 
     def __call__(self, info: Mapping[str, Floats]) -> float:
-        weights = 1 / np.maximum(self._total_se / max(self._blocks, 1), self._lowest_mean_se)
+        present = info.get("present", True)
+        mean_se = self._total_se / np.maximum(self._blocks, 1)
+        weights = present / np.maximum(mean_se, self._lowest_mean_se)
         self._total_se += info["se"]
-        self._blocks += 1
-        return float(weights @ info["se"] / weights.sum())
+        self._blocks += present
+        return float(weights @ info["se"] / (weights.sum() or 1))

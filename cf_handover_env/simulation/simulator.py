@@ -9,7 +9,7 @@ from cf_handover_env.radio import Moments, SeModel
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.actions import ACTIONS
 from cf_handover_env.simulation.observation import Observer
-from cf_handover_env.simulation.reward import Reward, build_reward, less_ap_cost
+from cf_handover_env.simulation.reward import Reward, build_reward, less_ap_cost, mean_of_present
 from cf_handover_env.simulation.world import World
 
 
@@ -34,6 +34,7 @@ class Block(NamedTuple):
     speed_mps: Floats
     uplink: bool
     fading_seed: tuple[int, ...]
+    present: Mask | None
     clusters_changed: Floats
     serving_size: Floats
     time_left: Floats
@@ -67,7 +68,7 @@ class Simulator:
         self.se_model = SeModel(config, self.sets.units.starts)
         self.outcome: Outcome | None = None
         sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
-        self.info = BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes)._asdict()
+        self.info = _info(BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes), world.present)
         self._observer = Observer(world, self.sets, config) if observes else None
         if self._observer:
             self.observation = self._observer.observe()
@@ -76,28 +77,34 @@ class Simulator:
         """Carry out a checked action, on the channel that was observed."""
         world, sets = self.world, self.sets
         self.action.apply(action, sets)
-        channel = world.motion.speed_mps, world.is_uplink, world.fading_seed
+        channel = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
         return Block(world.sorted_snr, sets.serving, *channel, *sets.last_change)
 
     def moments(self, block: Block) -> Moments:
         """The costly part of the score. It changes nothing, so any thread may run it."""
         return self.se_model.moments(
-            block.sorted_snr, block.serving, block.speed_mps, block.fading_seed
+            block.sorted_snr, block.serving, block.speed_mps, block.fading_seed, block.present
         )
 
     def score(self, block: Block, moments: Moments) -> Outcome:
         """What the block gives each UE, and the reward."""
         se = self.se_model.se(moments, block.speed_mps, block.uplink)
         score = BlockScore(se * block.time_left, se, block.clusters_changed, block.serving_size)
-        self.info = score._asdict()
+        self.info = _info(score, block.present)
         reward = self._reward(self.info)
         if self.config.ap_cost:
-            reward = less_ap_cost(reward, score.serving_size.mean(), self.config)
+            reward = less_ap_cost(
+                reward, mean_of_present(score.serving_size, block.present), self.config
+            )
         self.outcome = Outcome(float(reward), score, block, moments)
         return self.outcome
 
     def observe(self) -> None:
         """Renew the candidate sets and the observation, after the world has advanced."""
-        self.sets.offer(self.selector.propose(self.world, self.sets.clusters_of(self.sets.serving)))
+        self.sets.offer(self.selector.propose(self.world, self.sets.held_clusters()))
         if self._observer:
             self.observation = self._observer.observe()
+
+
+def _info(score: BlockScore, present: Mask | None) -> dict[str, Any]:
+    return score._asdict() if present is None else score._asdict() | {"present": present.copy()}

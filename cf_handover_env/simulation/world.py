@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, PathLoss, checked_output
@@ -31,6 +31,7 @@ class World:
         ap_positions_m: (M, 2).
         clusters: The APs' CPU clusters.
         motion: The UEs' positions and speeds.
+        present: (K,) the UEs that are there under ``absent_ues="silent"``, else None.
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
         cluster_snr: (K, C) linear SNR summed over each cluster.
@@ -93,6 +94,9 @@ class World:
 
     def _checked(self, motion: Motion, walked_m: Floats | None) -> Motion:
         n_ues = self.config.n_ues
+        self.present: Mask | None = None
+        if self.config.absent_ues == "silent" and hasattr(self._mobility, "present"):
+            self.present = checked_output("mobility", self._mobility.present, (n_ues,), bool).copy()
         # Copied, since a model may go on to change its own array.
         positions_m = checked_output("mobility", motion.positions_m, (n_ues, 2), float).copy()
         if walked_m is None:

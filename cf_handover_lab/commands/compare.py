@@ -43,6 +43,7 @@ def compare(
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
     scene = scene_to_score(scenario, options.parse_settings(assignments), rescore)
+    options.tell_understood(scene)
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
     reference = choose_reference(comparison.entrants, reference)
     name, config = Path(scenario).stem, scene.config

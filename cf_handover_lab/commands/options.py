@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from cf_handover_env import SettingsError
+from cf_handover_env.simulation import Scene, understood
 
 ScenarioOption = Annotated[
     str, typer.Option("--scenario", help="A name from `cf-handover scenarios`, or a TOML file.")
@@ -43,3 +44,9 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
         except tomllib.TOMLDecodeError:
             settings[key] = text
     return settings
+
+
+def tell_understood(*scenes: Scene) -> None:
+    """Print what was made of the user's files, before any long work."""
+    for line in dict.fromkeys(filter(None, map(understood, scenes))):
+        print(line, flush=True)

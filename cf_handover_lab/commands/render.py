@@ -44,6 +44,7 @@ def render(
     if path.exists() and not overwrite:
         raise SettingsError(f"{path} exists. Choose another --out, or add --overwrite.")
     scene = load_scene(scenario, **options.parse_settings(assignments))
+    options.tell_understood(scene)
     if policy is None:
         from cf_handover_lab.figures import layout_figure  # Loads matplotlib.
 

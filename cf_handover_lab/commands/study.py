@@ -42,6 +42,7 @@ def study(
     plan = Plan(episodes, seed, _parse_maps(maps or []), settings, sweeps)
     for name, reason in plan.skipped.items():
         print(f"Skipping {name}: {reason}")
+    options.tell_understood(*(plan.comparisons[name].scene for name in plan.titles))
     folder = out or default_folder("study", describe_study(plan))
     with open_runner(workers, scheduler) as runner:
         claims = run_study(plan, folder, runner)

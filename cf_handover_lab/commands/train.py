@@ -40,6 +40,7 @@ def train(
     chosen = {"agent": agent, "algorithm": algorithm.lower(), "seed": seed}
     names = [name.strip() for name in scenario.split(",")]
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
+    options.tell_understood(*scenes)
     folder = out or training_folder(scenes, settings)
     print(f"To watch: tensorboard --logdir {folder}", flush=True)
     try:

@@ -272,3 +272,10 @@ def test_a_printed_scenario_loads_as_the_same_settings(run, scenario):
     Path("mine.toml").write_text("n_ues = 3\ncenter = [1, 2]\nshadowing_decorrelation_m = inf")
     Path("printed.toml").write_text(run("scenarios", scenario), encoding="utf-8")
     assert load_config("printed.toml").to_plain() == load_config(scenario).to_plain()
+
+
+def test_a_command_says_what_it_made_of_a_file(run):
+    Path("walks.csv").write_text("id,time,x,y\na,0,0,0\na,10,30,40\nb,0,5,5\nb,10,55,5\n")
+    options = "--set", "traces=walks.csv", "--set", "n_aps=9", "--workers", 1, "--episodes", 1
+    line = "From walks.csv: 2 UEs for 10 s at a median speed of 5 m/s, and 9 APs, in a 55 m square."
+    assert line in run("compare", "--policies", "never", *options)
