@@ -37,8 +37,8 @@ class RowNetwork(nn.Module):
     def forward(self, values: Tensor) -> Tensor:
         for layer in self._layers[:-1]:
             values = layer(values).tanh_()
-        values = self._layers[-1](values)
-        return values[..., 0]
+        outputs: Tensor = self._layers[-1](values)
+        return outputs[..., 0]
 
     def in_numpy(self, values: Floats) -> Floats:
         """``forward`` without gradients. For a single step, torch's overhead exceeds the work."""
