@@ -9,4 +9,4 @@ from cf_handover_env.files.storage import (
     write_json,
     write_text,
 )
-from cf_handover_env.files.text import read_chunks, read_text
+from cf_handover_env.files.text import read_chunks, read_text, text_limit_bytes

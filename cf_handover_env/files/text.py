@@ -21,6 +21,11 @@ _BYTE_ORDER_MARKS = {
 }
 
 
+def text_limit_bytes() -> int:
+    """The most that is held in memory of one file."""
+    return MAX_TEXT_BYTES
+
+
 def read_chunks(path: Path, limit_bytes: int) -> Iterator[bytes]:
     """A file's content, unpacked if it is gzip or bzip2, and refused past ``limit_bytes``."""
     try:

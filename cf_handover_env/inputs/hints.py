@@ -2,9 +2,33 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal, Self
 
+from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.settings import Config
+
+METRES_PER_UNIT = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
+    **{"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048},
+}
+SECONDS_PER_UNIT = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "utc"), 1.0),
+    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+    **dict.fromkeys(("h", "hours"), 3600.0),
+    "days": 86_400.0,
+}
+_TABLE_ROLES = ("x", "y", "lat", "lon", "sheet")
+_ROLES = {
+    "ap": (*_TABLE_ROLES, "variable"),
+    "trace": ("id", "time", "date", "frame", *_TABLE_ROLES),
+}
+_AP_UNITS = {"position": (*METRES_PER_UNIT, "deg")}
+_TIME_UNITS = {"time": (*SECONDS_PER_UNIT, "hhmmss", "s_of_day"), "date": ("dmy", "mdy", "ymd")}
+_UNITS = {"ap": _AP_UNITS, "trace": _AP_UNITS | _TIME_UNITS}
 
 
 @dataclass(frozen=True)
@@ -16,6 +40,19 @@ class Hints:
     units: Mapping[str, str] = field(default_factory=dict)
     crs: str | None = None
 
+    def __post_init__(self) -> None:
+        roles, units = _ROLES[self.prefix], _UNITS[self.prefix]
+        for role in self.columns:
+            if role not in roles:
+                raise unknown_name(f"{self.prefix}_columns role", role, roles)
+        for quantity, unit in self.units.items():
+            if quantity not in units:
+                raise unknown_name(f"{self.prefix}_units quantity", quantity, units)
+            if unit not in units[quantity]:
+                raise unknown_name(f"{self.prefix}_units unit of {quantity}", unit, units[quantity])
+        if self.columns.keys() & {"x", "y"} and self.columns.keys() & {"lat", "lon"}:
+            raise SettingsError(f"{self.prefix}_columns takes x and y, or lat and lon, not both.")
+
     @classmethod
     def of(cls, config: Config, prefix: Literal["ap", "trace"]) -> Self:
         """Those for the AP list, or for the traces."""
@@ -23,3 +60,14 @@ class Hints:
             getattr(config, f"{prefix}_{k}") for k in ("columns", "units", "crs")
         )
         return cls(prefix, dict(columns), dict(units), crs)
+
+    def refuse(self, source: Path | str, reason: str, *parts: str) -> None:
+        """Refuse what cannot apply: ``columns``, ``units``, ``crs``, or one quantity's unit."""
+        for part in parts:
+            given = self.units.get(part) or getattr(self, part, None)
+            if given:
+                name = f"units={part}" if part in self.units else part
+                raise SettingsError(
+                    f"{self.prefix}_{name}={given} cannot apply to {source}: {reason}. "
+                    "Leave it out."
+                )

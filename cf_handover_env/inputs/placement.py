@@ -5,11 +5,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
-from cf_handover_env.errors import InputFileError, SettingsError
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.errors import SettingsError
 from cf_handover_env.inputs.ap_list import read_ap_list
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.positions import Points, looks_like_degrees
+from cf_handover_env.inputs.positions import (
+    Points,
+    could_be_degrees,
+    degrees_or_metres,
+    has_decimals,
+    listed,
+    looks_like_degrees,
+)
 from cf_handover_env.inputs.projection import inside_area, offsets_m
 from cf_handover_env.inputs.traces import warn
 from cf_handover_env.settings import Config
@@ -39,11 +46,16 @@ def read_aps(config: Config) -> Points | None:
 def fit_aps(config: Config, square: Square, points: Points) -> tuple[Square, Floats]:
     """The square, centred on the APs if nothing has placed it yet, and the APs that lie in it."""
     source = config.files.get("aps", "aps")
-    if _aps_may_be_degrees(points, square):
-        problem = "read as metres, all APs lie within 1 m. They look like degrees"
+    if evidence := _signs_of_degrees(points, square):
         if "aps" in config.files:
-            raise InputFileError(f"{source}: {problem}: name the columns lat and lon.")
-        warn(source, f"{problem}, which need a CSV file with the columns lat and lon.")
+            raise degrees_or_metres(source, evidence, "ap")
+        warn(
+            source,
+            f"read as metres, {evidence}. They look like degrees, which need a CSV file with the "
+            "columns lat and lon.",
+        )
+    if config.ap_crs and config.center_m and config.traces is None:
+        warn(source, "ap_crs turns the positions into degrees, so set center and not center_m.")
     if points.in_degrees and square.center is None:
         square = square._replace(center=middle(points))
     positions_m = to_area(points, square)
@@ -57,6 +69,7 @@ def fit_aps(config: Config, square: Square, points: Points) -> tuple[Square, Flo
             f"{(~inside).sum()} of {len(inside)} APs lie outside the area and are left out. Set "
             f"{center_key} and area_m to choose the square.",
         )
+    inside = _without_copies(config, source, points, inside)
     if "n_aps" in config.model_fields_set and config.n_aps != inside.sum():
         raise SettingsError(
             f"n_aps={config.n_aps}, but {source} has {inside.sum()} APs in the area. Leave n_aps "
@@ -96,11 +109,57 @@ def nothing_inside(source: str, thing: str, points: Points, square: Square) -> S
     return SettingsError(f"{problem} around center={square.center}. {remedy}.")
 
 
-def _aps_may_be_degrees(points: Points, square: Square) -> bool:
+def _signs_of_degrees(points: Points, square: Square) -> str:
     """GIS programs head degrees X and Y, and in much of the world those fall inside the area."""
-    if points.in_degrees or not len(points.values) or square.area_m < 10:
-        return False
-    return looks_like_degrees(points.values)
+    if points.in_degrees or points.unit_is_stated or not points.values.any() or square.area_m < 10:
+        return ""
+    if looks_like_degrees(points.values):
+        return "all APs lie within 1 m"
+    known = np.unique(points.values[points.values.any(axis=1)], axis=0)
+    bulk = known[np.abs(known).max(axis=1) <= 180]  # Stray rows, such as -9999, do not count.
+    if len(bulk) < max(2, 0.75 * len(known)) or not could_be_degrees(bulk):
+        return ""
+    spread = np.abs(bulk - np.median(bulk, axis=0)).max(axis=1)
+    if np.median(spread) < 0.25:
+        return "most APs lie within 1 m"
+    if square.center is not None and has_decimals(bulk, 2):
+        for center in (square.center, square.center[::-1]):
+            if np.abs(bulk - center).max(axis=1).min() < 0.1:
+                return f"an AP lies at the very numbers of center={square.center}"
+    extent = np.ptp(bulk, axis=0).max()
+    is_huddle = extent < min(square.area_m / 10, np.abs(bulk).min(axis=0).max())
+    if is_huddle and (has_decimals(bulk, 4) or (has_decimals(bulk, 2) and extent < 10)):
+        return f"the APs fill only {extent:.1f} m of the {square.area_m:g} m square"
+    return ""
+
+
+def _without_copies(config: Config, source: str, points: Points, inside: Mask) -> Mask:
+    """A row that is there twice is one AP. Different rows with one position share a mast."""
+    if points.lines is None or points.is_copy is None:
+        return inside
+    rows, lines = np.flatnonzero(inside), points.lines
+    _, firsts, place = np.unique(
+        points.values[rows], axis=0, return_index=True, return_inverse=True
+    )
+    originals = rows[firsts[place.ravel()]]
+    is_repeat = originals != rows
+    is_copy = points.is_copy[rows]
+    if "n_aps" in config.model_fields_set and config.n_aps == len(rows):
+        is_copy = np.zeros_like(is_repeat)
+    for chosen, outcome in (
+        (is_copy, f"Left out as copies. Set n_aps={len(rows)} to keep them."),
+        (is_repeat & ~is_copy, "Each counts as an AP of its own."),
+    ):
+        if count := chosen.sum():
+            s = "s" * int(count > 1)
+            warn(
+                source,
+                f"{count} repeated position{s}: line{s} {listed(lines[rows[chosen]])} "
+                f"repeat{'s' * (not s)} line{s} {listed(lines[originals[chosen]])}. {outcome}",
+            )
+    kept = inside.copy()
+    kept[rows[is_copy]] = False
+    return kept
 
 
 def _array_of_positions(value: Any) -> Floats:

@@ -1,241 +1,202 @@
-"""Tables as people save them: any separator, titles above the header, decimal commas."""
+"""A table's columns as Arrow arrays, and what their cells mean as numbers and as names."""
 
-import csv
-import io
-import math
-import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any, Self
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import InputFileError
+from cf_handover_env.inputs.arrow import pa, pc
 
-_SEPARATORS = (",", ";", "\t", "|", " ")
-_HEADER_WITHIN_ROWS = 200
-_UNIT = re.compile(r"[(\[](.*?)[)\]]")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_PLAIN = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
+_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Thousands are only taken as such where nothing else can be meant: 1.234,5 or 1,234,567.
 _GROUPED = {
-    ".": re.compile(r"[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})"),
-    ",": re.compile(r"[+-]?\d{1,3}((\.\d{3})+,\d+|(\.\d{3}){2,})"),
+    ".": r"^[+-]?\d{1,3}((,\d{3})+\.\d+|(,\d{3}){2,})$",
+    ",": r"^[+-]?\d{1,3}((\.\d{3})+,\d+|(\.\d{3}){2,})$",
 }
-_THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(\D|$))")
-_TOTAL = re.compile(r"((grand )?totals?|sum|summe|gesamt|average|mean|mittelwert):?", re.IGNORECASE)
+_THOUSANDS_OR_DECIMALS = r"^[+-]?[1-9]\d{0,2}[.,]\d{3}$"
+_NO_VALUE = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 
 
 @dataclass(frozen=True)
 class Table:
-    """The recognised columns of a file, by role, as text."""
+    """The recognised columns of a file, by role.
+
+    Attributes:
+        path: The file, for messages.
+        cells: Chunked arrays of text or, from Parquet, of whatever type was stored.
+        headings: As the file spells them.
+        lines: Each row's line in the file.
+        separator: What stands between the cells. Empty for a workbook or Parquet, whose lines
+            are called rows.
+        comments: The lines at the top that begin with ``#``.
+    """
 
     path: Path
-    cells: dict[str, list[str]]
+    cells: dict[str, Any]
     headings: dict[str, str]
-    lines: list[int]
-    separator: str
+    lines: Integers
+    separator: str = ""
+    comments: str = ""
+
+    @property
+    def row_word(self) -> str:
+        """What messages call a row."""
+        return "line" if self.separator else "row"
 
     def error(self, row: int, problem: str) -> InputFileError:
         """The error for a problem in data row ``row``."""
-        return InputFileError(f"{self.path}, line {self.lines[row]}: {problem}")
+        return InputFileError(f"{self.path}, {self.row_word} {self.lines[row]}: {problem}")
 
-    def unit(self, role: str) -> str:
-        """The unit in brackets in a column's heading, or an empty string."""
-        found = _UNIT.search(self.headings[role])
-        return found[1].strip().lower() if found else ""
+    def where(self, kept: Mask) -> Self:
+        """The rows that are ``kept``."""
+        if kept.all():
+            return self
+        cells = {role: column.filter(pa.array(kept)) for role, column in self.cells.items()}
+        return replace(self, cells=cells, lines=self.lines[kept])
 
-    def numbers(self, *roles: str) -> Floats:
-        """The given columns as finite numbers, shape (rows, roles)."""
-        columns = [_tidy_column(self.cells[role]) for role in roles]
-        decimal = self._decimal_mark(columns)
+    def text(self, role: str) -> Any:
+        """A column as text."""
+        column = self.cells[role]
+        if pa.types.is_timestamp(column.type) and column.type.tz:
+            column = column.cast(pa.timestamp(column.type.unit))  # All in UTC.
+        return column if column.type == pa.string() else column.cast(pa.string()).fill_null("")
+
+    def first(self, role: str) -> str:
+        """The text of a column's first cell."""
+        return str(replace(self, cells={role: self.cells[role][:1]}).text(role)[0])
+
+    def labels(self, role: str) -> Any:
+        """A column as strings, of which the equal ones are one object."""
+        coded = self.text(role).dictionary_encode().combine_chunks()
+        return np.array(coded.dictionary.to_pylist(), dtype=object)[np.asarray(coded.indices)]
+
+    def lacks(self, *roles: str) -> Mask:
+        """The rows in which none of these columns has a value."""
+        lacking = np.ones(len(self.lines), dtype=bool)
+        for column in (self.cells[role] for role in roles):
+            if column.type == pa.string():
+                empty = [pc.is_in(pc.ascii_lower(c), pa.array(_NO_VALUE)) for c in column.chunks]
+                lacking &= pa.chunked_array(empty, pa.bool_()).to_numpy()
+            else:
+                lacking &= pc.is_null(column, nan_is_null=True).to_numpy()
+        return lacking
+
+    def copies(self) -> Mask:
+        """The rows that equal an earlier one in every column."""
+        rows = pc.binary_join_element_wise(*map(self.text, self.cells), "\0")
+        codes = np.asarray(rows.dictionary_encode().combine_chunks().indices)
+        # Each new row gets the next code.
+        return np.asarray(np.diff(np.maximum.accumulate(codes), prepend=-1) == 0)
+
+    def stacked(self, layers: dict[str, dict[str, str]]) -> Self:
+        """The rows of several kinds of UE, whose layers say which column holds which role."""
+        chunks: dict[str, list[Any]] = {}
+        lines = []
+        for kind, layer in layers.items():
+            part = replace(self, cells={role: self.cells[at] for role, at in layer.items()})
+            part = part.where(~part.lacks("id", "x", "y"))
+            texts = {role: part.text(role) for role in layer}
+            texts["id"] = pc.binary_join_element_wise(kind, texts["id"], " ")
+            for role, text in texts.items():
+                chunks.setdefault(role, []).extend(text.chunks)
+            lines.append(part.lines)
+        cells = {role: pa.chunked_array(parts, pa.string()) for role, parts in chunks.items()}
+        headings = {
+            role: " or ".join(
+                dict.fromkeys(self.headings[layer[role]] for layer in layers.values())
+            )
+            for role in cells
+        }
+        return replace(self, cells=cells, headings=headings, lines=np.concatenate(lines))
+
+    def numbers(self, *roles: str, evidence: tuple[str, ...] = ()) -> Floats:
+        """Finite numbers, shape (rows, roles). ``evidence`` may show what 1.250 means here."""
+        decimal = self._decimal_mark((*evidence, *roles))
         values = np.empty((len(self.lines), len(roles)))
-        for index, column in enumerate(columns):
-            values[:, index] = _parse_plain_column(column, decimal)
-            if np.isfinite(values[:, index]).all():
-                continue
-            for row, text in enumerate(column):
-                values[row, index] = _parse_number(text, decimal)
-                if not math.isfinite(values[row, index]):
-                    found = f"holds {text[:40]!r}" if text else "is empty"
-                    raise self.error(
-                        row,
-                        f"column {self.headings[roles[index]]!r} {found}, where a number like "
-                        f"12{decimal}5 belongs. Mend the cell or remove the row.",
-                    )
+        for index, role in enumerate(roles):
+            start = 0
+            for chunk in self.cells[role].chunks:
+                values[start : start + len(chunk), index] = _as_numbers(chunk, decimal)
+                start += len(chunk)
+            for row in np.flatnonzero(~np.isfinite(values[:, index]))[:1].tolist():
+                text = str(self.text(role)[row])
+                raise self.error(
+                    row,
+                    f"column {self.headings[role]!r} "
+                    f"{f'holds {text[:40]!r}' if text else 'is empty'}, where a number like "
+                    f"12{decimal}5 belongs. Mend the cell or remove the row.",
+                )
         return values
 
-    def _decimal_mark(self, columns: list[list[str]]) -> str:
-        unsure = None
-        for column in columns:
-            for row, text in enumerate(column):
-                if _THOUSANDS_OR_DECIMALS.fullmatch(text):
-                    unsure = unsure or ((row, text) if "," in text else None)
-                elif _GROUPED["."].fullmatch(text) or (_NUMBER.fullmatch(text) and "." in text):
-                    return "."
-                elif "," in text:
-                    return ","
-        if unsure and self.separator != ";":
-            raise self.error(
-                unsure[0],
-                f"{unsure[1]!r} may have a decimal comma or a thousands separator. Save the "
-                "numbers with a decimal point and without thousands separators.",
-            )
-        if not unsure and self.separator == ";":
-            self._refuse_dotted_thousands(columns)
-        return "," if unsure else "."
-
-    def _refuse_dotted_thousands(self, columns: list[list[str]]) -> None:
-        """Where semicolons separate cells, 1.250 beside 300 may well be 1250."""
-        cells = [cell for column in columns for cell in enumerate(column)]
-        dotted = [(row, text) for row, text in cells if _THOUSANDS_OR_DECIMALS.fullmatch(text)]
-        if dotted and len(dotted) < len(cells):
-            row, text = dotted[0]
+    def _decimal_mark(self, roles: tuple[str, ...]) -> str:
+        """That of the first cell which can be read in one way only."""
+        unsure: dict[str, tuple[int, str]] = {}
+        has_others = False
+        for column in (self.cells[role] for role in roles if self.cells[role].type == pa.string()):
+            start = 0
+            for cells in map(_tidied, column.chunks):
+                either = _matching(cells, _THOUSANDS_OR_DECIMALS)
+                comma, dot = _matching(cells, ","), _matching(cells, r"\.")
+                point = dot & _matching(cells, _NUMBER) | _matching(cells, _GROUPED["."])
+                for row in np.flatnonzero((point | comma) & ~either)[:1]:
+                    return "." if point[row] else ","
+                for mark, has_it in ((",", comma), (".", dot)):
+                    for row in np.flatnonzero(either & has_it)[:1]:
+                        unsure.setdefault(mark, (start + int(row), str(cells[row])))
+                has_others |= not either.all()
+                start += len(cells)
+        # Where semicolons separate cells, 1.250 beside 300 may well be 1250.
+        mark = "," if "," in unsure else "."
+        if (
+            mark in unsure
+            and (self.separator == ";") == (mark == ".")
+            and (has_others or mark == ",")
+        ):
+            row, text = unsure[mark]
             raise self.error(
                 row,
-                f"{text!r} may have a decimal point or a thousands separator. Save the numbers "
-                "without thousands separators, and with commas between the cells.",
+                f"{text!r} may have a decimal {'comma' if mark == ',' else 'point'} or a thousands "
+                "separator. Save the numbers with a decimal point, without thousands separators, "
+                "and with commas between the cells.",
             )
+        return mark
 
 
-def parse_table(
-    path: Path,
-    text: str,
-    names: Mapping[str, Collection[str]],
-    is_complete: Callable[[Collection[str]], bool],
-    needs: str,
-) -> Table:
-    """Find the header in ``text`` and collect the columns that it names.
-
-    ``names`` gives each role's usual headings, best first, in lower-case letters and digits.
-    The header is the first row whose roles satisfy ``is_complete``; ``needs`` says that in words.
-    """
-    for separator in _SEPARATORS:
-        rows = _rows(path, text, separator)
-        for _, (line, header) in zip(range(_HEADER_WITHIN_ROWS), rows, strict=False):
-            if separator == " " and header[0] == "#":
-                header = header[1:]
-            matches = _match_headings(header, names)
-            if is_complete(matches):
-                for role, found in matches.items():
-                    if len(found) > 1:
-                        raise InputFileError(
-                            f"{path}, line {line}: {len(found)} columns are named "
-                            f"{header[found[0]]!r}. Keep one for the {role}."
-                        )
-                columns = {role: found[0] for role, found in matches.items()}
-                return _collect(path, rows, header, columns, separator)
-    raise InputFileError(f"{path} has no header row with {needs}. Add one above the data.")
+def _matching(cells: Any, pattern: str) -> Mask:
+    return np.asarray(pc.match_substring_regex(cells, pattern))
 
 
-def _rows(path: Path, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    line = 1  # Where the row begins: a quoted cell may run over several lines.
+def _tidied(cells: Any) -> Any:
+    """Without what spreadsheets and typesetting add: ="1", 1 250, −3 and 50.2°."""
+    if not _matching(cells, "[^-+0-9eE.,]").any():
+        return cells
+    cells = pc.replace_substring(pc.utf8_normalize(cells, "NFKC"), "−", "-")
+    cells = pc.utf8_trim(pc.utf8_ltrim(cells, "='"), '"° ')
+    for _ in range(2):  # A match takes the digit with which the next would begin.
+        cells = pc.replace_substring_regex(cells, r"(\d)[ '’](\d{3})\b", r"\1\2")
+    return cells
+
+
+def _as_numbers(cells: Any, decimal: str) -> Floats:
+    """NaN wherever a cell is no number."""
+    if cells.type != pa.string() and not _is_numeric(cells.type):
+        cells = cells.cast(pa.string()).fill_null("")
     try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            if any(cells):
-                yield line, cells
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputFileError(f"{path}, line {line}: {error}. Check its quotation marks.") from None
+        if decimal == "." or cells.type != pa.string():
+            return np.asarray(cells.cast(pa.float64(), safe=False))
+    except pa.ArrowInvalid:
+        pass
+    cells, other = _tidied(cells), "," if decimal == "." else "."
+    if pc.any(pc.match_substring(cells, other)).as_py():
+        grouped = pc.match_substring_regex(cells, _GROUPED[decimal])
+        ungrouped = (pc.replace_substring(cells, other, by) for by in ("", "?"))
+        cells = pc.if_else(grouped, *ungrouped)
+    cells = pc.replace_substring(cells, ",", ".")
+    return np.asarray(pc.if_else(_matching(cells, _NUMBER), cells, "nan").cast(pa.float64()))
 
 
-def _match_headings(
-    header: list[str], names: Mapping[str, Collection[str]]
-) -> dict[str, list[int]]:
-    plain = [
-        re.sub(r"[^a-z0-9]", "", _UNIT.sub("", unicodedata.normalize("NFKD", cell).lower()))
-        for cell in header
-    ]
-    matches = {}
-    for role, usual in names.items():
-        if best := next((name for name in usual if name in plain), None):
-            matches[role] = [index for index, name in enumerate(plain) if name == best]
-    return matches
-
-
-def _collect(
-    path: Path,
-    rows: Iterator[tuple[int, list[str]]],
-    header: list[str],
-    columns: dict[str, int],
-    separator: str,
-) -> Table:
-    cells: dict[str, list[str]] = {role: [] for role in columns}
-    lines: list[int] = []
-    last_row: list[str] = []
-    for line, row in rows:
-        is_comment = row[0].startswith("#") and (separator == " " or not any(row[1:]))
-        if row == header or is_comment:
-            continue
-        if any(_holds_rows(cell, separator, len(header)) for cell in row if "\n" in cell):
-            raise InputFileError(
-                f"{path}, line {line}: a quotation mark is not closed, and takes in the rows "
-                "below. Close it or remove it."
-            )
-        if any(row[len(header) :]):
-            raise InputFileError(
-                f"{path}, line {line}: the row has {len(row)} cells and the header {len(header)}. "
-                f"Name every column, and quote cells that hold a {separator!r}."
-            )
-        if len(row) < len(header) and separator == " ":
-            raise InputFileError(f"{path}, line {line}: a cell is missing. Fill it in.")
-        lines.append(line)
-        last_row = row
-        for role, index in columns.items():
-            cells[role].append(row[index] if index < len(row) else "")
-    if not lines:
-        raise InputFileError(f"{path} has a header but no rows of data.")
-    if total := next(filter(_TOTAL.fullmatch, last_row), None):
-        raise InputFileError(
-            f"{path}, line {lines[-1]}: {total!r} looks like a summary of the rows above. Remove "
-            "the row, or rename it if it is data."
-        )
-    headings = {role: header[index] for role, index in columns.items()}
-    return Table(path, cells, headings, lines, separator)
-
-
-def _holds_rows(cell: str, separator: str, width: int) -> bool:
-    """Whether the later lines of a quoted cell are rows of data, and not a note or an address."""
-    for line in cell.split("\n")[1:]:
-        parts = [part.strip().replace(",", ".") for part in line.split(separator)]
-        if len(parts) >= width and sum(bool(_NUMBER.fullmatch(part)) for part in parts) >= 2:
-            return True
-    return False
-
-
-def _tidy_column(cells: list[str]) -> list[str]:
-    joined = "".join(cells)
-    is_plain = any(pattern.fullmatch(joined) for pattern in _PLAIN.values())
-    return cells if is_plain else [_tidy_number(cell) for cell in cells]
-
-
-def _parse_plain_column(cells: list[str], decimal: str) -> Floats | float:
-    """A whole column at once, or NaN where its cells must be looked at one by one."""
-    if not _PLAIN[decimal].fullmatch("".join(cells)):
-        return math.nan
-    try:
-        return np.array([cell.replace(",", ".") for cell in cells], dtype=float)
-    except ValueError:
-        return math.nan
-
-
-def _tidy_number(cell: str) -> str:
-    if _NUMBER.fullmatch(cell):
-        return cell
-    text = unicodedata.normalize("NFKC", cell).replace("−", "-").lstrip("='").strip('"° ')
-    return _SPACED_THOUSANDS.sub("", text)
-
-
-def _parse_number(text: str, decimal: str) -> float:
-    other = "," if decimal == "." else "."
-    if other in text:
-        if not _GROUPED[decimal].fullmatch(text):
-            return math.nan
-        text = text.replace(other, "")
-    text = text.replace(",", ".")
-    return float(text) if _NUMBER.fullmatch(text) else math.nan
+def _is_numeric(kind: Any) -> bool:
+    return bool(pa.types.is_integer(kind) or pa.types.is_floating(kind))

@@ -47,8 +47,7 @@ def _read(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
             "--fcd-output."
         )
     if vissim.recognises(path, head):
-        _warn_of_unused(path, "a Vissim record", hints, takes_position=False)
-        return vissim.read_vissim(path, read_text(path))
+        return vissim.read_vissim(path, read_text(path), hints)
     if geolife.recognises(head):
         _warn_of_unused(path, "a GeoLife track", hints, takes_position=False)
         return geolife.read_geolife(path)

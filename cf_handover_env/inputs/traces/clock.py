@@ -1,122 +1,180 @@
-"""Dates and times of day, as seconds."""
+"""Dates and times of day, as seconds.
+
+Arrow takes the clock out of every stamp. What is left, the date and the zone, is the same in
+long runs of rows, so that dateutil has few different texts to read.
+"""
 
 import re
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.inputs.traces.tracks import error_at
 
-_DAY_S = 86_400
-_CLOCK = r"(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)\s*(?:([AP])\.?M\.?)?"
-_TIME_OF_DAY = re.compile(rf"(?:(\d{{1,6}})(?::| DAYS?,? ))?{_CLOCK}")
-_DATE_AND_TIME = re.compile(
-    rf"(\d{{1,4}})([-/.]) ?(\d\d?)\2 ?(\d{{1,4}})\.?(?:T|,? +){_CLOCK}\s*"
-    r"(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?"
-)
+DAY_S = 86_400
+Lines = Sequence[int] | Integers
+_CLOCK = r"(?P<h>\d{1,6}):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:[.,]\d+)?)\s*(?:(?P<half>[AP])\.?M\.?)?"
+_TIME_OF_DAY = rf"^(?:(?P<days>\d{{1,6}})(?::| DAYS?,? ))?{_CLOCK}$"
+_DATE_AND_TIME = rf"^(?P<date>[^:]*?[^:\s])(?:T|\s+){_CLOCK}(?P<zone>[^\d:].*)?$"
+_SHORT_DATE = re.compile(r"(?<![\d./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?\d+")
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
+_MAX_DAYS = 20_000
 
 
 def clock_seconds(text: str) -> float | None:
     """The seconds in ``14:30:05.2``, ``2:30:05 PM`` or, with days, ``1:14:30:05``."""
-    found = _TIME_OF_DAY.fullmatch(text.upper())
-    return int(found[1] or 0) * _DAY_S + _seconds(*found.groups()[1:]) if found else None
+    found = re.match(_TIME_OF_DAY, text.upper())
+    if found is None:
+        return None
+    hour = int(found["h"]) % 12 + 12 * (found["half"] == "P") if found["half"] else int(found["h"])
+    minutes = (int(found["days"] or 0) * 24 + hour) * 60 + int(found["m"])
+    return minutes * 60 + float(found["s"].replace(",", "."))
 
 
 def stamps_in_seconds(
-    path: Path, stamps: Sequence[str], lines: Sequence[int], utc: bool = False
+    path: Path, stamps: Any, lines: Lines, utc: bool = False, order: str | None = None
 ) -> Floats:
-    """Times of day, or dates with times. With ``utc``, that is the zone where none is named."""
-    if clock_seconds(stamps[0]) is not None:
-        return _times_of_day(path, stamps, lines)
-    fields = {}
-    for stamp, line in zip(stamps, lines, strict=True):
-        if stamp not in fields:
-            found = _DATE_AND_TIME.fullmatch(stamp.upper())
-            if found is None:
-                raise _no_time(path, line, stamp)
-            fields[stamp] = found, line
-    has_zone = bool(fields[stamps[0]][0][9])
-    for stamp, (found, line) in fields.items():
-        if bool(found[9]) != has_zone and not utc:
-            raise error_at(
-                path,
-                line,
-                f"of {stamp!r} and {stamps[0]!r}, only one names a time zone. Name it in all "
-                "rows or in none.",
+    """Times of day, or dates with times, from a list or a chunked Arrow array of text.
+
+    With ``utc``, that is the zone where none is named. ``order`` is ``dmy``, ``mdy`` or ``ymd``.
+    """
+    from cf_handover_env.inputs.arrow import pa, pc
+
+    if not isinstance(stamps, pa.ChunkedArray):
+        stamps = pa.chunked_array([list(stamps)], pa.string())
+    has_dates = clock_seconds(str(stamps[0])) is None
+    seconds, day = np.empty(len(stamps)), np.zeros(len(stamps), np.int32)
+    days: dict[str, tuple[int, int]] = {}  # Each date with its zone: its index and first row.
+    start = 0
+    for chunk in filter(len, stamps.chunks):
+        chunk, rows = pc.ascii_upper(chunk), slice(start, start + len(chunk))
+        if ":" not in str(chunk[0]):  # 20240531T143005Z
+            chunk = pc.replace_substring_regex(chunk, r"T(\d\d)(\d\d)(\d\d)", r"T\1:\2:\3")
+        parts = pc.extract_regex(chunk, _DATE_AND_TIME if has_dates else _TIME_OF_DAY)
+        for row in np.flatnonzero(np.asarray(parts.is_null()))[:1].tolist():
+            raise _no_time(path, lines[start + row], str(stamps[start + row]))
+        hours, half = _numbers(parts, "h"), parts.field("half")
+        if has_dates and hours.max() > 24:
+            raise _no_time(path, lines[start + int(hours.argmax())], str(chunk[hours.argmax()]))
+        hours = np.where(pc.equal(half, ""), hours, hours % 12 + 12 * np.array(pc.equal(half, "P")))
+        seconds[rows] = hours * 3600 + _numbers(parts, "m") * 60 + _numbers(parts, "s")
+        if has_dates:
+            midnights = pc.binary_join_element_wise(
+                parts.field("date"), parts.field("zone"), " 0:00:00 "
             )
-    seconds = _dated(path, fields)
-    return np.array([seconds[stamp] for stamp in stamps])
-
-
-def _dated(path: Path, fields: dict[str, tuple[re.Match[str], int]]) -> dict[str, float]:
-    """Reads 01/02/2024 both ways, and accepts it where only one fits or both give one walk."""
-    readings, failures = [], []
-    unsure = [stamp for stamp, (found, _) in fields.items() if _has_no_fixed_order(found)]
-    for month_first in (False, True) if unsure else (False,):
-        seconds = []
-        for stamp, (found, line) in fields.items():
-            try:
-                seconds.append(_since_epoch(found, month_first))
-            except ValueError:
-                failures.append((line, stamp))
-                break
+            coded = midnights.dictionary_encode()
+            first_rows = np.unique(coded.indices, return_index=True)[1] + start
+            for text, row in zip(coded.dictionary.to_pylist(), first_rows, strict=True):
+                days.setdefault(text, (len(days), int(row)))
+            if len(days) > _MAX_DAYS:
+                raise _no_time(path, lines[start], str(chunk[0]))
+            known = np.array([days[text][0] for text in coded.dictionary.to_pylist()])
+            day[rows] = known[np.asarray(coded.indices)]
         else:
-            readings.append(np.array(seconds))
-    if not readings:
-        raise _no_time(path, *max(failures))
-    if np.ptp(readings[0] - readings[-1]) > 1:
-        raise error_at(
-            path,
-            fields[unsure[0]][1],
-            f"{unsure[0]!r} may have the day or the month first. Write dates as 2024-05-31.",
-        )
-    return dict(zip(fields, readings[0].tolist(), strict=True))
-
-
-def _has_no_fixed_order(found: re.Match[str]) -> bool:
-    return len(found[1]) <= 2 and found[2] != "."
-
-
-def _since_epoch(found: re.Match[str], month_first: bool) -> float:
-    day, month, year = int(found[1]), int(found[3]), int(found[4])
-    if len(found[1]) > 2:
-        year, day = day, year
-    elif month_first and _has_no_fixed_order(found):
-        day, month = month, day
-    if int(found[5]) > 24:
-        raise ValueError("no hour of a day")
-    zone = found[9] if found[9] and found[9][0] in "+-" else "Z"
-    date = f"{year + 2000 * (year < 100):04}-{month:02}-{day:02}"
-    midnight = datetime.fromisoformat(f"{date}T00:00{zone}")
-    return (midnight - _EPOCH).total_seconds() + _seconds(*found.groups()[4:8])
-
-
-def _times_of_day(path: Path, stamps: Sequence[str], lines: Sequence[int]) -> Floats:
-    seconds = np.array([clock_seconds(stamp) for stamp in stamps], dtype=float)
-    for row in np.flatnonzero(np.isnan(seconds)).tolist():
-        raise _no_time(path, lines[row], stamps[row])
-    if seconds.max() < _DAY_S and np.diff(np.sort(seconds)).max(initial=0) > _DAY_S / 2:
-        row = int(seconds.argmin())
-        raise error_at(
-            path, lines[row], f"{stamps[row]!r} may lie before or after the rest. Add the dates."
-        )
+            seconds[rows] += _numbers(parts, "days") * DAY_S
+        start = rows.stop
+    if has_dates:
+        samples = {text: (lines[row], str(stamps[row])) for text, (_, row) in days.items()}
+        seconds += midnights_s(path, samples, utc, order)[day]
+    else:
+        refuse_hidden_midnight(path, seconds, lines)
     return seconds
 
 
-def _seconds(hours: str, minutes: str, seconds: str, half: str | None) -> float:
-    hour = int(hours) % 12 + 12 * (half == "P") if half else int(hours)
-    return hour * 3600 + int(minutes) * 60 + float(seconds.replace(",", "."))
+def refuse_hidden_midnight(path: Path, seconds: Floats, lines: Lines) -> None:
+    """Times of day with a gap of over 12 hours may as well run through midnight."""
+    if seconds.max() < DAY_S and np.diff(np.sort(seconds)).max(initial=0) > DAY_S / 2:
+        problem = "this time of day may lie before or after the rest. Add the dates."
+        raise error_at(path, lines[int(seconds.argmin())], problem)
 
 
-def _no_time(path: Path, line: int, stamp: str) -> InputFileError:
+def midnights_s(
+    path: Path, days: dict[str, tuple[Any, str]], utc: bool = False, order: str | None = None
+) -> Floats:
+    """When each day begins. ``days`` gives the line and the cell in which each is first seen.
+
+    It reads 01/02/2024 both ways, and accepts it where only one fits or both give one walk.
+    """
+    unsure = [days[day] for day in days if (d := _SHORT_DATE.search(day)) and d[2] != "."]
+    readings, failures = [], []
+    for tried in [order] if order else ["dmy", "mdy"] if unsure else ["dmy"]:
+        reading = [_midnight(day, tried) for day in days]
+        if None in reading:
+            failures.append(list(days.values())[reading.index(None)])
+        else:
+            readings.append([day for day in reading if day is not None])
+    if not readings:
+        raise _no_time(path, *max(failures))
+    zones = [zone or "UTC" * utc for _, zone in readings[0]]
+    for zone, (line, stamp) in zip(zones, days.values(), strict=True):
+        if zone != zones[0]:
+            raise error_at(
+                path,
+                line,
+                f"{stamp!r} and {next(iter(days.values()))[1]!r} do not name the time zone in "
+                "one way. Name it in all rows, as Z or +02:00, or in none.",
+            )
+    seconds = np.array([[day_s for day_s, _ in reading] for reading in readings])
+    if np.ptp(seconds[0] - seconds[-1]) > 1:
+        raise error_at(
+            path,
+            unsure[0][0],
+            f"{unsure[0][1]!r} may have the day or the month first. Set trace_units to "
+            "date=dmy or date=mdy.",
+        )
+    return np.asarray(seconds[0])
+
+
+def _midnight(text: str, order: str) -> tuple[float, str] | None:
+    """Seconds since 2000, and the zone: none, ``UTC`` for any offset, or a name like ``CET``."""
+    from dateutil import parser
+
+    zones = []
+
+    def offset_s(name: str | None, offset: int | None) -> int:
+        zones.append("UTC" if offset is not None else name or "")
+        return offset or 0
+
+    # dateutil takes GMT+2 to lie west of Greenwich, and JavaScript adds the zone's name.
+    text = re.sub(r"(GMT|UTC)(?=[+-])|\(.*\)$", "", text)
+    short = _SHORT_DATE.search(text)
+    is_day_first = bool(short) and order == "dmy"
+    try:
+        first, second = (
+            parser.parse(
+                text,
+                default=default,
+                dayfirst=is_day_first,
+                yearfirst=order == "ymd",
+                tzinfos=offset_s,
+            )
+            for default in (datetime(2000, 1, 1), datetime(2004, 3, 3))
+        )
+        seconds = (first.replace(tzinfo=first.tzinfo or UTC) - _EPOCH).total_seconds()
+    except (ValueError, OverflowError, ArithmeticError):
+        return None
+    # dateutil fills in what is missing, and swaps the day and the month where they do not fit.
+    if first != second or (short and first.month != int(short[1 if order == "mdy" else 3])):
+        return None
+    return seconds, zones[0] if zones else ""
+
+
+def _numbers(parts: Any, name: str) -> Floats:
+    from cf_handover_env.inputs.arrow import pc
+
+    digits = pc.ascii_lpad(pc.replace_substring(parts.field(name), ",", "."), 1, "0")
+    return np.asarray(digits.cast("float64"))
+
+
+def _no_time(path: Path, line: int | np.integer, stamp: str) -> InputFileError:
     return error_at(
         path,
         line,
         f"{stamp[:40]!r} is not a time. Write all times in one way: as 12.5 (seconds), "
-        "14:30:05 or 2024-05-31T14:30:05Z.",
+        "14:30:05, 2024-05-31T14:30:05Z or 31 May 2024 14:30:05.",
     )

@@ -1,145 +1,160 @@
 """A table with one position a row: who, when and where."""
 
-import math
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from cf_handover_env.arrays import Floats
+import numpy as np
+
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.files import read_text
 from cf_handover_env.inputs import positions
-from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.table import Table, parse_table
+from cf_handover_env.inputs.headings import Wanted, plain
+from cf_handover_env.inputs.hints import SECONDS_PER_UNIT, Hints
 from cf_handover_env.inputs.traces import tracks
-from cf_handover_env.inputs.traces.clock import stamps_in_seconds
 from cf_handover_env.inputs.traces.tracks import Tracks
+
+if TYPE_CHECKING:
+    from cf_handover_env.inputs.table import Table
 
 _WALKERS = (
     *("ue", "user", "person", "pedestrian", "ped", "vehicle", "veh", "agent", "node", "track"),
     *("trajectory", "traj", "device", "object"),
 )
-_SECONDS_PER_UNIT = {
-    **dict.fromkeys(("", "s", "sec", "secs", "second", "seconds", "utc"), 1.0),
-    **dict.fromkeys(("ms", "msec", "millis", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "µs", "μs", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-    **dict.fromkeys(("h", "hours"), 3600.0),
-}
 _TIME_HEADINGS = {
     name + unit: unit
     for name in ("time", "t", "timestamp", "datetime", "simtime", "elapsed", "elapsedtime", "zeit")
-    for unit in _SECONDS_PER_UNIT
+    for unit in ("", *SECONDS_PER_UNIT, "hhmmss")
     if unit.isascii()
-}
+} | {"hhmmss": "hhmmss", "secondsofday": "s_of_day"}
+_SUMO_KINDS = ("person", "vehicle")
 _HEADINGS = positions.POSITION_HEADINGS | {
     # A bare "id" comes after "ue" and its like, since beside them it counts the rows.
     "id": (
         *(walker + end for walker in _WALKERS for end in ("id", "no", "index")),
-        *("ue", "user", "id", *_WALKERS, "uid", "pid", "name", "no", "nr"),
+        *("ue", "user", "persid", "id", *_WALKERS, "uid", "pid", "name", "no", "nr"),
     ),
     "time": (*_TIME_HEADINGS, "seconds", "sec", "simsec", "timesteptime", "uhrzeit"),
-    # SUMO's CSV output.
-    **{
-        axis: (*positions.POSITION_HEADINGS[axis], f"vehicle{axis}", f"person{axis}")
-        for axis in "xy"
-    },
     "date": ("date", "datum"),
-    "frame": ("frame", "frameid", "frameno", "framenumber", "frameindex", "step", "timestep"),
+    "frame": ("frame", "frameid", "frameno", "framenumber", "frameindex", "step", "timestep", "fr"),
+    **{f"{kind} {part}": (kind + part,) for kind in _SUMO_KINDS for part in ("id", "x", "y")},
+    "container x": ("containerx",),
 }
 _NEEDS = f"a column time or frame, a column id, and {positions.POSITION_NEEDS}"
-_LATEST_UNIX_TIME_S = 1e11
-_SPREADSHEET_DAYS = range(36_526, 73_051)  # The years 2000 to 2099.
+_UNIT_COMMENT = re.compile(
+    r"^#.*\b(?:units?|coordinates)\b.*?(?<![/\w])(cm|mm|m|(?:centi|milli)?met(?:re|er)s?)\b(?!/)",
+    re.IGNORECASE | re.MULTILINE,
+)
+_FASTEST_DEG_PER_S = 0.002  # About 200 m/s.
+_FASTEST_RUN_MPS = 12.0
 
 
-def read_csv(path: Path, text: str, frame_rate_hz: float | None) -> Tracks:
+def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     """The walks in a table. Frame numbers count only where it has no times."""
-    tracks.refuse_over(path, text.count("\n"), tracks.MAX_POSITIONS, "rows")
-    table = parse_table(path, text, _HEADINGS, _is_complete, _NEEDS)
-    points = positions.points_in(table)
-    if not points.in_degrees and not _names_a_unit(table):
-        _refuse_degrees(table, points.values)
+    from cf_handover_env.inputs.table_files import read_table
+    from cf_handover_env.inputs.traces import time_columns
+
+    table = read_table(path, Wanted(_HEADINGS, _is_complete, _NEEDS, hints, tracks.MAX_POSITIONS))
+    table = positions.with_positions(_one_ue_a_row(table), hints)
+    points = positions.points_in(table, hints, _unit_in_comments(table))
     from_frames = "time" not in table.cells and "frame" in table.cells
-    times_s = _frame_times_s(table, frame_rate_hz) if from_frames else _times_s(table)
-    found = tracks.collect(path, names_in(table), times_s, points, table.lines, from_frames)
-    if "id" not in table.cells:
-        tracks.warn(path, "no column is named id or ue, so all rows are taken as one UE's.")
+    if from_frames:
+        times_s = time_columns.frame_times_s(table, frame_rate_hz, hints)
+    else:
+        unit_of_name = _TIME_HEADINGS.get(plain(table.headings.get("time", "")), "")
+        times_s = time_columns.times_s(table, hints, unit_of_name)
+    names, lines, has_ids = names_in(table), table.lines, "id" in table.cells
+    is_like_petrack = (
+        from_frames
+        and table.separator in (" ", "\t")
+        and (bool(table.comments) or hints.columns.get("x", "").isdecimal())
+    )
+    del table  # Its text is larger than all that is made from it.
+    found = tracks.collect(path, names, times_s, points, lines, from_frames)
+    if not points.unit_is_stated:
+        _refuse_other_units(found, is_like_petrack)
+    if not has_ids:
+        tracks.warn(
+            path,
+            "no column is named id or ue, so all rows are taken as one UE's. If one names the "
+            "UEs, set trace_columns='id=HEADING'.",
+        )
     return found
 
 
-def names_in(table: Table) -> list[str]:
+def names_in(table: "Table") -> Any:
     """The name of each row's UE."""
-    names = table.cells.get("id", ["0"] * len(table.lines))
-    if "" in names:
+    if "id" not in table.cells:
+        return ["0"] * len(table.lines)
+    names = table.labels("id")
+    for row in np.flatnonzero(names == "")[:1].tolist():
         raise table.error(
-            names.index(""), f"column {table.headings['id']!r} is empty. Name the UE in every row."
+            row, f"column {table.headings['id']!r} is empty. Name the UE in every row."
         )
     return names
 
 
 def _is_complete(roles: Collection[str]) -> bool:
-    return positions.has_positions(roles) and not {"time", "frame", "date"}.isdisjoint(roles)
+    has_positions = positions.has_positions(roles) or bool(_sumo_kinds(roles))
+    return has_positions and not {"time", "frame", "date"}.isdisjoint(roles)
 
 
-def _names_a_unit(table: Table) -> bool:
-    return bool(table.unit("x")) or table.headings["x"].lower().endswith("m")
+def _sumo_kinds(roles: Collection[str]) -> list[str]:
+    return [kind for kind in _SUMO_KINDS if f"{kind} x" in roles and f"{kind} y" in roles]
 
 
-def _refuse_degrees(table: Table, values: Floats) -> None:
+def _one_ue_a_row(table: "Table") -> "Table":
+    """SUMO has columns for each kind of UE, and a row for each step in which there is none."""
+    kinds = [] if positions.has_positions(table.cells) else _sumo_kinds(table.cells)
+    if kinds and "container x" in table.cells:
+        tracks.warn(table.path, "containers are left out.")
+    own = {role: role for role in table.cells if " " not in role}
+    if len(kinds) > 1 and all(f"{kind} id" in table.cells for kind in kinds):
+        layers = {k: own | {part: f"{k} {part}" for part in ("id", "x", "y")} for k in kinds}
+        return table.stacked(layers)
+    if len(kinds) > 1:
+        raise table.error(0, "persons and vehicles need the columns person_id and vehicle_id.")
+    own |= {axis: f"{kind} {axis}" for kind in kinds for axis in "xy"}
+    table = replace(
+        table,
+        cells={role: table.cells[source] for role, source in own.items()},
+        headings={role: table.headings[source] for role, source in own.items()},
+    )
+    if kinds or plain(table.headings.get("time", "")) == "timesteptime":
+        is_idle = table.lacks(*({"id", "x", "y", "lat", "lon"} & table.cells.keys()))
+        return table if is_idle.all() else table.where(~is_idle)
+    return table
+
+
+def _unit_in_comments(table: "Table") -> str:
+    found = _UNIT_COMMENT.search(table.comments)
+    unit = found[1].lower() if found else ""
+    return unit[0] + "m" if unit.startswith(("centi", "milli")) else unit
+
+
+def _refuse_other_units(found: Tracks, is_like_petrack: bool) -> None:
+    """Bare x and y are metres, unless the walks make no sense in metres."""
+    values = found.points.values
+    where = f"{found.source}, line {found.lines.min()}"
     if positions.looks_like_degrees(values):
-        raise table.error(
-            0,
-            "read as metres, all positions lie within 1 m. They look like degrees: name the "
-            "columns lat and lon, or x_m and y_m if they are metres.",
-        )
-
-
-def _frame_times_s(table: Table, frame_rate_hz: float | None) -> Floats:
-    if frame_rate_hz is None:
+        raise positions.degrees_or_metres(where, "all positions lie within 1 m", "trace")
+    legs = np.flatnonzero(np.diff(found.ue) == 0)
+    legs = legs[:: 1 + len(legs) // 100_000]
+    legs_m = np.hypot(*(values[legs + 1] - values[legs]).T)
+    is_known = (legs_m > 0) & values[legs].any(axis=1) & values[legs + 1].any(axis=1)
+    legs, legs_m = legs[is_known], legs_m[is_known]
+    speeds = legs_m / (found.times_s[legs + 1] - found.times_s[legs])
+    if not len(speeds):
+        return
+    # Quantiles, since a stray row is far away in any unit.
+    is_creeping = np.quantile(speeds, 0.9) < _FASTEST_DEG_PER_S and np.median(legs_m) < 0.5
+    bulk = np.quantile(values[legs], [0.05, 0.95], axis=0)
+    if is_creeping and positions.could_be_degrees(bulk):
+        raise positions.degrees_or_metres(where, "the UEs move under 2 mm a second", "trace")
+    if is_like_petrack and np.median(speeds) > _FASTEST_RUN_MPS:
         raise InputFileError(
-            f"{table.path} counts frames in column {table.headings['frame']!r} and has no times. "
-            "Set trace_frame_rate_hz to the frames per second of the recording."
+            f"{where}: the file names no unit. In metres the UEs move at {np.median(speeds):.0f} "
+            f"m/s, and in centimetres at {np.median(speeds) / 100:.2f} m/s. Set trace_units to "
+            "position=m or position=cm."
         )
-    return _numbers(table, "frame") / frame_rate_hz
-
-
-def _times_s(table: Table) -> Floats:
-    stamps = table.cells.get("time") or table.cells["date"]
-    if "time" not in table.cells or ":" in stamps[0]:
-        if {"time", "date"} <= table.cells.keys() and re.match(r"\d+:", stamps[0]):
-            stamps = [" ".join(pair) for pair in zip(table.cells["date"], stamps, strict=True)]
-        return stamps_in_seconds(table.path, stamps, table.lines)
-    heading = table.headings["time"]
-    unit = table.unit("time") or _TIME_HEADINGS.get(re.sub(r"[^a-z]", "", heading.lower()), "")
-    if unit not in _SECONDS_PER_UNIT:
-        raise table.error(
-            0, f"column {heading!r} is in an unknown unit. Give times in s, ms, us, ns, min or h."
-        )
-    times = _numbers(table, "time")
-    if not unit and times.max() > _LATEST_UNIX_TIME_S:
-        raise table.error(
-            int(times.argmax()),
-            f"{times.max():.0f} is too large for seconds. Name the column's unit, as in time_ms.",
-        )
-    if (
-        not unit
-        and math.floor(times.min()) in _SPREADSHEET_DAYS
-        and 0 < times.max() - times.min() < 2
-    ):
-        raise table.error(
-            0,
-            f"{stamps[0]!r} looks like a spreadsheet's count of days. Save the column as dates "
-            "with times, or name it time_s if these are seconds.",
-        )
-    return times * _SECONDS_PER_UNIT[unit]
-
-
-def _numbers(table: Table, role: str) -> Floats:
-    """One column, with the positions as evidence of what 1.250 means in this file."""
-    return table.numbers(role, *positions.position_roles(table))[:, 0]
-
-
-def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
-    """The walks in a table."""
-    return read_csv(path, read_text(path), frame_rate_hz)

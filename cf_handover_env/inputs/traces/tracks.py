@@ -1,9 +1,10 @@
 """What every format is read into, and the checks that all formats share."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -54,8 +55,10 @@ def collect(
         raise InputFileError(f"{path} holds no positions. Check that it is the right file.")
     unique = set(names)
     refuse_over(path, len(unique), MAX_TRACKS, "UEs")
-    sizes = np.maximum(np.abs(times_s), np.abs(points.values).max(axis=1))
-    for row in np.flatnonzero(~(sizes <= MAX_MAGNITUDE)).tolist():
+    is_sane = np.all(
+        [np.abs(part) <= MAX_MAGNITUDE for part in (times_s, *points.values.T)], axis=0
+    )
+    for row in np.flatnonzero(~is_sane)[:1].tolist():
         raise error_at(path, lines[row], "the time or the position is far too large. Mend it.")
     index = {name: ue for ue, name in enumerate(sorted(unique, key=_natural_order))}
     ue = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
@@ -64,9 +67,10 @@ def collect(
     values, sorted_lines = points.values[order], np.asarray(lines)[order]
 
     repeats = (np.diff(ue) == 0) & (np.diff(times_s) < SAME_TIME_S)
+    has_moved = (values[1:] != values[:-1]).any(axis=1)
     if points.in_degrees:  # A GPS receiver repeats seconds, which gps.cleaned judges.
-        repeats &= ~np.diff(values, axis=0).any(axis=1)
-    for row in np.flatnonzero(repeats & np.diff(values, axis=0).any(axis=1)).tolist():
+        repeats &= ~has_moved
+    for row in np.flatnonzero(repeats & has_moved)[:1].tolist():
         first, second = sorted(sorted_lines[row : row + 2])
         raise error_at(
             path,
@@ -80,10 +84,16 @@ def collect(
             f"{path}: each of the {len(index):,} UEs has one position, so there is no walk. Check "
             "that the id names the UE, and does not count the rows."
         )
-    points = Points(values[kept], points.in_degrees)
-    return Tracks(
-        str(path), list(index), ue[kept], times_s[kept], points, sorted_lines[kept], from_frames
-    )
+    _warn_of_similar_names(path, list(index))
+    if not kept.all():
+        ue, times_s, values, sorted_lines = (
+            ue[kept],
+            times_s[kept],
+            values[kept],
+            sorted_lines[kept],
+        )
+    points = replace(points, values=values)
+    return Tracks(str(path), list(index), ue, times_s, points, sorted_lines, from_frames)
 
 
 def refuse_over(source: Path | str, count: int, limit: int, things: str) -> None:
@@ -103,6 +113,24 @@ def error_at(path: Path | str, line: int | np.integer, problem: str) -> InputFil
 def warn(source: Path | str, message: str) -> None:
     """Say what was left out or assumed."""
     warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+
+
+def _warn_of_similar_names(path: Path, names: list[str]) -> None:
+    """``UE1`` and ``ue1``, ``José`` and ``Jose``, or ``7`` and ``7.0`` may be one UE."""
+    first: dict[str, str] = {}
+    pairs = []
+    for name in names:
+        bare = re.sub(r"[\u0300-\u036f\s]", "", unicodedata.normalize("NFKD", name.casefold()))
+        bare = re.sub(r"^0*(\d+)(\.0)?$", r"\1", bare)
+        if first.setdefault(bare, name) != name:
+            pairs.append(f"{first[bare]!r} and {name!r}")
+    if pairs:
+        more = f" ({len(pairs):,} pairs in all)" if len(pairs) > 3 else ""
+        warn(
+            path,
+            f"the ids {', '.join(pairs[:3])}{more} differ only in spelling, and are taken as "
+            "different UEs. If they are one UE, spell them alike.",
+        )
 
 
 def _natural_order(name: str) -> tuple[str, str]:

@@ -8,12 +8,17 @@ import re
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from cf_handover_env.inputs.headings import Wanted
+from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.positions import points_in
-from cf_handover_env.inputs.table import Table, parse_table
 from cf_handover_env.inputs.traces import tracks
 from cf_handover_env.inputs.traces.csv_table import names_in
 from cf_handover_env.inputs.traces.tracks import Tracks
+
+if TYPE_CHECKING:
+    from cf_handover_env.inputs.table import Table
 
 _HEADER = re.compile(r'^([ \t"]*)\$(?:VEHICLE|PEDESTRIAN)\w*:', re.MULTILINE | re.IGNORECASE)
 _COMMENT = re.compile(r'^[ \t"]*(\*|\$VISION).*', re.MULTILINE | re.IGNORECASE)
@@ -31,11 +36,17 @@ def recognises(path: Path, text: str) -> bool:
     return bool(_HEADER.search(text, 0, 100_000)) or text.lstrip().startswith("$VISION")
 
 
-def read_vissim(path: Path, text: str) -> Tracks:
+def read_vissim(path: Path, text: str, hints: Hints) -> Tracks:
     """The walks of each centre, or else of each front, or else of each rear."""
-    tracks.refuse_over(path, text.count("\n"), tracks.MAX_POSITIONS, "rows")
+    from cf_handover_env.inputs.arrow import pc
+    from cf_handover_env.inputs.table_files import parse_table
+
+    hints.refuse(path, "a Vissim record has fixed columns, in seconds", "columns", "time", "date")
     rows = _HEADER.sub(r"\1", _COMMENT.sub("", text))
-    table = parse_table(path, rows, {name: (name,) for name in _COLUMNS}, _is_complete, _NEEDS)
+    headings_of = {name: (name,) for name in _COLUMNS}
+    wanted = Wanted(headings_of, _is_complete, _NEEDS, hints, tracks.MAX_POSITIONS)
+    table = parse_table(path, (rows[at : at + 2**20] for at in range(0, len(rows), 2**20)), wanted)
+    del rows
     place = next(place for place in _PLACES if _has_place(table.cells, place))
     if place in table.cells:
         x, y = _split(table, place)
@@ -45,8 +56,8 @@ def read_vissim(path: Path, text: str) -> Tracks:
         headings = [f"{place}x".upper(), f"{place}y".upper()]
     # Vissim never groups thousands, so a comma in a number is a decimal comma.
     numbers = {"time": table.cells["simsec"], "x": x, "y": y}
-    cells = {role: [cell.replace(",", ".") for cell in column] for role, column in numbers.items()}
-    traits = [table.cells[trait] for trait in _TRAITS if trait in table.cells]
+    cells = {role: pc.replace_substring(column, ",", ".") for role, column in numbers.items()}
+    traits = [table.labels(trait) for trait in _TRAITS if trait in table.cells]
     table = replace(
         table,
         cells=cells | {"id": table.cells["no"]},
@@ -56,7 +67,7 @@ def read_vissim(path: Path, text: str) -> Tracks:
     )
     times_s = table.numbers("time")[:, 0]
     names, shared = _told_apart(names_in(table), times_s.tolist(), traits)
-    found = tracks.collect(path, names, times_s, points_in(table), table.lines)
+    found = tracks.collect(path, names, times_s, points_in(table, hints), table.lines)
     if shared is not None:
         tracks.warn(
             f"{path}, line {table.lines[shared]}",
@@ -67,7 +78,7 @@ def read_vissim(path: Path, text: str) -> Tracks:
 
 
 def _told_apart(
-    numbers: list[str], times_s: list[float], traits: list[list[str]]
+    numbers: list[str], times_s: list[float], traits: list[Any]
 ) -> tuple[list[str], int | None]:
     """A name for each row's UE, and the first row whose number another UE has at that time."""
     kinds = [" ".join(cells) for cells in zip(*traits, strict=True)]
@@ -88,20 +99,18 @@ def _has_place(roles: Collection[str], place: str) -> bool:
     return place in roles or {f"{place}x", f"{place}y"} <= set(roles)
 
 
-def _split(table: Table, place: str) -> tuple[list[str], list[str]]:
-    x, y = [], []
-    width = max(2, len(table.cells[place][0].split()))
-    for row, cell in enumerate(table.cells[place]):
-        parts = cell.split()
-        if len(parts) != width or width > 3:
-            raise table.error(
-                row,
-                f"{place.upper()} holds {cell[:40]!r}, where x, y and z belong. Mend the cell or "
-                "remove the row.",
-            )
-        x.append(parts[0])
-        y.append(parts[1])
-    return x, y
+def _split(table: "Table", place: str) -> tuple[Any, Any]:
+    from cf_handover_env.inputs.arrow import pc
+
+    parts = pc.utf8_split_whitespace(table.cells[place])
+    widths = pc.list_value_length(parts).to_numpy()
+    for row in (widths != widths[0].clip(2, 3)).nonzero()[0][:1].tolist():
+        raise table.error(
+            row,
+            f"{place.upper()} holds {str(table.cells[place][row])[:40]!r}, where x, y and z "
+            "belong. Mend the cell or remove the row.",
+        )
+    return pc.list_element(parts, 0), pc.list_element(parts, 1)
 
 
 def _unit(text: str, column: str) -> str:

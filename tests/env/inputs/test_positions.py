@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from cf_handover_env import InputFileError
 from cf_handover_env.files import text
-from cf_handover_env.inputs.positions import read_ap_list
+from cf_handover_env.inputs.ap_list import read_ap_list
 
 PLAIN = "name,x,y\nCafé,12.5,300\nPark,1250.75,-20.5\n"
 METRES = [[12.5, 300], [1250.75, -20.5]]
