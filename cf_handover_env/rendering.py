@@ -39,10 +39,11 @@ def _draw_city(axes: Axes, city: City) -> None:
         codes[city.outline_starts] = Path.MOVETO
         blocks = Path(city.outlines_m, codes)
         axes.add_artist(PathPatch(blocks, fc=BUILDING_COLOR, ec="#C4BCB0", lw=0.4, zorder=0.4))
-    pieces = city.streets.pieces
-    lines_m = city.streets.nodes_m[pieces[pieces[:, 0] < pieces[:, 1]]]
-    axes.add_collection(LineCollection(list(lines_m), colors=STREET_COLOR, lw=0.7, zorder=0.5))
-    if city.center:
+    if city.has_streets:
+        pieces = city.streets.pieces
+        lines_m = city.streets.nodes_m[pieces[pieces[:, 0] < pieces[:, 1]]]
+        axes.add_collection(LineCollection(list(lines_m), colors=STREET_COLOR, lw=0.7, zorder=0.5))
+    if city.is_from_osm:
         box = {"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1.5}
         corner: dict[str, Any] = {"ha": "right", "va": "bottom", "transform": axes.transAxes}
         axes.text(0.993, 0.007, CREDIT, fontsize=7, bbox=box, zorder=5, **corner)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import import_extra
 
 TOUCHING_M = 0.5
@@ -21,7 +21,7 @@ shapely = import_extra("shapely", "city")
 
 def footprint(lines_m: list[Floats]) -> Any:
     """The area that a building's lines enclose, or None if they are incomplete."""
-    if any(np.isnan(line_m).any() for line_m in lines_m):
+    if not all(np.isfinite(line_m).all() for line_m in lines_m):
         return None
     ring_m = lines_m[0]
     is_ring = len(lines_m) == 1 and len(ring_m) > 3 and (ring_m[0] == ring_m[-1]).all()
@@ -63,16 +63,26 @@ class Blocks:
             found_m.append(ring_m[:-1][turns_deg >= SMALLEST_TURN_DEG])
         return np.unique(np.concatenate(found_m).round(3), axis=0)
 
+    def are_clear(self, segments_m: Floats) -> Mask:
+        """Which of (S, 2 ends, 2) segments touch no block."""
+        is_clear = np.ones(len(segments_m), bool)
+        lines = shapely.STRtree(shapely.linestrings(segments_m))
+        is_clear[lines.query(self._walls(), predicate="intersects")[1]] = False
+        return is_clear
+
     def outside(self, segments_m: Floats) -> Floats:
         """The parts of (S, 2 ends, 2) segments that are in no block."""
         lines = shapely.linestrings(segments_m)
-        walls = shapely.buffer(self._obstacles, WALL_CLEARANCE_M, join_style="mitre")
+        walls = self._walls()
         for line, wall in shapely.STRtree(walls).query(lines, predicate="intersects").T:
             lines[line] = shapely.difference(lines[line], walls[wall])
         parts = shapely.get_parts(lines)
         parts = parts[shapely.length(parts) > 0]
         ends_m = [shapely.get_coordinates(shapely.get_point(parts, end)) for end in (0, -1)]
         return np.stack(ends_m, axis=1)
+
+    def _walls(self) -> Any:
+        return shapely.buffer(self._obstacles, WALL_CLEARANCE_M, join_style="mitre")
 
 
 def _polygons(geometry: Any) -> Any:

@@ -12,32 +12,39 @@ from cf_handover_env.city.model import City, Streets
 from cf_handover_env.city.places import cache_folder
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import replacing
+from cf_handover_env.inputs import side_files
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """Raise it with any change to what is stored, or to how a map is read and prepared."""
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
 
 
 def prepared_city(
-    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool
+    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool, crs: str | None
 ) -> City:
     """What ``from_map.prepare`` gives, from the cache if this content was prepared before."""
     try:
-        with path.open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256")
+        contents = [_sha256(path), *((side.suffix, _sha256(side)) for side in side_files(path))]
     except OSError as error:
         raise InputFileError(f"{path} cannot be read: {error}. Check or replace it.") from None
-    digest.update(repr((FORMAT_VERSION, area_m, center, is_binding)).encode())
+    digest = hashlib.sha256(
+        repr((FORMAT_VERSION, contents, area_m, center, is_binding, crs)).encode()
+    )
     entry = cache_folder() / "scenes" / f"{digest.hexdigest()[:32]}.npz"
     with contextlib.suppress(*_DAMAGE):
         return _read(entry)
     from cf_handover_env.city.from_map import prepare  # Loads shapely.
 
-    city = prepare(path, area_m, center, is_binding)
+    city = prepare(path, area_m, center, is_binding, crs)
     with contextlib.suppress(OSError):
         _write(entry, city)
     return city
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _read(entry: Path) -> City:
@@ -49,14 +56,19 @@ def _read(entry: Path) -> City:
             stored["outline_starts"],
             stored["corners_m"],
             Streets(*(stored[name] for name in Streets._fields)),
-            tuple(stored["center"].tolist()),
+            tuple(stored["center"].tolist()) or None,
             tuple(stored["notes"].tolist()),
+            bool(stored["is_from_osm"]),
+            bool(stored["has_streets"]),
+            tuple(stored["path_notes"].tolist()),
         )
 
 
 def _write(entry: Path, city: City) -> None:
     arrays: dict[str, Any] = (
-        vars(city) | city.streets._asdict() | {"format_version": FORMAT_VERSION}
+        vars(city)
+        | city.streets._asdict()
+        | {"format_version": FORMAT_VERSION, "center": city.center or ()}
     )
     del arrays["streets"]
     with replacing(entry) as partial:

@@ -1,4 +1,4 @@
-"""Preparing one square of an OpenStreetMap file."""
+"""Preparing one square of a map."""
 
 from pathlib import Path
 
@@ -7,28 +7,60 @@ import numpy as np
 from cf_handover_env.arrays import Floats
 from cf_handover_env.city.blocks import Blocks, footprint
 from cf_handover_env.city.densest import densest_center
-from cf_handover_env.city.model import City, joined_rings
+from cf_handover_env.city.model import SHORTEST_NETWORK_M, City, joined_rings
 from cf_handover_env.city.network import clipped, largest_network
+from cf_handover_env.city.open_space import open_space_paths
 from cf_handover_env.city.places import MARGIN_M
 from cf_handover_env.errors import InputFileError, SettingsError
-from cf_handover_env.inputs import Features, OsmMap, inside_area
+from cf_handover_env.inputs import (
+    LOCAL,
+    Features,
+    FootprintMap,
+    OsmMap,
+    footprint_format,
+    inside_area,
+    open_footprints,
+)
 
 # A map or a network that spans less of the square's side than this is worth a warning.
 _LEAST_SPAN = 0.75
+# So are paths that reach less of the open space than this.
+_LEAST_REACHED = 0.9
 
 
 def prepare(
-    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool
+    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool, crs: str | None
 ) -> City:
     """The square around ``center``, or the densest if there is none.
 
     A centre that is not binding gives way to the densest square where the map does not cover it.
     """
-    osm, reach_m, notes = OsmMap(path), area_m / 2 + MARGIN_M, []
-    features = osm.features(center, reach_m) if center else Features()
+    if footprint_format(path):
+        with open_footprints(path, crs) as footprints:
+            return _prepare(footprints, path, area_m, center, is_binding, is_local=crs == LOCAL)
+    if crs not in (None, "EPSG:4326"):
+        raise SettingsError(
+            f"map_crs={crs!r} is for files of footprints, and {path} is none. OpenStreetMap "
+            "files are always in degrees: leave map_crs out."
+        )
+    return _prepare(OsmMap(path), path, area_m, center, is_binding, is_local=False)
+
+
+def _prepare(
+    source: OsmMap | FootprintMap,
+    path: Path,
+    area_m: float,
+    center: tuple[float, float] | None,
+    is_binding: bool,
+    is_local: bool,
+) -> City:
+    reach_m, notes = area_m / 2 + MARGIN_M, []
+    if is_local:
+        center, is_binding = (area_m / 2, area_m / 2), True
+    features = source.features(center, reach_m) if center else Features()
     if center is None or not (is_binding or _surrounds_center(features)):
-        asked, center = center, _densest(osm, path, area_m)
-        features = osm.features(center, reach_m)
+        asked, center = center, _densest(source, path, area_m)
+        features = source.features(center, reach_m)
         if asked:
             notes.append(
                 f"it does not cover the scenario's centre {asked}, so the square with the most "
@@ -49,10 +81,14 @@ def prepare(
     streets = largest_network(blocks.outside(segments_m), signals_m, area_m)
 
     mapped_m = np.concatenate([corners_m, segments_m.reshape(-1, 2)])
+    if not len(mapped_m) and is_local:
+        raise SettingsError(
+            f"{path} has no building with x and y from 0 to {area_m:g} m. Check map_crs and area_m."
+        )
     if not len(mapped_m):
         raise SettingsError(
             f"{path} has no building and no street in the {area_m:g} m square around center="
-            f"{center}. Its buildings are densest around {_densest(osm, path, area_m)}: check "
+            f"{center}. Its buildings are densest around {_densest(source, path, area_m)}: check "
             "center (latitude first), or leave it out."
         )
     broken = [lines for lines, shape in zip(outlines_m, footprints, strict=True) if shape is None]
@@ -63,12 +99,41 @@ def prepare(
             f"the square has incomplete buildings ({lost}), which are left out, or ways that lack "
             f"nodes ({cut}), which are cut there. An extract with complete ways avoids that."
         )
-    notes += _span_notes(mapped_m, streets.nodes_m, area_m)
-    return City(*joined_rings(blocks.outlines_m()), corners_m, streets, center, tuple(notes))
+    maybe_buried_m = np.reshape(features.maybe_buried, (-1, 2)) + area_m / 2
+    if doubtful := inside_area(maybe_buried_m, area_m).sum():
+        notes.append(
+            f"buildings with a negative layer ({doubtful}) may be underground, or only lower than "
+            "what crosses them. They are kept: the tag location=underground leaves one out."
+        )
+    notes += features.notes + _span_notes(mapped_m, streets.nodes_m, area_m)
+
+    has_streets, path_notes = bool(streets.lengths_m.sum() / 2 >= SHORTEST_NETWORK_M), []
+    if not has_streets:
+        streets, reached = open_space_paths(blocks, area_m)
+        if isinstance(source, OsmMap):
+            path_notes.append(
+                "The map has no walkable street in the square, so UEs walk the open space. "
+                "Export it with its highways to have them walk those."
+            )
+        if reached < _LEAST_REACHED:
+            path_notes.append(
+                f"Buildings divide the open space, and UEs walk only its largest part, "
+                f"{reached:.0%} of it. Another center or area_m may join the parts."
+            )
+    return City(
+        *joined_rings(blocks.outlines_m()),
+        corners_m,
+        streets,
+        center=None if is_local else center,
+        notes=tuple(notes),
+        is_from_osm=source.is_from_osm,
+        has_streets=has_streets,
+        path_notes=tuple(path_notes),
+    )
 
 
-def _densest(osm: OsmMap, path: Path, area_m: float) -> tuple[float, float]:
-    places = osm.building_places()
+def _densest(source: OsmMap | FootprintMap, path: Path, area_m: float) -> tuple[float, float]:
+    places = source.building_places()
     if not len(places):
         raise InputFileError(
             f"{path} has no buildings. Export them with the streets and with all their nodes, or "

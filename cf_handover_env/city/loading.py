@@ -24,7 +24,7 @@ def load_city(config: Config) -> City | None:
     if not path.exists():
         raise _missing(config)
     center = config.center or CENTERS.get(str(config.city))
-    city = prepared_city(path, config.area_m, center, is_binding=config.center is not None)
+    city = prepared_city(path, config.area_m, center, config.center is not None, config.map_crs)
     for note in city.notes:
         warnings.warn(f"{name}: {note}", InputWarning, stacklevel=2)
     return city
@@ -49,7 +49,7 @@ def _missing(config: Config) -> MissingMapError:
     if config.map is None:
         return MissingMapError(
             f"The map of {config.city} has not been downloaded. Run `cf-handover download "
-            f"{config.city}`, or give an OpenStreetMap file as map."
+            f"{config.city}`, or give a file of your own as map."
         )
     place = config.city if config.city in CENTERS else "LATITUDE,LONGITUDE"
     return MissingMapError(

@@ -7,6 +7,9 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 
+SHORTEST_NETWORK_M = 1.0
+"""Less than this is nowhere to walk."""
+
 
 class Streets(NamedTuple):
     """A connected network of N nodes. Each straight piece is listed once from either end."""
@@ -35,9 +38,15 @@ class City:
     """The places for APs."""
     streets: Streets
     center: tuple[float, float] | None = None
-    """Latitude and longitude. A generated town has none."""
+    """Latitude and longitude. A generated town has none, nor has a map in local metres."""
     notes: tuple[str, ...] = ()
     """What the user is to be told about the map, at each load."""
+    is_from_osm: bool = False
+    """Whether pictures must credit OpenStreetMap."""
+    has_streets: bool = True
+    """If not, ``streets`` is a lattice of paths across the open space."""
+    path_notes: tuple[str, ...] = ()
+    """What the user is to be told if UEs walk that lattice."""
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         return self

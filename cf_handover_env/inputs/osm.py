@@ -14,7 +14,7 @@ import numpy as np
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import InputFileError, UserError, import_extra
 from cf_handover_env.inputs.osm_file import checked_format
-from cf_handover_env.inputs.osm_tags import has_signal, is_building, is_walkable
+from cf_handover_env.inputs.osm_tags import has_signal, is_building, is_walkable, may_be_buried
 from cf_handover_env.inputs.projection import metres_per_degree, offsets_m
 
 # No outline is wider than this, so that one node tells whether a building is far away.
@@ -30,14 +30,20 @@ class Features:
     """The lines that together outline each building and its courtyards."""
     ways: list[Floats] = field(default_factory=list)
     signals: list[Floats] = field(default_factory=list)
+    maybe_buried: list[Floats] = field(default_factory=list)
+    """A point of each building whose tags leave open whether it is above the ground."""
+    notes: list[str] = field(default_factory=list)
 
 
 class OsmMap:
     """A map file. Only the nodes' positions are held for all of it, at 16 bytes each."""
 
+    is_from_osm = True
+
     def __init__(self, path: Path) -> None:
         self._path, self._osmium = path, import_extra("osmium", "city")
-        self._format = checked_format(path)
+        with self._explaining():
+            self._format = checked_format(path)
         self._locator = self._osmium.NodeLocationsForWays(self._osmium.index.create_map("flex_mem"))
         self._locator.ignore_errors()
         # Each kind has a pass of its own, since not every file has its nodes first.
@@ -46,11 +52,13 @@ class OsmMap:
             nodes = self._objects("NODE", self._locator, keys)
             signals = [_degrees(node.location) for node in nodes if has_signal(node.tags)]
             self._signals = np.reshape(signals, (-1, 2))
-            self._multipolygons = [
-                [member.ref for member in relation.members if member.type == "w"]
-                for relation in self._objects("RELATION", self._osmium.filter.KeyFilter("building"))
-                if is_building(relation.tags) and relation.tags.get("type") == "multipolygon"
-            ]
+            self._multipolygons: list[list[int]] = []
+            self._may_be_buried: list[bool] = []
+            for relation in self._objects("RELATION", self._osmium.filter.KeyFilter("building")):
+                tags, ways = relation.tags, [way.ref for way in relation.members if way.type == "w"]
+                if ways and is_building(tags) and tags.get("type") == "multipolygon":
+                    self._multipolygons.append(ways)
+                    self._may_be_buried.append(may_be_buried(tags))
 
     def building_places(self) -> Floats:
         """The latitude and longitude of every building, midway between two opposite nodes."""
@@ -81,16 +89,20 @@ class OsmMap:
                         continue
                     if _is_near(line_m := offsets_m(self._line(way), center), reach_m):
                         found.buildings.append([line_m])
+                        if may_be_buried(way.tags):
+                            found.maybe_buried.append(line_m[0])
                 elif is_walkable(way.tags):
                     line_m = offsets_m(self._line(way), center)
                     if _is_near(line_m, reach_m):
                         found.ways.append(line_m)
                         if has_signal(way.tags):
                             found.signals.append(line_m[len(line_m) // 2])
-            for lines in self._multipolygon_lines:
+            for lines, is_low in zip(self._multipolygon_lines, self._may_be_buried, strict=True):
                 lines_m = [offsets_m(line, center) for line in lines]
                 if _is_near(np.concatenate(lines_m), reach_m):
                     found.buildings.append(lines_m)
+                    if is_low:
+                        found.maybe_buried.append(lines_m[0][0])
         return found
 
     @cached_property
@@ -107,7 +119,6 @@ class OsmMap:
         return [
             [lines.get(member, missing) for member in dict.fromkeys(members)]
             for members in self._multipolygons
-            if members
         ]
 
     @cached_property
@@ -144,7 +155,8 @@ class OsmMap:
         except (RuntimeError, ValueError, IndexError, self._osmium.InvalidLocationError) as error:
             raise InputFileError(
                 f"{self._path} is damaged, or is no OpenStreetMap file: {error}. Export it again "
-                "as .osm in UTF-8, .osm.pbf, .osm.gz or .osm.bz2."
+                "as .osm in UTF-8, .osm.pbf, .osm.gz or .osm.bz2, or give building footprints "
+                "as a shapefile (.shp or .zip), GeoJSON or GeoPackage."
             ) from None
 
 

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
-from cf_handover_env.errors import InputFileError
+from cf_handover_env.errors import InputFileError, import_extra
 from cf_handover_env.files import read_chunks
 
 # Real maps unpack to under 20 times their size. Any file may unpack to the number of bytes.
@@ -19,11 +19,17 @@ _MISREAD = {
     re.compile(rb"<way [^>]*action=.delete.[^>]*>\s*<nd "): "holds ways that an editor has deleted",
 }
 _REMARK_BYTES = 2**12
+_DATASIZE_FIELD, _RAW_SIZE_FIELD = 3, 2  # Of the PBF format's BlobHeader, and of its Blob.
+
+
+def unpacked_limit_bytes(path: Path) -> int:
+    """The most that a packed map may hold."""
+    return max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * path.stat().st_size)
 
 
 def checked_format(path: Path) -> str:
     """Osmium's name for the file's format, which is told by content and not by the ending."""
-    limit_bytes = max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * path.stat().st_size)
+    limit_bytes = unpacked_limit_bytes(path)
     with path.open("rb") as file:
         magic = file.read(16)
         if b"OSMHeader" in magic:
@@ -57,29 +63,20 @@ def _unpacked_pbf_bytes(file: BinaryIO) -> int:
     """The sum of the sizes that the blocks declare. Osmium holds each block to its own."""
     total = 0
     while header_bytes := int.from_bytes(file.read(4)):
-        blob_bytes = _numbers_in(file.read(min(header_bytes, 2**16))).get(3, 0)
+        blob_bytes = _numbers_in(file.read(min(header_bytes, 2**16))).get(_DATASIZE_FIELD, 0)
         blob = file.read(min(blob_bytes, 2**25))
-        total += _numbers_in(blob).get(2, len(blob))
+        total += _numbers_in(blob).get(_RAW_SIZE_FIELD, len(blob))
     return total
 
 
 def _numbers_in(message: bytes) -> dict[int, int]:
     """The whole numbers of a Protocol Buffers message, by field."""
-    numbers, at = {}, 0
-    while at < len(message):
-        key, at = _varint(message, at)
-        value, at = _varint(message, at)
-        if key & 7:  # Bytes, with their length first.
-            at += value
-        else:
-            numbers[key >> 3] = value
-    return numbers
-
-
-def _varint(message: bytes, at: int) -> tuple[int, int]:
-    value = length = 0
-    for length, byte in enumerate(message[at : at + 10], start=1):
-        value |= (byte & 0x7F) << 7 * (length - 1)
-        if byte < 0x80:
-            break
-    return value, at + length
+    empty, fields, errors = (
+        import_extra(f"google.protobuf.{name}", "city")
+        for name in ("empty_pb2", "unknown_fields", "message")
+    )
+    try:
+        found = fields.UnknownFieldSet(empty.Empty.FromString(message))
+    except errors.DecodeError as error:
+        raise ValueError("a block cannot be decoded") from error
+    return {field.field_number: field.data for field in found if isinstance(field.data, int)}

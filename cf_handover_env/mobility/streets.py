@@ -1,13 +1,14 @@
 """Trips along a city's streets, with waits at its signals."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.city import City, Streets
-from cf_handover_env.errors import SettingsError
+from cf_handover_env.city import SHORTEST_NETWORK_M, City, Streets
+from cf_handover_env.errors import InputWarning, SettingsError
 from cf_handover_env.kernels import compiled, new_streams, uniform
 from cf_handover_env.mobility.streets_routes import GOAL, find_route
 from cf_handover_env.protocols import Motion
@@ -15,7 +16,6 @@ from cf_handover_env.settings import Config
 
 JUNCTION_M = 30.0
 """After a signal, a UE heeds no other for this far: maps give one junction several."""
-SHORTEST_NETWORK_M = 1.0
 
 _WALKER = np.dtype(
     [
@@ -43,9 +43,11 @@ class StreetWalks:
             )
         if city.streets.lengths_m.sum() / 2 < SHORTEST_NETWORK_M:
             raise SettingsError(
-                "The map has no walkable street in the square. Choose another center, export the "
-                "map with its highways, or set mobility='random-waypoint'."
+                "The map has no walkable street and no open space in the square. Choose another "
+                "center, or set mobility='random-waypoint'."
             )
+        if city.path_notes:
+            warnings.warn(" ".join(city.path_notes), InputWarning, stacklevel=2)
         self._city = city
 
     def reset(self, config: Config, rng: np.random.Generator) -> Motion:

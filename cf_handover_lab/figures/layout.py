@@ -44,7 +44,8 @@ def draw_layout(axes: Axes, scene: Scene, seed: int = 0) -> Drawn:
     if scene.city:
         streets = scene.city.streets
         axes.fill([], [], color=BUILDING_COLOR, label="building")
-        axes.plot([], [], color=STREET_COLOR, label="walkable street")
+        if scene.city.has_streets:
+            axes.plot([], [], color=STREET_COLOR, label="walkable street")
         if streets.has_signal.any():
             x_m, y_m = streets.nodes_m[streets.has_signal].T
             axes.scatter(x_m, y_m, s=9, marker="s", color="#D7191C", lw=0, zorder=3, label="signal")

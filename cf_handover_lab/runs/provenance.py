@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cf_handover_env import __version__
+from cf_handover_env.inputs import side_files
 from cf_handover_env.settings import plain_value
 from cf_handover_env.simulation import Scene
 
@@ -45,6 +46,9 @@ def file_sha256(path: Path) -> str:
 def describe_scene(scene: Scene) -> dict[str, Any]:
     """A scene's settings, and the content of the files that they name."""
     files = {key: file_sha256(Path(name)) for key, name in scene.config.files.items()}
+    if scene.config.map:
+        sides = side_files(Path(scene.config.map).expanduser())
+        files |= {f"map{side.suffix.lower()}": file_sha256(side) for side in sides}
     return {"settings": scene.config.to_plain(), "files_sha256": files}
 
 

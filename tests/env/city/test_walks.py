@@ -4,7 +4,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from cf_handover_env import SettingsError, World
+from cf_handover_env import InputWarning, SettingsError, World
 from cf_handover_env.mobility.streets_routes import GOAL, find_route
 from cf_handover_env.simulation.scene import load_scene
 from tests.env.city.maps import Drawing, box, village
@@ -108,9 +108,16 @@ def test_ues_without_speed_stand(load):
     assert not walked_m.any()
 
 
-def test_a_map_without_streets_serves_other_mobility(load):
+def test_a_map_without_streets_is_walked_across_with_a_warning(load):
     drawing = Drawing()
     drawing.building(box(20, 20, 60, 60))
-    with pytest.raises(SettingsError, match="no walkable street"):
-        load(drawing)
+    with pytest.warns(InputWarning, match="no walkable street"):
+        assert not load(drawing).city.has_streets
     assert World(load(drawing, mobility="random-waypoint"), 0, 0).snr_db.shape == (4, 4)
+
+
+def test_a_square_that_is_built_over_is_refused(load):
+    drawing = Drawing()
+    drawing.building(box(0.5, 0.5, 199.5, 199.5))
+    with pytest.raises(SettingsError, match="no open space"):
+        load(drawing)

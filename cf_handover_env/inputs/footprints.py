@@ -1,0 +1,137 @@
+"""Building footprints from a shapefile, GeoJSON or GeoPackage, through pyogrio."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.errors import InputFileError, UserError, import_extra
+from cf_handover_env.inputs.footprint_crs import LOCAL, Placement
+from cf_handover_env.inputs.footprint_files import buildings_among, gdal_source
+from cf_handover_env.inputs.osm import Features
+from cf_handover_env.inputs.osm_tags import BUILDING_KEYS, is_building, may_be_buried
+from cf_handover_env.inputs.projection import degrees_at, offsets_m
+
+_OSM_ID_FIELDS = frozenset({"osm_id", "osm_way_id", "osmid", "@id"})
+_SAMPLED_FEATURES = 10_000
+
+
+@contextlib.contextmanager
+def open_footprints(path: Path, crs: str | None) -> Iterator["FootprintMap"]:
+    """The buildings of a file. ``crs`` replaces the coordinate system that it names."""
+    pyogrio, pyproj, shapely = (
+        import_extra(name, "formats") for name in ("pyogrio", "pyproj", "shapely")
+    )
+    was_online = pyproj.network.is_network_enabled()
+    pyproj.network.set_network_enabled(False)  # PROJ may be set up to fetch its grids.
+    try:
+        with gdal_source(path) as source, warnings.catch_warnings():
+            # They tell of endings, ids and measures, none of which changes an outline.
+            warnings.filterwarnings("ignore", module="pyogrio")
+            yield FootprintMap(path, source, crs)
+    except UserError:
+        raise
+    except (
+        pyogrio.errors.DataSourceError,
+        pyogrio.errors.DataLayerError,
+        pyproj.exceptions.ProjError,
+        shapely.errors.GEOSException,
+        UnicodeError,
+    ) as error:
+        raise InputFileError(
+            f"{path} is damaged, or is no shapefile, GeoJSON or GeoPackage: "
+            f"{str(error).partition(';')[0].rstrip('.')}. Export it again."
+        ) from None
+    finally:
+        pyproj.network.set_network_enabled(was_online)
+
+
+class FootprintMap:
+    """One layer of polygons. Only the outlines near the square are held."""
+
+    def __init__(self, path: Path, source: str, crs: str | None) -> None:
+        self._pyogrio = import_extra("pyogrio", "formats")
+        self._shapely = import_extra("shapely", "formats")
+        layers = [
+            name
+            for name, kind in self._pyogrio.list_layers(source)
+            if any(word in str(kind) for word in ("Polygon", "Surface", "Unknown"))
+        ]
+        self._source, self._layer = source, buildings_among(layers, path)
+        info = self._pyogrio.read_info(source, layer=self._layer)
+        self._fields = [name for name in info["fields"] if name in BUILDING_KEYS]
+        self.is_from_osm = not _OSM_ID_FIELDS.isdisjoint(map(str.lower, info["fields"]))
+        boxes = self._boxes(_SAMPLED_FEATURES)
+        if not len(boxes) and not len(boxes := self._boxes()):
+            raise InputFileError(f"{path} holds no polygons. Give the buildings' outlines.")
+        self._placement = None if crs == LOCAL else Placement(path, info["crs"], crs, boxes)
+
+    def building_places(self) -> Floats:
+        """The latitude and longitude of the middle of every building."""
+        assert self._placement
+        places = self._placement.degrees(self._boxes().mean(axis=1))
+        return places[(np.abs(places) <= (90, 360)).all(axis=1)]
+
+    def features(self, center: tuple[float, float], reach_m: float) -> Features:
+        """All that comes within ``reach_m`` of ``center`` along both axes.
+
+        The centre is in degrees, or in the file's own metres if those are local.
+        """
+        shapely, placement = self._shapely, self._placement
+        steps_m = np.linspace(-reach_m, reach_m, 5)
+        grid_m = np.stack(np.meshgrid(steps_m, steps_m), axis=-1).reshape(-1, 2)
+        grid = placement.points(degrees_at(grid_m, center)) if placement else grid_m + center
+        if not np.isfinite(grid).all():
+            return Features()
+        shapes, rows = self._read((*grid.min(axis=0), *grid.max(axis=0)))
+        shapes = shapely.transform(
+            shapes,
+            lambda xy: offsets_m(placement.degrees(xy), center) if placement else xy - center,
+        )
+        found, left_out = Features(), 0
+        # An export from OpenStreetMap may hold parks and squares too, which lack this tag.
+        is_tagged = any(tags.get("building") == "yes" for tags in rows) or (
+            self.is_from_osm and "building" in self._fields
+        )
+        for shape, tags in zip(shapes, rows, strict=True):
+            polygons = [
+                part
+                for part in shapely.get_parts(shapely.get_parts(shape))
+                if part.geom_type == "Polygon" and not part.is_empty
+            ]
+            if not polygons or (is_tagged and "building" not in tags):
+                left_out += 1
+            elif is_building({"building": "yes"} | tags):
+                for polygon in polygons:
+                    rings = shapely.get_rings(polygon)
+                    found.buildings.append([shapely.get_coordinates(ring) for ring in rings])
+                if may_be_buried(tags):
+                    found.maybe_buried.append(found.buildings[-1][0][0])
+        if left_out:
+            found.notes.append(
+                f"features that are no polygons, or have an empty `building` field ({left_out}), "
+                "are left out. Only the outlines of buildings are read."
+            )
+        return found
+
+    def _read(self, bbox: tuple[float, ...]) -> tuple[Any, list[dict[str, str]]]:
+        """The shapes in a box, and the fields of each that are named like OpenStreetMap's tags."""
+        meta, _, wkb, columns = self._pyogrio.raw.read(
+            self._source, layer=self._layer, bbox=bbox, columns=self._fields, force_2d=True
+        )
+        rows: list[dict[str, str]] = [{} for _ in wkb]
+        for key, column in zip(meta["fields"], columns, strict=True):
+            for tags, text in zip(rows, map(str, column), strict=True):
+                if text not in ("", "None", "nan"):
+                    tags[key] = text
+        return self._shapely.from_wkb(wkb), rows
+
+    def _boxes(self, most: int | None = None) -> Floats:
+        """(N, 2 corners, 2) around all that is more than a point."""
+        bounds = self._pyogrio.read_bounds(self._source, layer=self._layer, max_features=most)[1]
+        boxes: Floats = np.reshape([] if bounds is None else bounds.T, (-1, 2, 2))
+        return boxes[(boxes[:, 1] > boxes[:, 0]).all(axis=1)]
