@@ -128,7 +128,9 @@ class FootprintMap:
             for tags, text in zip(rows, map(str, column), strict=True):
                 if text not in ("", "None", "nan"):
                     tags[key] = text
-        return self._shapely.from_wkb(wkb), rows
+        # Outlines that were written by hand may not be closed. Shapely mends that from 2.1 on.
+        on_invalid = "raise" if self._shapely.__version__.startswith("2.0.") else "fix"
+        return self._shapely.from_wkb(wkb, on_invalid=on_invalid), rows
 
     def _boxes(self, most: int | None = None) -> Floats:
         """(N, 2 corners, 2) around all that is more than a point."""

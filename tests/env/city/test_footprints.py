@@ -186,6 +186,14 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
         scene_of(path)
 
 
+def test_an_outline_that_is_not_closed_is_closed(tmp_path):
+    path = write(tmp_path / "a.geojson", "EPSG:4326")
+    content = json.loads(path.read_text())
+    content["features"][0]["geometry"]["coordinates"][0][0].pop()
+    path.write_text(json.dumps(content))
+    assert corners(path) == CORNERS
+
+
 def test_geojson_with_a_feature_on_each_line_is_not_cut_to_its_first(tmp_path):
     path = write(tmp_path / "a.geojson", "EPSG:4326")
     path.write_text("\n".join(map(json.dumps, json.loads(path.read_text())["features"])))
