@@ -18,6 +18,7 @@ from cf_handover_env.inputs.projection import degrees_at, offsets_m
 
 _OSM_ID_FIELDS = frozenset({"osm_id", "osm_way_id", "osmid", "@id"})
 _SAMPLED_FEATURES = 10_000
+_LONGEST_M = 2000.0
 
 
 @contextlib.contextmanager
@@ -115,6 +116,11 @@ class FootprintMap:
             found.notes.append(
                 f"features that are no polygons, or have an empty `building` field ({left_out}), "
                 "are left out. Only the outlines of buildings are read."
+            )
+        if huge := sum(np.ptp(rings[0], axis=0).max() > _LONGEST_M for rings in found.buildings):
+            found.notes.append(
+                f"outlines over {_LONGEST_M:g} m long ({huge}) may have a stray vertex, or be no "
+                "buildings. They are kept: check them against `cf-handover render`."
             )
         return found
 

@@ -186,6 +186,12 @@ def test_a_file_that_is_cut_short_is_refused(tmp_path, name):
         scene_of(path)
 
 
+def test_an_outline_with_a_stray_vertex_gets_a_warning(tmp_path):
+    stray = shapely.Polygon([(150, 90), (150, 100), (9000, 95)])
+    with pytest.warns(InputWarning, match=r"over 2000 m long \(1\)"):
+        scene_of(write(tmp_path / "a.shp", shapes=[*HALLS, stray]))
+
+
 def test_an_outline_that_is_not_closed_is_closed(tmp_path):
     path = write(tmp_path / "a.geojson", "EPSG:4326")
     content = json.loads(path.read_text())
