@@ -19,7 +19,7 @@ def harm_to_others(moments: Moments, aging: Aging, uplink: bool, config: Config)
         disturbance = fresh @ kept + aged @ lost + 1
     else:
         disturbance = kept * fresh.sum(axis=0)[:, None] + lost * aged.sum(axis=0)[:, None]
-        disturbance += 1 / config.precoder_power
+        disturbance += 1
     wanted = kept * signal[:, None]
     price = wanted / (wanted + disturbance) / disturbance
     if uplink:  # A row is a victim, and the channel that ages is the source's.

@@ -36,12 +36,7 @@ class Clairvoyant(Baseline):
         planner = Planner(sets.serving, self.n_sets)
         planner.offer(sets.candidate)
         for ((_, _, block, _),) in play([others]):
-            se = [
-                se_model.uplink_se_if_alone_changed(
-                    block.sorted_snr, block.serving, tried, block.speed_mps
-                )
-                for tried in planner.sets
-            ]
+            se = [se_model.uplink_se_if_alone_changed(block.channel, one) for one in planner.sets]
             planner.score(np.array(se), sets.delay_s / future.config.block_interval_s)
             if not others.env.has_ended:
                 planner.offer(sets.candidate)

@@ -11,7 +11,7 @@ import numpy as np
 import baselines
 from cf_handover_env import CFHandoverEnv, Config
 from cf_handover_env.evaluation.workers import run_jobs
-from cf_handover_env.radio.se_model import SeModel
+from cf_handover_env.radio.se_model import Channel, SeModel
 
 SPEEDS_MPS = (0.0, 0.8, 3.6, 15.0)
 SET_SIZES = (1, 2, 3, 6, 10, 11, 20, 50, 100, 300)
@@ -35,7 +35,9 @@ def block(scenario: str, policy_name: str, size: int | None, seed: int):
 
 def se_at_all_speeds(snr, serving, seed: int, **settings):
     model = SeModel(Config(**settings), np.arange(snr.shape[1] + 1))
-    moments = model.moments(snr, np.array(serving, order="C"), np.zeros(len(snr)), seed)
+    moments = model.moments(
+        Channel(snr, np.array(serving, order="C"), np.zeros(len(snr)), True, seed)
+    )
     speeds = (np.full(len(snr), speed) for speed in SPEEDS_MPS)
     return [[model.se(moments, speed, uplink) for uplink in (True, False)] for speed in speeds]
 

@@ -101,6 +101,14 @@ class Action(Protocol):
         """Call ``sets.hand_over`` with (K,) decisions, or ``sets.serve`` with (K, M) APs."""
 
 
+@runtime_checkable
+class Processing(Protocol):
+    """The setting ``processing``. It takes ``radio.Links``, and returns ``radio.Moments``."""
+
+    def moments(self, links: Any, uplink: bool, config: Config, seed: Any) -> Any:
+        """The moments of one block, by the model ``config.se_model``. ``seed`` is the fading's."""
+
+
 def build_model(
     setting: str,
     value: Any,

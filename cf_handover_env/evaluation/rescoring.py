@@ -29,9 +29,7 @@ class Rescorer:
     def check(self, number: int, block: Block, baseline_se: Floats) -> None:
         """Score block ``number`` again, if it is in the sample."""
         if number in self._blocks:
-            moments = self._model.moments(
-                block.sorted_snr, block.serving, block.speed_mps, block.fading_seed, block.present
-            )
+            moments = self._model.moments(block.channel)
             self._counts += 1 if block.present is None else block.present
             self._errors.append(
                 baseline_se - self._model.se(moments, block.speed_mps, block.uplink)

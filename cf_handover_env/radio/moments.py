@@ -14,7 +14,8 @@ from cf_handover_env.settings import Config
 class Moments(NamedTuple):
     """Expectations over the fading, for combiners v_k scaled to E‖v_k‖² = 1, in float32.
 
-    The scale cancels in every SINR. A UE without a serving AP has zeros in its row.
+    They include the UEs' powers, and the noise is 1. In the downlink, row k is UE k's precoder.
+    A UE without a serving AP has zeros in its row.
     """
 
     signal: Floats
@@ -23,6 +24,11 @@ class Moments(NamedTuple):
     """(K, K) A_ki = E|v_kᴴh_i|², less S_k when i = k: interference before any aging."""
     aged: Floats
     """(K, K) B_ki = Σ_m E|v_km|²·b_im: interference from a channel that has changed entirely."""
+
+    def sent_with(self, powers: Floats) -> "Moments":
+        """For precoders of these (K,) powers."""
+        rows = powers.astype(f32)[:, None]
+        return Moments(self.signal * rows[:, 0], self.fresh * rows, self.aged * rows)
 
 
 def pilot_gain(config: Config) -> float:
@@ -34,10 +40,9 @@ def block_se(moments: Moments, aging: Aging, uplink: bool, config: Config) -> Fl
     """The (K,) SE of one block in bit/s/Hz: the sum over its slots of log2(1 + SINR), with::
 
     uplink    SINR_k = r_k·S_k / (Σ_i [r_i·A_ki + (1 − r_i)·B_ki] + 1)
-    downlink  SINR_k = r_k·S_k / (Σ_i [r_k·A_ik + (1 − r_k)·B_ik] + 1/precoder power)
+    downlink  SINR_k = r_k·S_k / (Σ_i [r_k·A_ik + (1 − r_k)·B_ik] + 1)
     """
-    noise = 1.0 if uplink else 1 / config.precoder_power
-    return _block_se(*moments, *aging, uplink, noise, config.block_slots)
+    return _block_se(*moments, *aging, uplink, config.block_slots)
 
 
 @compiled
@@ -49,7 +54,6 @@ def _block_se(
     kept: Floats,
     lost: Floats,
     uplink: bool,
-    noise: float,
     block_slots: int,
 ) -> Floats:
     n_ues, (n_speeds, n_slots) = len(signal), kept.shape
@@ -62,7 +66,7 @@ def _block_se(
             aged_sums[row, ue] += aged[ue, source] if uplink else aged[source, ue]
     se, disturbance = np.empty(n_ues), np.empty(n_slots, f32)
     for ue in range(n_ues):
-        disturbance[:] = noise
+        disturbance[:] = 1
         for speed in range(n_speeds):
             if aged_sums[speed, ue] > 0:
                 for slot in range(0, n_slots, LANES):

@@ -1,4 +1,4 @@
-"""The moments by drawing the fading: the ground truth, and the only model of shared pilots.
+"""The moments by drawing the fading: the ground truth for partial MMSE.
 
 With Ĥ the estimates of the UEs in P on a serving set, each AP's row divided by √z, the partial
 MMSE combiner is v_k = Ĥ·c/√z with c = (I + ĤᴴĤ)⁻¹·e_k, and it passes Ĥᴴ·Ĥ·c = e_k − c. Only the
@@ -23,31 +23,32 @@ from cf_handover_env.kernels import (
 from cf_handover_env.radio.moments import Moments
 
 
-def sampled_moments(
-    snr: Floats,
+def sampled_combiners(
+    estimate: Floats,
+    error: Floats,
     serving: Mask,
     pilots: Integers,
-    gain: float,
+    antennas: int,
     samples: int,
     rng: np.random.Generator,
-    stale: Floats | None = None,
-) -> Moments:
-    """For (K, M) linear SNRs and serving APs. ``samples`` is rounded up to a multiple of 8.
+    only: Mask | None = None,
+) -> tuple[Moments, Floats]:
+    """The moments, and the largest share of each combiner's power that falls on one AP.
 
-    ``stale`` is the (K,) share of each channel that has changed since its pilot.
+    The arrays are (K, M), and ``pilots`` counts from 0. ``samples`` is rounded up to a multiple of
+    8. With ``only``, the other UEs' rows are 0.
     """
-    snr, n_ues = snr.astype(np.float64), len(snr)
-    same_pilot = pilots[:, None] == pilots
-    others = gain * (same_pilot & ~np.eye(n_ues, dtype=bool)) @ snr + 1
-    estimate, error = gain * snr**2 / (gain * snr + others), snr * others / (gain * snr + others)
-    if stale is not None:
-        estimate, error = estimate * (1 - stale[:, None]), error + estimate * stale[:, None]
-    overlap = serving.astype(np.float32) @ serving.T.astype(np.float32) > 0
+    n_ues, wanted = len(serving), serving if only is None else serving & only[:, None]
+    used = np.arange(serving.shape[1]) if only is None else np.flatnonzero(wanted.any(axis=0))
+    overlap = wanted[:, used].astype(np.float32) @ serving[:, used].T.astype(np.float32) > 0
+    # Uncorrelated antennas are APs that stand in one place.
+    columns = np.repeat(used, antennas)
+    estimate, error = estimate[:, columns].astype(float), error[:, columns].astype(float)
     # Outside P, a UE's estimate is independent of v_k unless it shares a pilot with one inside.
-    drawn = overlap.astype(np.float32) @ same_pilot > 0
+    drawn = overlap.astype(np.float32) @ (pilots[:, None] == pilots) > 0
 
-    mean, leak, power = np.zeros(n_ues), np.zeros((n_ues, n_ues)), np.zeros(snr.shape)
-    sets, set_of_ue = np.unique(serving, axis=0, return_inverse=True)
+    mean, leak, power = np.zeros(n_ues), np.zeros((n_ues, n_ues)), np.zeros(estimate.shape)
+    sets, set_of_ue = np.unique(wanted[:, columns], axis=0, return_inverse=True)
     set_of_ue, groups = set_of_ue.ravel(), []
     for index in np.flatnonzero(sets.any(axis=1)):
         ues, aps = np.flatnonzero(set_of_ue == index), np.flatnonzero(sets[index])
@@ -56,19 +57,24 @@ def sampled_moments(
         noise = 1 + error[overlap[ues[0]]][:, aps].sum(axis=0)
         scale = np.sqrt(estimate[heard][:, aps] / (2 * noise))
         groups.append((heard, len(partners) + len(ues), len(ues), aps, scale, noise))
-    pilot_of_ue = np.unique(pilots, return_inverse=True)[1]
     n_vectors = -(-samples // DOUBLE_LANES)
     for _ in range(n_vectors):
-        shape = (pilot_of_ue.max() + 1, snr.shape[1], 2, DOUBLE_LANES)
+        shape = (pilots.max() + 1, len(columns), 2, DOUBLE_LANES)
         draws = rng.standard_normal(shape, dtype=np.float32)
         for group in groups:
-            add_draws(draws, pilot_of_ue, *group, mean, leak, power)
+            add_draws(draws, pilots, *group, mean, leak, power)
 
     mean, leak, power = (sums / (n_vectors * DOUBLE_LANES) for sums in (mean, leak, power))
     leak = np.where(drawn, np.maximum(leak - np.diag(mean**2), 0), power @ estimate.T)
-    norm = np.where(serving.any(axis=1), power.sum(axis=1), 1)[:, None]
-    moments = mean**2 / norm[:, 0], (leak + power @ error.T) / norm, power @ snr.T / norm
-    return Moments(*(moment.astype(np.float32) for moment in moments))
+    norm = np.where(wanted.any(axis=1), power.sum(axis=1), 1)[:, None]
+    through_error = power @ error.T
+    moments = (
+        mean**2 / norm[:, 0],
+        (leak + through_error) / norm,
+        (power @ estimate.T + through_error) / norm,
+    )
+    peak_share = (power / norm).reshape(n_ues, -1, antennas).sum(axis=2).max(axis=1, initial=0)
+    return Moments(*(moment.astype(np.float32) for moment in moments)), peak_share
 
 
 @compiled

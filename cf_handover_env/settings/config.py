@@ -69,7 +69,19 @@ _FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _P
 _SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c.shadowing, str))
 _BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
-_DOWN = Need("a downlink", lambda c: c.link != "uplink")
+_UP = Need("an uplink", lambda c: c.link != "downlink")
+_CENTRAL_DOWN = Need(
+    "a downlink with processing='p-mmse'",
+    lambda c: c.link != "uplink" and _model_is("processing", "p-mmse")(c),
+)
+_EQUAL = Need(
+    f"{_CENTRAL_DOWN.text} at equal power",
+    lambda c: _CENTRAL_DOWN.holds(c) and c.downlink_power == "equal",
+)
+_AP_LIMIT = Need(
+    "a downlink with fractional power, `lp-mmse` or `mr`",
+    lambda c: c.link != "uplink" and (c.processing != "p-mmse" or c.downlink_power != "equal"),
+)
 _ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr")
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
@@ -155,7 +167,7 @@ class Config(BaseModel):
     trace_crs: str | None = _files(None, "Coordinate system of the traces", needs=_TRACE_FILE)
     map_crs: str | None = _files(None, "That of footprints whose file names none", CITY, _A_MAP)
 
-    tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", ge=-200, le=200)
+    tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", RADIO, ge=-200, le=200)
     carrier_hz: Number = _channel(2e9, "Carrier frequency", RADIO, ge=1e6, le=1e12)
     bandwidth_hz: Number = _channel(20e6, "Bandwidth", ge=1, le=1e12)
     noise_density_dbm_per_hz: Number = _channel(-174.0, "Thermal noise", ge=-300, le=0)
@@ -181,13 +193,20 @@ class Config(BaseModel):
     fading_samples: Count = _radio(
         500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
     )
-    pilots: Literal["orthogonal", "shared"] = _radio(
-        "orthogonal", "`orthogonal`, or `shared`: UE k sends pilot k mod `pilot_slots`"
-    )
+    ap_antennas: Count = _radio(1, "Antennas of each AP, uncorrelated", RADIO, ge=1, le=1024)
+    processing: Any = _radio("p-mmse", "`p-mmse`, `lp-mmse`, `mr` or an object", RADIO)
+    pilots: Any = _radio("orthogonal", "`orthogonal`, `shared`, `assigned`, or each UE's number")
     pilot_gain: bool = _radio(True, "Whether channel estimates gain from the pilots' length", RADIO)
     pilot_aging: bool = _radio(False, "Whether the channel ages during the pilots too", RADIO)
+    uplink_power: Literal["equal", "fractional"] = _radio(
+        "equal", "`equal`, or `fractional`: strong UEs send less", RADIO, _UP
+    )
+    downlink_power: Literal["equal", "fractional"] = _radio(
+        "equal", "`equal`, or `fractional` within `ap_power_dbm`", RADIO, _CENTRAL_DOWN
+    )
+    ap_power_dbm: Number = _radio(23.0, "Limit of each AP", RADIO, _AP_LIMIT, ge=-200, le=200)
     precoder_power: Number = _radio(
-        1.0, "Mean power of a precoder, relative to `tx_power_dbm`", RADIO, _DOWN, ge=1e-6, le=1e6
+        1.0, "Mean power of a precoder, relative to `tx_power_dbm`", RADIO, _EQUAL, ge=1e-6, le=1e6
     )
 
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
@@ -246,6 +265,18 @@ class Config(BaseModel):
     def _epsg_code(cls, value: Any) -> Any:
         return f"EPSG:{value}" if isinstance(value, int | np.integer) else value
 
+    @field_validator("pilots")
+    @classmethod
+    def _pilot_numbers(cls, value: Any) -> Any:
+        if isinstance(value, str) and value in ("orthogonal", "shared", "assigned"):
+            return value
+        numbers = np.asarray(value)
+        if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
+            raise ValueError(
+                "it must be 'orthogonal', 'shared', 'assigned', or one whole number per UE"
+            )
+        return tuple(numbers.tolist())
+
     @field_validator("center", "center_m", mode="before")
     @classmethod
     def _split_pair(cls, value: Any) -> Any:
@@ -273,9 +304,6 @@ class Config(BaseModel):
             ),
             f"signal_red_s={self.signal_red_s:g} leaves no green. Keep it below signal_cycle_s="
             f"{self.signal_cycle_s:g}.": self.signal_red_s >= self.signal_cycle_s,
-            "pilots='shared' needs se_model='monte-carlo'.": (
-                self.pilots == "shared" and self.se_model == "analytic"
-            ),
             f"center={self.center} is no place on Earth. Give the latitude (-90 to 90) first, then "
             "the longitude (-180 to 180).": self.center is not None
             and not (abs(self.center[0]) <= 90 and abs(self.center[1]) <= 180),

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets
 from cf_handover_env.protocols import Action, CandidateSelector, build_model
-from cf_handover_env.radio import Moments, SeModel
+from cf_handover_env.radio import Channel, Moments, SeModel, given_pilots
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.actions import ACTIONS
 from cf_handover_env.simulation.observation import Observer
@@ -35,10 +35,16 @@ class Block(NamedTuple):
     uplink: bool
     fading_seed: tuple[int, ...]
     present: Mask | None
+    pilots: Integers | None
     clusters_changed: Floats
     serving_size: Floats
     time_left: Floats
     """The share of the interval that the handovers leave."""
+
+    @property
+    def channel(self) -> Channel:
+        """The fields that the radio reads."""
+        return Channel._make(self[: len(Channel._fields)])
 
 
 class Outcome(NamedTuple):
@@ -66,6 +72,7 @@ class Simulator:
         picks_aps = getattr(self.action, "picks_aps", False)
         self.sets = ServingSets(world, self.selector.reset(world), picks_aps)
         self.se_model = SeModel(config, self.sets.units.starts)
+        self._pilots = given_pilots(config)
         self.outcome: Outcome | None = None
         sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
         self.info = _info(BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes), world.present)
@@ -78,13 +85,11 @@ class Simulator:
         world, sets = self.world, self.sets
         self.action.apply(action, sets)
         channel = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
-        return Block(world.sorted_snr, sets.serving, *channel, *sets.last_change)
+        return Block(world.sorted_snr, sets.serving, *channel, self._pilots, *sets.last_change)
 
     def moments(self, block: Block) -> Moments:
         """The costly part of the score. It changes nothing, so any thread may run it."""
-        return self.se_model.moments(
-            block.sorted_snr, block.serving, block.speed_mps, block.fading_seed, block.present
-        )
+        return self.se_model.moments(block.channel)
 
     def score(self, block: Block, moments: Moments) -> Outcome:
         """What the block gives each UE, and the reward."""

@@ -4,8 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cf_handover_env import CFHandoverEnv, spectral_efficiency
+from cf_handover_env.radio import Links
 from cf_handover_env.radio.analytic.small_sets import LARGEST_SAMPLED_SET
-from cf_handover_env.radio.monte_carlo import sampled_moments
+from cf_handover_env.radio.monte_carlo import sampled_combiners
 from tests.oracles import analytic, monte_carlo
 
 
@@ -66,10 +67,11 @@ def test_compiled_monte_carlo_equals_the_readable_form(n_pilots):
     rng = np.random.default_rng(2)
     snr, serving = 10 ** rng.normal(0, 0.6, (7, 12)), rng.random((7, 12)) < 0.3
     serving[0], serving[1] = False, serving[2]
-    arguments = snr, serving, np.arange(7) % n_pilots, 10.0, 30_000, rng
-    for pair in zip(
-        sampled_moments(*arguments), monte_carlo.sampled_moments(*arguments), strict=True
-    ):
+    pilots, stale = np.arange(7) % n_pilots, np.zeros(7, "f4")
+    links = Links(snr.astype("f4"), np.arange(13), serving, pilots, n_pilots, 10.0, stale)
+    found, _ = sampled_combiners(*links.estimates(), serving, pilots, 1, 30_000, rng)
+    truth = monte_carlo.sampled_moments(snr, serving, pilots, 10.0, 30_000, rng)
+    for pair in zip(found, truth, strict=True):
         np.testing.assert_allclose(*pair, rtol=0.06)
 
 

@@ -48,8 +48,3 @@ def test_analytic(name, rms_share):
     for errors, mean_se in errors_and_mean(name):
         assert abs(errors.mean()) < 0.025 * mean_se
         assert np.sqrt(np.mean(errors**2)) < rms_share * mean_se
-
-
-def test_analytic_refuses_shared_pilots():
-    with pytest.raises(ValueError, match="monte-carlo"):
-        errors_and_mean("shared-pilots-100x20")

@@ -32,7 +32,7 @@ def test_a_misspelt_key_suggests_the_nearest(typed, meant):
         ("block_interval_s", 0.01),
         ("duration_s", 0.5),
         ("near_breakpoint_m", 60),
-        ("pilots", "shared"),
+        ("pilots", "shard"),
         ("center", (-122.4, 37.8)),
         ("center", "37.8"),
         ("center_m", (np.nan, 0)),

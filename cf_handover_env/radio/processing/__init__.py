@@ -1,0 +1,6 @@
+"""How the APs combine and precode. Offers the built-in ways by name, one a file."""
+
+from cf_handover_env.protocols import Processing
+from cf_handover_env.radio.processing.p_mmse import PartialMmse
+
+PROCESSINGS: dict[str, type[Processing]] = {"p-mmse": PartialMmse}
