@@ -23,7 +23,7 @@ SECONDS_PER_UNIT = {
 }
 _TABLE_ROLES = ("x", "y", "lat", "lon", "sheet")
 _ROLES = {
-    "ap": (*_TABLE_ROLES, "variable"),
+    "ap": (*_TABLE_ROLES, "variable", "layer"),
     "trace": ("id", "time", "date", "frame", *_TABLE_ROLES),
 }
 _AP_UNITS = {"position": (*METRES_PER_UNIT, "deg")}

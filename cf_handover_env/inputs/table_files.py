@@ -35,8 +35,8 @@ class _Batch(NamedTuple):
 
 def read_table(path: Path, wanted: Wanted) -> Table:
     """The wanted columns of a file. Its first bytes tell its kind."""
-    if "variable" in wanted.hints.columns:
-        wanted.hints.refuse(path, "a table has no variables", "columns")
+    if wanted.hints.columns.keys() & {"variable", "layer"}:
+        wanted.hints.refuse(path, "a table has no variables or layers", "columns")
     head = files.head_bytes(path)
     if head.startswith(b"PK\x03\x04"):
         return _with_library(path, "an .xlsx workbook", lambda: _read_workbook(path, wanted))
