@@ -61,7 +61,8 @@ def _meets_a_block(ue: Integers, in_blocks: Floats, inside: Mask, n_blocks: int)
     """The rows at which, or on the leg from which, a block finds the UE in the area."""
     has_leg = np.append((np.diff(ue) == 0) & inside[1:], False)
     until = np.where(has_leg, np.roll(in_blocks, -1), in_blocks)
-    return inside & (np.ceil(in_blocks - 1e-10) <= np.minimum(until + 1e-10, n_blocks - 1))
+    last = np.minimum(until + 1e-10, n_blocks - 1)
+    return np.asarray(inside & (np.ceil(in_blocks - 1e-10) <= last))
 
 
 def split_at_border(

@@ -28,11 +28,19 @@ DOMINANT_SHARE = 0.25
 """The least g·T·L of a dominant link. Below it, exact averaging changes T by under 1 %."""
 TYPICAL_FADING = f32(np.exp(-np.euler_gamma))
 """The geometric mean of a Rayleigh channel's power. It weighs the UE's own link in o."""
+DEEP_FADE = f32(1.2)
+"""Its weight beside a very strong partner, whose rare deep fades then decide the combiner's power.
+
+That power is proportional to E x/(u/o + x), and not to a logarithm. It asks for 1 to 2.
+"""
+VERY_STRONG = (f32(3e3), f32(3e4))
+"""The g/u at which the weight begins to rise toward that, and the span of the rise."""
 
 # The leading bits of a float32 index a table of ε with 8 entries per octave of a.
 _SPARE_BITS = 20
 _FIRST_ENTRY, _LAST_ENTRY = (int(f32(a).view(np.int32)) >> _SPARE_BITS for a in (2.0**-8, 2.0**60))
 _A = (np.arange(_FIRST_ENTRY, _LAST_ENTRY + 2, dtype=np.int32) << _SPARE_BITS).view(f32)
+_SMALL = f32(2.0**-4)  # Below it, the table is too coarse for φ/ψ² − 1, and a² is closer.
 _INVERSE = 1 / _A.astype(float)
 _EPSILON = (1 / (np.exp(_INVERSE) * exp1(_INVERSE)) - _INVERSE).astype(f32)
 
@@ -43,7 +51,7 @@ def _epsilon(a: f32) -> f32:
     entry = np.uintp((bits >> _SPARE_BITS) - _FIRST_ENTRY)
     between = f32(bits & (2**_SPARE_BITS - 1)) * f32(2.0**-_SPARE_BITS)
     low, high = _EPSILON[entry], _EPSILON[entry + np.uintp(1)]
-    return f32(low + between * (high - low))
+    return f32(1) - a if a < _A[0] else f32(low + between * (high - low))
 
 
 @inlined
@@ -80,10 +88,16 @@ def take_out_dominant(work: Workspace, n_partners: int, n_aps: int) -> int:
     for link in work.dominant[:count]:
         own, link.gain = work.own[link.column], work.heard[link.row, link.column]
         elsewhere = max(strength - own * work.resolvent[link.column], f32(0))
-        link.own_term = TYPICAL_FADING * own / (f32(1) + elsewhere)
         rest = work.ap_sum[link.column] - link.gain * work.left[link.row]
         work.ap_sum[link.column] = max(rest, work.noise[link.column])
         work.heard[link.row, link.column] = 0
+        ramp = min(
+            max(link.gain / work.ap_sum[link.column] - VERY_STRONG[0], f32(0)) / VERY_STRONG[1],
+            f32(1),
+        )
+        link.own_term = (
+            (TYPICAL_FADING + ramp * (DEEP_FADE - TYPICAL_FADING)) * own / (f32(1) + elsewhere)
+        )
     return int(np.int64(count))
 
 
@@ -118,9 +132,11 @@ def prepare_responses(work: Workspace, n_dominant: int) -> None:
         # These are φ/ψ² and (ψ − φ)/ψ².
         direct, across = (
             epsilon + a * epsilon * epsilon,
-            (f32(1) - epsilon) * (f32(1) + a * epsilon),
+            (a if a < _A[0] else f32(1) - epsilon) * (f32(1) + a * epsilon),
         )
         link.sum_ratio = u / y
         link.direct = direct * resolvent * resolvent
         link.across = across * resolvent * (resolvent * (u + link.own_term) / y)
-        link.to_variance = max(direct - f32(1), f32(0)) * resolvent * (resolvent * link.own_term)
+        link.to_variance = (
+            (a * a if a < _SMALL else direct - f32(1)) * resolvent * (resolvent * link.own_term)
+        )

@@ -10,6 +10,7 @@ which vanishes quickly at 0, so that one vector of nodes nearly always suffices.
 import numpy as np
 from numpy import float32 as f32
 
+from cf_handover_env.arrays import Integers
 from cf_handover_env.kernels import LANES, exp2, in_place, load, spread, store, total
 from cf_handover_env.radio.analytic.workspace import Workspace
 
@@ -22,9 +23,13 @@ _NEGLIGIBLE = 1e-4
 
 
 @in_place
-def average_own_fading(work: Workspace, n_aps: int) -> tuple[float, float]:
-    """Fill in σ. Returns the signal (1 − I0)² and its variance I1 − I0², in the scale of σ.
+def average_own_fading(
+    work: Workspace, n_aps: int, antennas: Integers | None, offset: float
+) -> tuple[float, float, float]:
+    """Fill in σ. Returns the signal (1 − I0)², its variance I1 − I0², and I1, in the scale of σ.
 
+    With ``antennas``, a column counts that many times in the product, and ``work.own`` is their
+    sum. With an ``offset``, Π begins with exp(−s·offset), and ``work.own`` has been divided by it.
     σ itself is scaled to stay near 1/T, since its true value can fall out of float32's range.
     """
     strengths = work.ap_sum  # Free between the fixed point and the response.
@@ -34,6 +39,9 @@ def average_own_fading(work: Workspace, n_aps: int) -> tuple[float, float]:
         store(strengths, m, strength)
         sums, squares = sums + strength, squares + strength * strength
     strength_sum = max(np.float64(total(sums)), 1e-30)
+    if antennas is not None:
+        for m in range(n_aps):
+            strengths[m] /= f32(antennas[m])
     unit = 1 / (1 + strength_sum)
 
     excess0 = excess1 = 0.0
@@ -44,9 +52,18 @@ def average_own_fading(work: Workspace, n_aps: int) -> tuple[float, float]:
         x = load(_X, first)
         s = x * unit
         even = odd = spread(f32(1))
-        for m in range(0, n_aps, 2):
-            even *= 1 + s * strengths[np.uintp(m)]
-            odd *= 1 + s * strengths[np.uintp(m + 1)]
+        if antennas is None:
+            for m in range(0, n_aps, 2):
+                even *= 1 + s * strengths[np.uintp(m)]
+                odd *= 1 + s * strengths[np.uintp(m + 1)]
+        else:
+            for m in range(n_aps):
+                factor, exponent = 1 + s * strengths[np.uintp(m)], antennas[np.uintp(m)]
+                while exponent > 1:
+                    if exponent & 1:
+                        odd *= factor
+                    factor, exponent = factor * factor, exponent >> 1
+                even *= factor
         weights = load(_WIDTH, first) * (load(work.nodes, (1, first)) / (even * odd))
         excess = weights - load(_REFERENCE, first)
         excess0, excess1 = excess0 + total(excess), excess1 + total(excess * x)
@@ -67,4 +84,5 @@ def average_own_fading(work: Workspace, n_aps: int) -> tuple[float, float]:
     most = np.float64(total(squares))
     excess0, excess1 = min(max(excess0, 0.0), most), min(max(excess1, 0.0), 3 * most)
     variance = max(excess1 - excess0 * (2 + excess0), 0.0)
-    return (strength_sum - excess0) ** 2 / strength_sum, variance / strength_sum
+    gain, scale = offset * strength_sum + (offset - 1) - excess0, 1 / (strength_sum * offset)
+    return gain * gain * scale, variance * scale, (1 + excess1) * scale

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.radio.analytic import analytic_moments
+from cf_handover_env.radio.analytic import analytic_moments, grouped_moments
 from cf_handover_env.radio.estimates import Links
 from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.monte_carlo import sampled_combiners
@@ -41,5 +41,7 @@ class PartialMmse:
 def _any_radio(
     links: Links, power: Floats | None, config: Config, seed: Any
 ) -> tuple[Moments, Floats]:
+    if config.se_model == "analytic":
+        return grouped_moments(links, power, config.ap_antennas)
     channels = *links.estimates(power), links.serving_aps(), links.pilots, config.ap_antennas
     return sampled_combiners(*channels, config.fading_samples, np.random.default_rng(seed))

@@ -1,0 +1,134 @@
+"""The deterministic equivalent of the groups, with n the antennas of a column::
+
+    L_t = (I + Σ_m n_m·T_m·a_tm·a_tmᵀ)⁻¹        T_m = 1/(z_m + Σ_t a_tmᵀ·L_t·a_tm)
+
+A dominant link has κ = aᵀ·L·a and u = 1/T, both without itself. It enters L with ε/u in place of
+T, and makes T = 1/(u + ε·κ), with ε from its fading at x = κ/(u + o).
+"""
+
+from numpy import float32 as f32
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.kernels import (
+    LANES,
+    first_lanes,
+    in_place,
+    load,
+    maximum,
+    multiply,
+    spread,
+    store,
+    total,
+    weighted_rows,
+)
+from cf_handover_env.radio.analytic.groups.dominant import find_dominant, take_out
+from cf_handover_env.radio.analytic.groups.fading_table import over_fading
+from cf_handover_env.radio.analytic.groups.state import (
+    Groups,
+    add_outer,
+    dot,
+    fill_matrix,
+    invert,
+    weigh_pairs,
+)
+from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
+from cf_handover_env.radio.analytic.workspace import Workspace
+
+JAMMED = 30.0
+"""The κ/u on an AP's last antenna from which its crowd of strong UEs calls for sampling."""
+_TOLERANCE = 0.01
+_MAX_ROUNDS = 100
+
+
+@in_place
+def solve_groups(
+    work: Workspace, groups: Groups, n_groups: int, n_aps: int, own_group: int
+) -> tuple[int, int, bool]:
+    """Fill in T and L. Returns the dominant links, the columns, and whether an AP is crowded."""
+    n_links, n_columns, is_crowded = 0, n_aps, False
+    has_several = groups.antennas[0] > 1
+    for m in range(0, n_aps, LANES):
+        store(work.resolvent, m, first_lanes(1 / load(work.noise, m), n_aps - m))
+    for done in range(_MAX_ROUNDS):
+        if done == PLAIN_ROUNDS:
+            n_found, is_crowded = find_dominant(work, groups, n_groups, n_aps, own_group)
+            n_links, n_columns = take_out(work, groups, n_groups, n_aps, n_found)
+        unsettled = _renew(work, groups, n_groups, n_columns, n_links, own_group)
+        if done > PLAIN_ROUNDS and unsettled < _TOLERANCE:
+            break
+    for link in groups.links[:n_links]:
+        is_last = has_several and link.shape == 1
+        is_crowded |= is_last and link.kappa > JAMMED * work.ap_sum[link.column]
+    return n_links, n_columns, is_crowded
+
+
+@in_place
+def _renew(
+    work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int, own_group: int
+) -> float:
+    """One round. Returns the change of T, with each column weighted by what it gives the UE."""
+    n_pairs, weights = groups.first_pair[n_groups], groups.by_column[1]
+    for m in range(0, n_columns, LANES):
+        counted = load(work.resolvent, m) * load(groups.by_column, (0, m))
+        store(weights, m, first_lanes(counted, n_columns - m))
+        store(work.earlier_by_ap, m, load(work.resolvent, m))
+    multiply(groups.products, n_pairs, n_columns, weights, groups.by_pair[0])
+    for number in range(n_links):
+        link, (amplitudes, solved) = (
+            groups.links[number],
+            (groups.amplitudes[number, 0], groups.amplitudes[number, 1]),
+        )
+        size = _left(groups, link.group, n_links, number, groups.scratch[0])
+        for i in range(size):
+            solved[i] = dot(groups.scratch[0, i], amplitudes, size)
+        link.kappa = dot(solved, amplitudes, size)
+        _average(groups, number, work.ap_sum[link.column], own_group)
+    for group in range(n_groups):
+        left = groups.left[groups.first[group] :]
+        _left(groups, group, n_links, -1, left)
+        weigh_pairs(groups, group, left)
+    store(groups.by_pair, (1, n_pairs), 0)
+    for m in range(0, n_columns, LANES):
+        noise = load(work.noise, m)
+        summed = maximum(
+            noise + weighted_rows(groups.products, n_pairs, m, groups.by_pair[1]), noise
+        )
+        store(work.ap_sum, m, summed)
+        store(work.resolvent, m, first_lanes(1 / summed, n_columns - m))
+    for number in range(n_links):
+        link = groups.links[number]
+        _average(groups, number, work.ap_sum[link.column], own_group)
+        work.resolvent[link.column] = 1 / (work.ap_sum[link.column] + link.epsilon * link.kappa)
+    change = strength = spread(f32(0))
+    for m in range(0, n_columns, LANES):
+        now, before, own = load(work.resolvent, m), load(work.earlier_by_ap, m), load(work.own, m)
+        own = first_lanes(own * own, n_columns - m)
+        change, strength = change + own * maximum(now - before, before - now), strength + own * now
+    return float(total(change) / (total(strength) + 1e-37))
+
+
+@in_place
+def _left(groups: Groups, group: int, n_links: int, without: int, matrix: Floats) -> int:
+    size = fill_matrix(groups, group, 1.0, matrix)
+    for number in range(n_links):
+        if groups.links[number].group == group and number != without:
+            add_outer(matrix, size, groups.links[number].resolvent, groups.amplitudes[number, 0])
+    invert(matrix, size)
+    return size
+
+
+@in_place
+def _average(groups: Groups, number: int, u: float, own_group: int) -> None:
+    link = groups.links[number]
+    x = link.kappa / (u + own_link(groups, number, u, own_group))
+    link.epsilon, link.spread, link.across = over_fading(groups.table, link.shape, x)
+    link.ap_sum, link.resolvent = u, link.epsilon / u
+
+
+@in_place
+def own_link(groups: Groups, number: int, u: float, own_group: int) -> float:
+    """The o for which 1/(u + o) = E X/(u + λ·X), with λ the UE's own link and X its fading."""
+    link = groups.links[number]
+    if link.group == own_group:
+        return 0.0
+    return float(u / over_fading(groups.table, 1, link.own_term / u)[0] - u + link.own_term)
