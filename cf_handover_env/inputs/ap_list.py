@@ -8,12 +8,11 @@ import numpy as np
 from cf_handover_env.files import head_bytes, head_text
 from cf_handover_env.inputs.aps import is_npz, read_geojson, read_layer, read_mat, read_numpy
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.positions import Points, read_ap_table
+from cf_handover_env.inputs.positions import Points, listed, read_ap_table
 from cf_handover_env.inputs.traces import warn
 
 _NO_HINTS = Hints("ap")
 _MATLAB = (b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT", b"\x89HDF", b"# Created by Octave")
-_REPEATS_NAMED = 5
 
 
 def read_ap_list(path: Path, hints: Hints = _NO_HINTS) -> Points:
@@ -41,8 +40,11 @@ def _checked_for_repeats(path: Path, points: Points) -> Points:
     first = firsts[place.ravel()]
     repeats = np.flatnonzero(first != np.arange(len(first)))
     if len(repeats):
-        named = ", ".join(
-            f"AP {ap + 1} repeats AP {first[ap] + 1}" for ap in repeats[:_REPEATS_NAMED]
+        s = "s" * (len(repeats) > 1)
+        warn(
+            path,
+            f"{len(repeats):,} repeated position{s}: AP{s} {listed(repeats + 1)} "
+            f"repeat{'s' * (not s)} AP{s} {listed(first[repeats] + 1)}. Each counts as an AP of "
+            "its own.",
         )
-        warn(path, f"{len(repeats):,} APs stand where an earlier one does ({named}).")
     return points

@@ -88,5 +88,8 @@ def _legacy_crs(path: Path, member: Any) -> str | None:
         case {"properties": {"code": float(code) | str(code)}}:
             name = f"EPSG:{code}".removesuffix(".0")
         case _:
-            raise InputFileError(f"{path}: its crs names no coordinate system. Set ap_crs.")
-    return None if _WGS_84.fullmatch(name[:200]) else name
+            name = ""
+    # PROJ would also take a definition, and that can name other files.
+    if not re.fullmatch(r"[\w:./-]{1,200}", name):
+        raise InputFileError(f"{path}: its crs names no coordinate system. Set ap_crs.")
+    return None if _WGS_84.fullmatch(name) else name

@@ -14,9 +14,9 @@ from cf_handover_env.inputs.traces.rows import Rows, check_on_earth
 from cf_handover_env.inputs.traces.tracks import Tracks
 
 _TITLE = re.compile(
-    r'\s*"?(Geolife trajectory|OziExplorer Track Point File[^\n,;]*)[",; \t]*$', re.I | re.M
+    r'\s*"?(Geolife\strajectory|OziExplorer\sTrack\sPoint\sFile[^\n,;]*)[",; \t\xa0]*$', re.I | re.M
 )
-_SECOND_LINES = re.compile(r'\n.*\n\s*"?Altitude is in', re.IGNORECASE)
+_SECOND_LINES = re.compile(r'\n.*\n\s*"?Altitude\sis\sin', re.IGNORECASE)
 _POINT = re.compile(r"\s*(-?[\d.]+,){4}\d{5}(\.\d+)?,\d{4}-\d\d-\d\d,\d\d:\d\d:\d\d")
 _HEADER_LINES = 6
 _DAY_ZERO = datetime(1899, 12, 30)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.inputs.positions import Points
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.inputs.positions import listed
 from cf_handover_env.inputs.traces.tracks import SAME_TIME_S, Tracks, error_at, warn
 
 FASTEST_MPS = 150.0
@@ -14,7 +14,6 @@ _NEAR_ZERO_DEGREES = 0.1
 _SPIKE_M, _SPIKE_MPS, _SPIKE_POINTS = 50.0, 25.0, 5
 _TIMES_FASTER = 5.0
 _USUAL_SHARE = 0.25  # Faults in more of a UE's points may be a second UE with the same id.
-_LINES_NAMED = 5
 
 
 def cleaned(tracks: Tracks) -> Tracks:
@@ -29,7 +28,7 @@ def cleaned(tracks: Tracks) -> Tracks:
         faulty = find(tracks)
         if count := int(faulty.sum()):
             things, verb = (one, "is") if count == 1 else (many, "are")
-            lines = _named(tracks.lines[faulty])
+            lines = f"line{'s' * (count > 1)} {listed(np.sort(tracks.lines[faulty]))}"
             warn(tracks.source, f"{count:,} {things} {why} {verb} left out ({lines}).")
             tracks = _only(tracks, ~faulty)
     return tracks
@@ -130,13 +129,6 @@ def _only(tracks: Tracks, kept: Mask) -> Tracks:
         names=[name for name, stays in zip(tracks.names, remains, strict=True) if stays],
         ue=(remains.cumsum() - 1)[ue],
         times_s=times_s - times_s.min(),
-        points=Points(tracks.points.values[kept], in_degrees=True),
+        points=replace(tracks.points, values=tracks.points.values[kept]),
         lines=tracks.lines[kept],
     )
-
-
-def _named(lines: Integers) -> str:
-    *others, last = map(str, np.sort(lines)[:_LINES_NAMED])
-    if len(lines) > _LINES_NAMED:
-        return f"lines {', '.join(others)}, {last} and more"
-    return f"lines {', '.join(others)} and {last}" if others else f"line {last}"

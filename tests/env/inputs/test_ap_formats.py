@@ -89,7 +89,6 @@ def test_other_arrays_are_refused(tmp_path, values, message):
     [
         (np.column_stack([XY, np.full(5, 10)]), "taken as a height"),
         (XY[:2], "each row is taken as an AP"),
-        (XY[[0, 1, 2, 1]], "AP 4 repeats AP 2"),
     ],
 )
 def test_what_is_assumed_is_said(tmp_path, values, message):
@@ -107,6 +106,7 @@ def test_what_is_assumed_is_said(tmp_path, values, message):
         (b'{"type": "Point", "coordinates": ["1", 2]}', "feature 1: .* not a pair"),
         (b'{"type": "Point", "coordinates": [37.5, 126.9]}', "longitude first"),
         (b'{"type": "Polygon", "coordinates": []}', "give it as map"),
+        (b'{"type": "Point", "coordinates": [1, 2], "crs": {"type": "link"}}', "Set ap_crs"),
         (b'{"aps": []}', "not GeoJSON"),
         (b"SQLite format 3\x00", "end in .gpkg"),
     ],
@@ -133,3 +133,40 @@ def test_geojson_has_the_longitude_first(tmp_path):
         points = read(geojson(tmp_path, LON_LAT, more, None, crs=crs))
     assert points.in_degrees
     assert points.values.tolist() == [[0, 9], [0.002, 9.001], [0, 9.002]]
+
+
+def test_every_gis_format_is_read_in_its_own_system(tmp_path):
+    crs = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32632"}}
+    for path in (
+        geojson(tmp_path, UTM, crs=crs),
+        layer(tmp_path / "utm.gpkg", UTM, "EPSG:32632"),
+        layer(tmp_path / "utm.shp", UTM, "EPSG:32632"),
+        layer(tmp_path / "degrees.gpkg", LON_LAT, "EPSG:4326"),
+    ):
+        points = read(path)
+        assert points.in_degrees
+        assert_allclose(points.values[:, ::-1], LON_LAT, rtol=0, atol=1e-7)
+        if "degrees" not in path.name:
+            one_zone_east = read(path, crs="EPSG:32633").values[:, ::-1]
+            assert_allclose(one_zone_east - LON_LAT, [(6, 0)] * 2, rtol=0, atol=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore:'crs' was not provided")
+@pytest.mark.parametrize("name", ["a.gpkg", "a.shp"])
+def test_a_layer_without_a_system_is_in_metres(tmp_path, name):
+    points = read(layer(tmp_path / name, XY, None))
+    assert (points.values.tolist(), points.in_degrees) == (XY.tolist(), False)
+
+
+def test_a_layer_is_chosen_by_the_user(tmp_path):
+    path = layer(tmp_path / "a.gpkg", LON_LAT, "EPSG:4326", "masts")
+    layer(path, LON_LAT + 1, "EPSG:4326", "trees")
+    with pytest.raises(InputFileError, match="'layer=masts' or 'layer=trees'"):
+        read(path)
+    assert read(path, columns={"layer": "trees"}).values[0].tolist() == [1, 10]
+
+
+def test_repeated_aps_are_pointed_out(tmp_path):
+    np.save(tmp_path / "a.npy", XY[[0, 1, 2, 1]])
+    with pytest.warns(InputWarning, match="AP 4 repeats AP 2"):
+        assert CFHandoverEnv(aps=tmp_path / "a.npy").config.n_aps == 4

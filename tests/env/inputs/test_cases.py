@@ -133,7 +133,9 @@ def test_ambiguous_files_are_refused(cases, name):
 
 
 def test_ids_that_differ_in_case(cases):
-    assert started("'UE1' and 'ue1'", traces=cases / "traces_ids_differ_in_case.csv").config.n_ues == 3
+    assert (
+        started("'UE1' and 'ue1'", traces=cases / "traces_ids_differ_in_case.csv").config.n_ues == 3
+    )
 
 
 def test_ns2(cases):

@@ -170,7 +170,7 @@ def northwards(speed_mps=1.5):
         ([8, 10], (50.2, 7), r"2 points far off .*\(lines 10 and 12\)"),
         ([0], (48, 7), r"1 point far off .*\(line 2\)"),
         ([19], (48, 7), r"1 point far off .*\(line 21\)"),
-        (range(12), (0, 0), r"12 points at \(0, 0\).*\(lines 2, 3, 4, 5, 6 and more\)"),
+        (range(12), (0, 0), r"12 points at \(0, 0\).*\(lines 2, 3, 4, 5, 6 and others\)"),
     ],
 )
 def test_spikes_and_lost_fixes_are_left_out(read, write, rows, place, message):
