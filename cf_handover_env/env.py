@@ -235,6 +235,11 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         return frozen_copy(self.simulator.sets.units.to_aps(self.simulator.sets.candidate))
 
     @property
+    def ue_pilots(self) -> Integers:
+        """(K,) the number of each UE's pilot, from 0. An absent UE has -1."""
+        return frozen_copy(self.simulator.pilots.held(self.simulator.world.present))
+
+    @property
     def ap_positions(self) -> Floats:
         """(M, 2) metres east and north of the area's south-west corner."""
         return frozen_copy(self.simulator.world.ap_positions_m)

@@ -3,17 +3,19 @@
 from collections.abc import Callable
 
 from cf_handover_env.protocols import PathLoss, Shadowing
-from cf_handover_env.radio import path_loss, shadowing, two_component, urban_micro
+from cf_handover_env.radio import path_loss, shadowing, single_slope, two_component, urban_micro
 from cf_handover_env.radio.aging import Aging
 from cf_handover_env.radio.estimates import Links
 from cf_handover_env.radio.links import SNR_LIMIT_DB, measure_links
 from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.one_block import spectral_efficiency
-from cf_handover_env.radio.pilots import given_pilots
+from cf_handover_env.radio.pilots import Pilots, given_pilots
+from cf_handover_env.radio.processing import PROCESSINGS
 from cf_handover_env.radio.se_model import Channel, SeModel
 
 PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
     "three-slope": path_loss.ThreeSlope,
+    "single-slope": single_slope.SingleSlope,
     "umi": urban_micro.UrbanMicro,
     "umi-los": lambda: urban_micro.UrbanMicro(line_of_sight=True),
 }

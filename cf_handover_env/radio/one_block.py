@@ -1,16 +1,17 @@
 """The SE of one block, for a user's own SNRs and serving sets."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.errors import SettingsError, SettingsWarning, unknown_name
 from cf_handover_env.radio.links import SNR_LIMIT_DB
-from cf_handover_env.radio.pilots import given_pilots
+from cf_handover_env.radio.pilots import Pilots
 from cf_handover_env.radio.se_model import Channel, SeModel
-from cf_handover_env.settings import Config, Role, names_with
+from cf_handover_env.settings import Config, Role, names_with, warn_of_idle
 
 
 def spectral_efficiency(
@@ -37,7 +38,8 @@ def spectral_efficiency(
         model: ``"analytic"`` or ``"monte-carlo"``.
         samples: Fading draws of ``monte-carlo``.
         seed: Seed of those draws.
-        pilots: ``"orthogonal"`` (default), ``"shared"``, or each UE's pilot number.
+        pilots: ``"orthogonal"`` (default), ``"shared"``, ``"assigned"`` as at the start of an
+            episode, or each UE's pilot number.
         **settings: The environment's ``ap_antennas``, ``processing``, ``uplink_power``,
             ``downlink_power``, ``ap_power_dbm``, ``tx_power_dbm``, ``precoder_power``,
             ``pilot_gain``, ``pilot_aging``, ``carrier_hz`` and ``slot_s``. ``snr_db`` holds the
@@ -51,25 +53,41 @@ def spectral_efficiency(
     speeds = np.asarray(speed_mps, dtype=float)
     if speeds.shape not in ((), (n_ues,)) or not (np.isfinite(speeds) & (speeds >= 0)).all():
         raise SettingsError(f"speed_mps must be one finite speed of 0 or more, or {n_ues} of them.")
+    given = list(settings)
     settings |= {"n_ues": n_ues, "n_aps": n_aps, "se_model": model, "fading_samples": samples}
     settings |= {"pilot_slots": pilot_slots, "block_slots": block_slots}
     settings |= {"pilots": "orthogonal" if pilots is None else pilots}
     config = Config.checked(settings | {"block_interval_s": 3600, "duration_s": 3600})
+    _warn_of_idle(config, given)
 
     # APs that serve the same UEs act as one unit.
     chosen, unit, sizes = np.unique(mask, axis=1, return_inverse=True, return_counts=True)
     chosen, starts = np.ascontiguousarray(chosen), np.append(0, sizes.cumsum())
-    links_db = np.clip(
-        links_db[:, unit.ravel().argsort(kind="stable")], -SNR_LIMIT_DB, SNR_LIMIT_DB
-    )
-    snr, speeds = np.ascontiguousarray(10 ** (links_db / 10), "f4"), np.broadcast_to(speeds, n_ues)
+    snr = np.ascontiguousarray(10 ** (links_db.clip(-SNR_LIMIT_DB, SNR_LIMIT_DB) / 10), "f4")
+    numbers = Pilots(config, snr).numbers  # Before sorting, which would settle ties between APs.
+    snr = snr.take(unit.ravel().argsort(kind="stable"), axis=1)
+    speeds = np.broadcast_to(speeds, n_ues)
     se_model = SeModel(config, starts)
-    channel = Channel(snr, chosen, speeds, True, seed, None, given_pilots(config))
+    channel = Channel(snr, chosen, speeds, True, seed, None, numbers)
     up = se_model.moments(channel)
     powers = config.processing, config.uplink_power, config.downlink_power, config.precoder_power
     is_reciprocal = powers == ("p-mmse", "equal", "equal", 1)
     down = up if is_reciprocal else se_model.moments(channel._replace(uplink=False))
     return se_model.se(up, speeds, uplink=True), se_model.se(down, speeds, uplink=False)
+
+
+def _warn_of_idle(config: Config, given: list[str]) -> None:
+    warn_of_idle(config, given)
+    if "tx_power_dbm" in given and (config.processing, config.downlink_power) == (
+        "p-mmse",
+        "equal",
+    ):
+        warnings.warn(
+            f"tx_power_dbm={config.tx_power_dbm:g} has no effect, since snr_db holds the transmit "
+            "power and no limit of the APs applies. Leave it out, and change snr_db.",
+            SettingsWarning,
+            stacklevel=3,
+        )
 
 
 def _checked_links(snr_db: ArrayLike, serving: ArrayLike) -> tuple[Floats, Mask]:

@@ -1,4 +1,7 @@
-"""Readings of the paper. Each is a bundle of defaults, which single settings override."""
+"""Readings of the paper. Each is a bundle of defaults.
+
+A scenario's own values and a user's settings override them, so ``book`` keeps its shadowing.
+"""
 
 from typing import Any
 

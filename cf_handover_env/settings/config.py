@@ -137,7 +137,7 @@ class Config(BaseModel):
     duration_s: Number = _time(375.0, "Length of an episode", follows="traces", gt=0, le=1e9)
     block_interval_s: Number = _time(1.0, "Time between two simulated blocks", gt=0, le=3600)
     block_slots: Count = _time(200, "Slots in a block", ge=2, le=10_000)
-    pilot_slots: Count = _time(10, "Slots of a block that carry pilots", ge=1)
+    pilot_slots: Count = _time(10, "Slots of a block that carry pilots", PLAY, ge=1)
     slot_s: Number = _time(1e-4, "Length of a slot", RADIO, gt=0, le=1)
     link: Literal["alternating", "uplink", "downlink"] = _time(
         "alternating", "What the blocks carry: `alternating`, `uplink` or `downlink`"
@@ -172,7 +172,9 @@ class Config(BaseModel):
     bandwidth_hz: Number = _channel(20e6, "Bandwidth", ge=1, le=1e12)
     noise_density_dbm_per_hz: Number = _channel(-174.0, "Thermal noise", ge=-300, le=0)
     noise_figure_db: Number = _channel(9.0, "Noise figure of the receivers", ge=0, le=200)
-    path_loss: Any = _channel("three-slope", "`three-slope`, `umi`, `umi-los` or an object")
+    path_loss: Any = _channel(
+        "three-slope", "`three-slope`, `single-slope`, `umi`, `umi-los` or an object"
+    )
     near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
     far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_FAR, gt=0, le=1e6)
     shadowing: Any = _channel("gudmundson", "`gudmundson`, `two-component` or an object")
@@ -193,20 +195,33 @@ class Config(BaseModel):
     fading_samples: Count = _radio(
         500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
     )
-    ap_antennas: Count = _radio(1, "Antennas of each AP, uncorrelated", RADIO, ge=1, le=1024)
-    processing: Any = _radio("p-mmse", "`p-mmse`, `lp-mmse`, `mr` or an object", RADIO)
-    pilots: Any = _radio("orthogonal", "`orthogonal`, `shared`, `assigned`, or each UE's number")
-    pilot_gain: bool = _radio(True, "Whether channel estimates gain from the pilots' length", RADIO)
-    pilot_aging: bool = _radio(False, "Whether the channel ages during the pilots too", RADIO)
+    ap_antennas: Count = _radio(1, "Antennas of each AP, uncorrelated", RADIO | PLAY, ge=1, le=1024)
+    processing: Any = _radio("p-mmse", "`p-mmse`, `lp-mmse`, `mr` or an object", RADIO | PLAY)
+    pilots: Any = _radio(
+        "orthogonal", "`orthogonal`, `shared`, `assigned`, or each UE's number", PLAY
+    )
+    pilot_gain: bool = _radio(
+        True, "Whether channel estimates gain from the pilots' length", RADIO | PLAY
+    )
+    pilot_aging: bool = _radio(
+        False, "Whether the channel ages during the pilots too", RADIO | PLAY
+    )
     uplink_power: Literal["equal", "fractional"] = _radio(
-        "equal", "`equal`, or `fractional`: strong UEs send less", RADIO, _UP
+        "equal", "`equal`, or `fractional`: strong UEs send less", RADIO | PLAY, _UP
     )
     downlink_power: Literal["equal", "fractional"] = _radio(
-        "equal", "`equal`, or `fractional` within `ap_power_dbm`", RADIO, _CENTRAL_DOWN
+        "equal", "`equal`, or `fractional` within `ap_power_dbm`", RADIO | PLAY, _CENTRAL_DOWN
     )
-    ap_power_dbm: Number = _radio(23.0, "Limit of each AP", RADIO, _AP_LIMIT, ge=-200, le=200)
+    ap_power_dbm: Number = _radio(
+        23.0, "Limit of each AP", RADIO | PLAY, _AP_LIMIT, ge=-200, le=200
+    )
     precoder_power: Number = _radio(
-        1.0, "Mean power of a precoder, relative to `tx_power_dbm`", RADIO, _EQUAL, ge=1e-6, le=1e6
+        1.0,
+        "Mean power of a precoder, relative to `tx_power_dbm`",
+        RADIO | PLAY,
+        _EQUAL,
+        ge=1e-6,
+        le=1e6,
     )
 
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)

@@ -15,8 +15,15 @@ from cf_handover_env.errors import SettingsError, SettingsWarning
 from cf_handover_env.inputs import Square, fit_aps, fit_traces, read_aps
 from cf_handover_env.mobility import MOBILITY_MODELS, Replay, Walks
 from cf_handover_env.network import CornerLayout, FixedLayout, UniformLayout
-from cf_handover_env.protocols import ApLayout, Mobility, PathLoss, Shadowing, build_model
-from cf_handover_env.radio import PATH_LOSS_MODELS, SHADOWING_MODELS
+from cf_handover_env.protocols import (
+    ApLayout,
+    Mobility,
+    PathLoss,
+    Processing,
+    Shadowing,
+    build_model,
+)
+from cf_handover_env.radio import PATH_LOSS_MODELS, PROCESSINGS, SHADOWING_MODELS, given_pilots
 from cf_handover_env.settings import (
     DEFAULT_SCENARIO,
     Config,
@@ -65,10 +72,17 @@ def prepare_scene(
     else:
         asked = load_config(scenario, **settings)
         scene, given = _settle(asked, load_city(asked)), given + changed_by_user(asked)
+    _check_radio(scene.config)
     warn_of_idle(scene.config, [key for key in dict.fromkeys(given) if key not in in_use])
     if {"duration_s", "block_interval_s"} & {*given}:
         _warn_of_rounding(scene.config)
     return scene
+
+
+def _check_radio(config: Config) -> None:
+    """Refuse now what would fail at the first reset."""
+    given_pilots(config)
+    build_model("processing", config.processing, Processing, PROCESSINGS)
 
 
 def _warn_of_rounding(config: Config) -> None:

@@ -1,11 +1,11 @@
-"""One policy's part of an episode: its sets, its observations and its scores."""
+"""One policy's part of an episode: its sets and pilots, its observations and its scores."""
 
 from typing import Any, NamedTuple
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets
 from cf_handover_env.protocols import Action, CandidateSelector, build_model
-from cf_handover_env.radio import Channel, Moments, SeModel, given_pilots
+from cf_handover_env.radio import Channel, Moments, Pilots, SeModel
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.actions import ACTIONS
 from cf_handover_env.simulation.observation import Observer
@@ -72,7 +72,7 @@ class Simulator:
         picks_aps = getattr(self.action, "picks_aps", False)
         self.sets = ServingSets(world, self.selector.reset(world), picks_aps)
         self.se_model = SeModel(config, self.sets.units.starts)
-        self._pilots = given_pilots(config)
+        self.pilots = Pilots(config, world.sorted_snr, world.present)
         self.outcome: Outcome | None = None
         sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
         self.info = _info(BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes), world.present)
@@ -82,10 +82,11 @@ class Simulator:
 
     def act(self, action: Any) -> Block:
         """Carry out a checked action, on the channel that was observed."""
-        world, sets = self.world, self.sets
+        world, sets, pilots, before = self.world, self.sets, self.pilots, self.sets.serving
         self.action.apply(action, sets)
+        pilots.follow_handovers(world.sorted_snr, before, sets.serving)
         channel = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
-        return Block(world.sorted_snr, sets.serving, *channel, self._pilots, *sets.last_change)
+        return Block(world.sorted_snr, sets.serving, *channel, pilots.numbers, *sets.last_change)
 
     def moments(self, block: Block) -> Moments:
         """The costly part of the score. It changes nothing, so any thread may run it."""
@@ -107,6 +108,7 @@ class Simulator:
     def observe(self) -> None:
         """Renew the candidate sets and the observation, after the world has advanced."""
         self.sets.offer(self.selector.propose(self.world, self.sets.held_clusters()))
+        self.pilots.follow_presence(self.world.sorted_snr, self.world.present)
         if self._observer:
             self.observation = self._observer.observe()
 

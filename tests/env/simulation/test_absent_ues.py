@@ -47,6 +47,7 @@ def rollout(settings, steps, policy="fairdiff"):
         {"ap_cost": 0.01},
         {"reward": "proportional-fair", "pilot_aging": True},
         {"se_model": "monte-carlo", "fading_samples": 8, "pilots": "shared", "pilot_slots": 3},
+        {"se_model": "monte-carlo", "fading_samples": 8, "pilots": "assigned", "pilot_slots": 3},
     ],
 )
 def test_the_present_score_as_if_the_absent_did_not_exist(trace, settings):
@@ -125,3 +126,14 @@ def test_the_summary_and_a_large_array():
     assert "(2001, 300, 2)" in scene.config.to_plain()["traces"]
     assert "300 UEs for 2000 s at a median speed of 1.5 m/s" in understood(scene)
     assert understood(load_scene()) is None
+
+
+def test_a_ue_holds_a_pilot_only_while_it_is_there(trace):
+    radio = {"pilots": "assigned", "pilot_slots": 2, "se_model": "monte-carlo", "fading_samples": 2}
+    env = CFHandoverEnv(**trace(a=(0, 2), b=(0, 9), c=(5, 9)), absent_ues="silent", **radio)
+    env.reset(seed=0)
+    held = []
+    for _ in range(6):
+        held.append(env.ue_pilots.tolist())
+        env.step(np.zeros(3, bool))
+    assert held == [[0, 1, -1]] * 3 + [[-1, 1, -1]] * 2 + [[-1, 1, 0]]
