@@ -181,7 +181,8 @@ def _off_earth(points: Points) -> list[tuple[int, str]]:
     """The first row with impossible degrees, if there is one."""
     if not points.in_degrees:
         return []
-    for row in np.flatnonzero((np.abs(points.values) > (90, 180)).any(axis=1))[:1].tolist():
+    is_off = (points.values > (90, 180)) | (points.values < (-90, -180))
+    for row in np.flatnonzero(is_off.any(axis=1))[:1].tolist():
         latitude, longitude = points.values[row]
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
         remedy = "The two columns look swapped" if swapped else "Name columns in metres x and y"

@@ -8,7 +8,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.inputs.arrow import pa, pc
+from cf_handover_env.inputs.arrow import off_heap, pa, pc
 
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 # Thousands are only taken as such where nothing else can be meant: 1.234,5 or 1,234,567.
@@ -54,7 +54,14 @@ class Table:
         """The rows that are ``kept``."""
         if kept.all():
             return self
-        cells = {role: column.filter(pa.array(kept)) for role, column in self.cells.items()}
+        cells = {}
+        for role, column in self.cells.items():
+            masks = np.split(kept, np.cumsum(list(map(len, column.chunks)))[:-1])
+            parts = zip(column.chunks, masks, strict=True)
+            chunks = [
+                chunk if mask.all() else off_heap(chunk.filter(mask)) for chunk, mask in parts
+            ]
+            cells[role] = pa.chunked_array(chunks, column.type)
         return replace(self, cells=cells, lines=self.lines[kept])
 
     def text(self, role: str) -> Any:

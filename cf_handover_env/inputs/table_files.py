@@ -17,7 +17,7 @@ import numpy as np
 from cf_handover_env import files
 from cf_handover_env.arrays import Integers
 from cf_handover_env.errors import InputFileError, SettingsError, UserError, import_extra
-from cf_handover_env.inputs.arrow import pa, pa_csv, pc
+from cf_handover_env.inputs.arrow import off_heap, pa, pa_csv, pc
 from cf_handover_env.inputs.headings import HEADER_WITHIN_ROWS, Header, Row, Wanted
 from cf_handover_env.inputs.table import Table
 
@@ -29,7 +29,7 @@ _FRAME_RATE = re.compile(r"^#\s*frame ?rate\b", re.IGNORECASE | re.MULTILINE)
 
 class _Batch(NamedTuple):
     columns: list[Any]
-    lines: Integers
+    lines: Integers | range
     last_row: list[str]
 
 
@@ -163,7 +163,7 @@ def _regular_batch(block: str, header: Header, separator: str, line: int) -> _Ba
     ):
         return None
     last_row = [str(column[-1]).strip() for column in table.columns]
-    return _Batch(columns, np.arange(line, line + len(table)), last_row)
+    return _Batch(columns, range(line, line + len(table)), last_row)
 
 
 def _irregular_batches(
@@ -209,7 +209,7 @@ def _holds_rows(cell: str, separator: str, width: int) -> bool:
 def _joined(path: Path, wanted: Wanted, header: Header, batches: Iterable[_Batch]) -> Table:
     kept, n_rows, n_bytes = [], 0, 0
     for batch in batches:
-        kept.append(batch)
+        kept.append(batch._replace(columns=list(map(off_heap, batch.columns))))
         n_rows += len(batch.lines)
         n_bytes += sum(column.nbytes for column in batch.columns)
         _refuse_over(path, wanted, n_rows, n_bytes)
@@ -225,7 +225,7 @@ def _joined(path: Path, wanted: Wanted, header: Header, batches: Iterable[_Batch
         path,
         dict(zip(header.columns, map(pa.chunked_array, chunks), strict=True)),
         {role: header.cells[index] for role, index in header.columns.items()},
-        np.concatenate([batch.lines for batch in kept]),
+        np.fromiter(chain.from_iterable(batch.lines for batch in kept), np.int32, n_rows),
     )
 
 
@@ -299,7 +299,7 @@ def _parquet_batches(
                 lengths = pc.binary_length(texts).take(column.indices)
                 _refuse_over(path, wanted, n_bytes=pc.sum(lengths).as_py() or 0)
                 columns[index] = texts.take(column.indices).fill_null("")
-        yield _Batch(columns, np.arange(row, row + len(batch)), [])
+        yield _Batch(columns, range(row, row + len(batch)), [])
         row += len(batch)
 
 

@@ -1,6 +1,6 @@
 """Dates and times of day, as seconds.
 
-Arrow takes the clock out of every stamp. What is left, the date and the zone, is the same in
+Arrow reads ISO 8601. Of other stamps it takes out the clock. What is left, the date and the zone, is the same in
 long runs of rows, so that dateutil has few different texts to read.
 """
 
@@ -47,6 +47,8 @@ def stamps_in_seconds(
 
     if not isinstance(stamps, pa.ChunkedArray):
         stamps = pa.chunked_array([list(stamps)], pa.string())
+    if order is None and (iso_s := _iso_seconds(stamps)) is not None:
+        return iso_s
     has_dates = clock_seconds(str(stamps[0])) is None
     seconds, day = np.empty(len(stamps)), np.zeros(len(stamps), np.int32)
     days: dict[str, tuple[int, int]] = {}  # Each date with its zone: its index and first row.
@@ -83,6 +85,24 @@ def stamps_in_seconds(
         seconds += midnights_s(path, samples, utc, order)[day]
     else:
         refuse_hidden_midnight(path, seconds, lines)
+    return seconds
+
+
+def _iso_seconds(stamps: Any) -> Floats | None:
+    """Arrow's reading, if all are like 2024-05-31T14:30:05, and all or none have a zone."""
+    from cf_handover_env.inputs.arrow import pa, pc
+
+    kind = pa.timestamp("ns", "UTC" if re.search(r":.*[Z+-]", str(stamps[0])) else None)
+    seconds, start = np.empty(len(stamps)), 0
+    for chunk in filter(len, stamps.chunks):
+        if pc.min(pc.count_substring(chunk, ":")).as_py() < 2:
+            return None
+        try:
+            whole_s, rest_ns = np.divmod(np.asarray(chunk.cast(kind).cast("int64")), 10**9)
+        except pa.ArrowInvalid:
+            return None
+        seconds[start : start + len(chunk)] = whole_s - _EPOCH.timestamp() + rest_ns / 1e9
+        start += len(chunk)
     return seconds
 
 

@@ -64,15 +64,17 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
     else:
         unit_of_name = _TIME_HEADINGS.get(plain(table.headings.get("time", "")), "")
         times_s = time_columns.times_s(table, hints, unit_of_name)
+    table = replace(table, cells={role: table.cells[role] for role in {"id"} & table.cells.keys()})
     names, lines, has_ids = names_in(table), table.lines, "id" in table.cells
     is_like_petrack = (
         from_frames
         and table.separator in (" ", "\t")
         and (bool(table.comments) or hints.columns.get("x", "").isdecimal())
     )
-    del table  # Its text is larger than all that is made from it.
+    del table  # Text is let go early, since it is larger than all that is made from it.
     found = tracks.collect(path, names, times_s, points, lines, from_frames)
-    if not points.unit_is_stated:
+    del names, times_s, points, lines
+    if not found.points.unit_is_stated:
         _refuse_other_units(found, is_like_petrack)
     if not has_ids:
         tracks.warn(

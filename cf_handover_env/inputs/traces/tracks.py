@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -61,7 +62,7 @@ def collect(
     for row in np.flatnonzero(~is_sane)[:1].tolist():
         raise error_at(path, lines[row], "the time or the position is far too large. Mend it.")
     index = {name: ue for ue, name in enumerate(sorted(unique, key=_natural_order))}
-    ue = np.fromiter(map(index.__getitem__, names), np.intp, len(names))
+    ue: Any = np.fromiter(map(index.__getitem__, names), np.int32, len(names))
     order = np.lexsort((times_s, ue))
     ue, times_s = ue[order], times_s[order] - times_s.min()
     values, sorted_lines = points.values[order], np.asarray(lines)[order]
