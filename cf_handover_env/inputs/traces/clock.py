@@ -1,7 +1,7 @@
 """Dates and times of day, as seconds.
 
-Arrow reads ISO 8601. Of other stamps it takes out the clock. What is left, the date and the zone, is the same in
-long runs of rows, so that dateutil has few different texts to read.
+Arrow reads ISO 8601. Of other stamps it takes out the clock. What is left, the date and the zone,
+is the same in long runs of rows, so that dateutil has few different texts to read.
 """
 
 import re
@@ -22,6 +22,7 @@ _CLOCK = r"(?P<h>\d{1,6}):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:[.,]\d+)?)\s*(?:(?P<hal
 _TIME_OF_DAY = rf"^(?:(?P<days>\d{{1,6}})(?::| DAYS?,? ))?{_CLOCK}$"
 _DATE_AND_TIME = rf"^(?P<date>[^:]*?[^:\s])(?:T|\s+){_CLOCK}(?P<zone>[^\d:].*)?$"
 _SHORT_DATE = re.compile(r"(?<![\d./-])(\d\d?)([-/.]) ?(\d\d?)\2 ?\d+")
+_PACKED_DATE = re.compile(r"^(\d\d)(\d\d)(\d\d)\b")
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 _MAX_DAYS = 20_000
 
@@ -120,9 +121,15 @@ def midnights_s(
 
     It reads 01/02/2024 both ways, and accepts it where only one fits or both give one walk.
     """
+    days = {_PACKED_DATE.sub(r"\1-\2-\3", day): seen for day, seen in days.items()}
     unsure = [days[day] for day in days if (d := _SHORT_DATE.search(day)) and d[2] != "."]
     readings, failures = [], []
-    for tried in [order] if order else ["dmy", "mdy"] if unsure else ["dmy"]:
+    orders = ["dmy", "mdy"] if unsure else ["dmy"]
+    # In 24-03-18 and 24-03-19, the number that stays is more likely the year.
+    ends = [d.groups() for day in days if (d := re.match(r"(\d\d)[-/]\d\d[-/](\d\d)\b", day))]
+    if len({first for first, _ in ends}) < len({last for _, last in ends}):
+        orders.append("ymd")
+    for tried in [order] if order else orders:
         reading = [_midnight(day, tried) for day in days]
         if None in reading:
             failures.append(list(days.values())[reading.index(None)])
@@ -140,12 +147,13 @@ def midnights_s(
                 "one way. Name it in all rows, as Z or +02:00, or in none.",
             )
     seconds = np.array([[day_s for day_s, _ in reading] for reading in readings])
-    if np.ptp(seconds[0] - seconds[-1]) > 1:
+    if np.ptp(seconds - seconds[0], axis=1).max() > 1:
         raise error_at(
             path,
             unsure[0][0],
-            f"{unsure[0][1]!r} may have the day or the month first. Set trace_units to "
-            "date=dmy or date=mdy.",
+            f"{unsure[0][1]!r} may have the day or the month first"
+            f"{', or the year' * ('ymd' in orders)}. Set trace_units to "
+            f"{' or '.join(f'date={tried}' for tried in orders)}.",
         )
     return np.asarray(seconds[0])
 

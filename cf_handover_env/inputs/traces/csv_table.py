@@ -43,7 +43,9 @@ _HEADINGS = positions.POSITION_HEADINGS | {
 }
 _NEEDS = f"a column time or frame, a column id, and {positions.POSITION_NEEDS}"
 _UNIT_COMMENT = re.compile(
-    r"^#.*\b(?:units?|coordinates)\b.*?(?<![/\w])(cm|mm|m|(?:centi|milli)?met(?:re|er)s?)\b(?!/)",
+    r"^#.*\b(?:units?|coordinates)(?: of x| for x| of the)?"
+    r"(?:[ \t:=,(\[]|\b(?:and|are|in|is|positions?|(?<!: )[yz])\b)*"
+    r"\b(cm|mm|m|(?:centi|milli)?met(?:re|er)s?)\b(?!/)",
     re.IGNORECASE | re.MULTILINE,
 )
 _FASTEST_DEG_PER_S = 0.002  # About 200 m/s.

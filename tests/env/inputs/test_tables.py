@@ -90,6 +90,9 @@ SAME_WALK = {
     ),
     "seconds of the day": (dated("2025-03-14,86390", "2025-03-15,0", "2025-03-15,10"), {}),
     "unix time beside dates": (dated("14.3.25,1e9", "15.3.25,1000000010", "x,1000000020"), {}),
+    "year first": (dated("250314,86390", "250315,0", "250315,10"), {"units": "date=ymd"}),
+    "another column's unit": ("# units: height in cm\n" + timed(0, 10, 20), {}),
+    "new year": (timed("31/12/23 23:59:50", "01/01/24 0:00:00", "01/01/24 0:00:10"), {}),
     "hhmmss": (HHMMSS, {"units": "time=hhmmss"}),
     "hhmmss at midnight": (
         dated("20250314,235950", "20250315,000000", "20250315,000010"),
@@ -164,6 +167,8 @@ WIDE = "id,t,X,Y\na,0,7.3001,50.2\na,9,7.3002,50.2\nb,0,13.4,52.5\nb,9,13.4001,5
         (WIDE + "a,5,0,0\n", "look like degrees"),
         ("# framerate: 10\n# id frame x y z\n" + FRAMES_CM, "150 m/s.* 1.50 m/s.*position=cm"),
         ("who,clock,u,v\na,0,1,2\n", "line 1: the columns are who, clock, u, v. Needed are"),
+        (dated("010325,86390", "020325,10"), "date=dmy or date=mdy"),
+        (timed("24-03-18 23:59:50", "24-03-19 00:00:10"), "date=ymd"),
         (timed("March 2024 10:00:00"), "line 2: .* is not a time"),
         (timed("2024-10-27 2:59:59 CEST", "2024-10-27 2:00:00 CET"), "line 3: .* time zone"),
         (timed("13/02/2024 10:00:00", "02/14/2024 10:00:00"), "is not a time"),
