@@ -1,15 +1,18 @@
 """A reference that knows the episode's future, and shows how much room a policy leaves."""
 
 import copy
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.margin import Margin
-from cf_handover_env import CFHandoverEnv, SettingsError
+from baselines.tuned import tuned_for
+from cf_handover_env import CFHandoverEnv, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.evaluation import Player, play
+from cf_handover_env.settings import radio_changes
 
 
 @dataclass
@@ -31,7 +34,9 @@ class Clairvoyant(Baseline):
         future = copy.deepcopy(env.get_wrapper_attr("simulator").world)
         if future.present is not None:
             raise SettingsError("clairvoyant plans for UEs that stay. Leave absent_ues out.")
-        others = Player(Margin(), CFHandoverEnv(env.get_wrapper_attr("scene")), future)
+        _check_radio(future.config)
+        margin = Margin(tuned_for(future.config).margin_db)
+        others = Player(margin, CFHandoverEnv(env.get_wrapper_attr("scene")), future)
         sets, se_model = others.simulator.sets, others.simulator.se_model
         planner = Planner(sets.serving, self.n_sets)
         planner.offer(sets.candidate)
@@ -54,6 +59,19 @@ class Clairvoyant(Baseline):
             )
         memory["block"] = memory["block"] + 1
         return self._plan[block : block + 1]
+
+
+def _check_radio(config: Config) -> None:
+    """The SE of a set that a UE only tries is known for the default radio alone."""
+    if not (changes := radio_changes(config)):
+        return
+    message = (
+        f"clairvoyant plans for the default radio, and cannot follow {', '.join(changes)}. Leave "
+        "that out, or take margin or all-aps as the reference."
+    )
+    if (changes, config.se_model) != (["pilots='shared'"], "monte-carlo"):
+        raise SettingsError(message)
+    warnings.warn(message, SettingsWarning, stacklevel=1)  # Release 0.1.0 ran this one.
 
 
 class Planner:

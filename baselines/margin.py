@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from baselines.base import Memory, Snrs
 from baselines.scenario_default import WithScenarioDefault
-from baselines.tuned import tuned_for
+from baselines.tuned import tuned_for, warn_of_other_radio
 from cf_handover_env import Config
 from cf_handover_env.arrays import Mask
 
@@ -16,6 +16,8 @@ class Margin(WithScenarioDefault):
     margin_db: float | None = None
 
     def default_in(self, config: Config) -> float:
+        if self.margin_db is None:
+            warn_of_other_radio(config, "margin", "margin_db")
         return tuned_for(config).margin_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:

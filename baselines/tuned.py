@@ -1,8 +1,11 @@
 """The parameters that were tuned per scenario, by ``benchmarks/tune.py``."""
 
+import functools
+import warnings
 from typing import NamedTuple
 
-from cf_handover_env import Config
+from cf_handover_env import Config, SettingsWarning
+from cf_handover_env.settings import load_config, radio_changes
 
 
 class Tuned(NamedTuple):
@@ -21,6 +24,7 @@ TUNED = {
     "seoul-e1": Tuned(6, 20),
     "frankfurt": Tuned(0.35, 28),
     "frankfurt-e1": Tuned(6, 22),
+    "book": Tuned(0.1, 22),
 }
 # Here POMDP's threshold is the lowest that comes within 1 % of its best baseline SE.
 TUNED_FOR_THE_PAPER = {
@@ -28,6 +32,7 @@ TUNED_FOR_THE_PAPER = {
     "ppp-308-e1": Tuned(4, 18),
     "ppp-665": Tuned(0.2, 26),
     "ppp-665-e1": Tuned(4, 22),
+    "book": Tuned(0.2, 26),
 }
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 
@@ -41,3 +46,22 @@ def tuned_for(config: Config, assumptions: str | None = None) -> Tuned:
     if own in table and not own.startswith("ppp"):
         return table[own]
     return table[("ppp-665" if dense else "ppp-308") + suffix]
+
+
+def tuned_in(config: Config) -> Config:
+    """A config with the radio, the path loss and the powers of ``tuned_for``'s values."""
+    return _named("book" if config.scenario == "book" and config.n_best_aps > 1 else "ppp-308")
+
+
+def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
+    """Say so if the default of a policy's parameter was tuned for another radio."""
+    if changes := radio_changes(config, tuned_in(config)):
+        warnings.warn(
+            f"{policy}'s {parameter} was tuned for another radio than {', '.join(changes)}, so it "
+            f"may be a weak rival here. Tune it, and give it as {policy}({parameter}=...).",
+            SettingsWarning,
+            stacklevel=1,
+        )
+
+
+_named = functools.cache(load_config)

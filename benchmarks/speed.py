@@ -2,7 +2,7 @@
 
 The contenders take turns, so that a busy machine slows all of them alike. From the repository:
 
-    python -m benchmarks.speed rivals scenarios policies vector
+    python -m benchmarks.speed rivals scenarios radios policies vector
 """
 
 import argparse
@@ -101,6 +101,9 @@ def contenders(group: str, settings: dict[str, object]) -> dict[str, Stepper]:
     if group == "scenarios":
         names = ("ppp-308-e1", "ppp-665", "ppp-665-e1", "small")
         return first | {name: environment(scenario=name) for name in names}
+    if group == "radios":
+        radios = {"book": environment(scenario="book"), "assigned": environment(pilots="assigned")}
+        return first | radios | {name: environment(processing=name) for name in ("lp-mmse", "mr")}
     if group == "policies":
         return first | {name: environment(name) for name in DEFAULT_POLICIES if name != "fairdiff"}
     if group == "decisions":
@@ -131,7 +134,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "groups",
         nargs="+",
-        choices=["rivals", "scenarios", "policies", "decisions", "vector", "set"],
+        choices=["rivals", "scenarios", "radios", "policies", "decisions", "vector", "set"],
     )
     parser.add_argument("--set", action="append", metavar="KEY=VALUE", help="for the group `set`")
     parser.add_argument("--rounds", type=int, default=9)

@@ -8,13 +8,11 @@ from typing import Any, Literal
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.pomdp.candidates import PomdpCandidates
-from baselines.tuned import tuned_for
+from baselines.tuned import tuned_for, tuned_in, warn_of_other_radio
 from cf_handover_env import CFHandoverEnv, Column, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Mask
 
 _ROUNDING_DB = 0.01
-_TUNED_IN = Config()
-_TUNED_BUDGET_DB = _TUNED_IN.tx_power_dbm - _TUNED_IN.noise_dbm
 
 
 @dataclass
@@ -69,11 +67,13 @@ class Pomdp(Baseline):
 
     def follow(self, config: Config) -> None:
         """Take the defaults from ``config``. The policy's candidates call this at each reset."""
-        self._config = config
-        channel = self._config.path_loss, self._config.carrier_hz
-        if self.threshold_db is None and channel != (_TUNED_IN.path_loss, _TUNED_IN.carrier_hz):
+        self._config, usual = config, tuned_in(config)
+        if self.threshold_db is not None:
+            return
+        warn_of_other_radio(config, "pomdp", "threshold_db")
+        if (config.path_loss, config.carrier_hz) != (usual.path_loss, usual.carrier_hz):
             warnings.warn(
-                "pomdp's threshold was tuned for the default path_loss and carrier_hz, so here it "
+                "pomdp's threshold was tuned for another path_loss or carrier_hz, so here it "
                 "may hand over far too seldom or too often. Tune it, as in pomdp(threshold_db=30).",
                 SettingsWarning,
                 stacklevel=1,
@@ -87,7 +87,8 @@ class Pomdp(Baseline):
         """The threshold in dB that applies under ``config``."""
         if self.threshold_db is not None:
             return self.threshold_db
-        extra_db = (config.tx_power_dbm - config.noise_dbm) - _TUNED_BUDGET_DB
+        usual = tuned_in(config)
+        extra_db = (config.tx_power_dbm - config.noise_dbm) - (usual.tx_power_dbm - usual.noise_dbm)
         return tuned_for(config, self.variant_in(config)).pomdp_threshold_db + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:

@@ -21,7 +21,15 @@ from cf_handover_lab.study.close_ups import (
 )
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.measures import lead_percent
-from cf_handover_lab.study.plan import BASE, SLOW_UPDATE, SWEEPS, Plan, point_name
+from cf_handover_lab.study.plan import (
+    BASE,
+    RADIOS,
+    SLOW_UPDATE,
+    SWEEPS,
+    Plan,
+    point_name,
+    radio_name,
+)
 
 _FAIRDIFF = looks_of(["fairdiff"])["fairdiff"]
 
@@ -39,6 +47,7 @@ def detail_charts(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator
     yield _fairdiff_sweep(digests, "margins", "Margins γ1 = γ2 (dB)")
     if plan.sweeps:
         yield _rankings(plan, digests)
+        yield radio_rankings(plan, digests)
 
 
 def _one_ue(close_ups: CloseUps, times_s: Any) -> Chart:
@@ -169,6 +178,40 @@ def _rankings(plan: Plan, digests: Digests) -> Chart:
         "Beyond ±10 % the scale is logarithmic."
     )
     return Chart("rankings", caption, figure, rows)
+
+
+def radio_rankings(plan: Plan, digests: Digests) -> Chart:
+    """Each policy's mean SE and G under each radio, and its lead on FairDiff."""
+    figure, (row_of_axes,) = panels(1, len(RADIOS), 3, sharey=True)
+    figure.set_figwidth(13)
+    rows, first = [], digests[radio_name("default")]
+    looks = looks_of(sorted(first, key=lambda label: -first[label].summary["se_mean"].value))
+    for radio, axes in zip(RADIOS, row_of_axes, strict=True):
+        of = digests[radio_name(radio)]
+        se = {label: of[label].by_episode["se_mean"] for label in looks}
+        leads = {label: lead_percent(se[label], se["fairdiff"]) for label in looks}
+        values, errors = error_bars(list(leads.values()))
+        colors = [look.color for look in looks.values()]
+        bars = axes.barh(list(looks), values, xerr=errors, color=colors)
+        axes.bar_label(bars, fmt="%+.1f", padding=2, fontsize="small")
+        axes.axvline(0, color="black", linewidth=0.8)
+        axes.margins(x=0.4)
+        axes.set_title(f"{radio}\nFairDiff's SE: {se['fairdiff'].mean():.2f}", fontsize="medium")
+        rows += [
+            {"radio": radio, "policy": label}
+            | with_interval("se_mean", of[label].summary["se_mean"])
+            | with_interval("serving_size", of[label].summary["serving_size"])
+            | with_interval("lead_on_fairdiff_percent", lead)
+            for label, lead in leads.items()
+        ]
+    row_of_axes[0].invert_yaxis()
+    figure.supxlabel("Mean SE against FairDiff's (%)", fontsize="medium")
+    caption = (
+        f"How the ranking moves with the radio in {BASE}, on the same "
+        f"{plan.comparisons[radio_name('default')].episodes} episodes. Nothing is tuned or trained "
+        "again for these radios, and each panel has its own scale."
+    )
+    return Chart("rankings_radios", caption, figure, rows)
 
 
 def _line(axes: Axes, estimates: Mapping[str, Estimate], policy: str) -> Artist:

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import baselines
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
-from cf_handover_env.settings import Role, names_with
-from cf_handover_env.simulation import Scene, load_scene
+from cf_handover_env.settings import RADIO_CHOICES, Config, Role, names_with
+from cf_handover_env.simulation import Scene, load_scene, prepare_scene
 from cf_handover_lab.runs import DEFAULT_POLICIES, Comparison, resolve_policies
 
 DEFAULT, PAPER = READINGS = ("default", "paper")
@@ -47,6 +47,15 @@ SWEEPS = {
     # At 20 ms a second costs fifty times as much.
     "block_interval_s": Sweep("Block interval (s)", (1, 0.2, 0.02), 40, longest_s=100),
 }
+RADIOS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "assigned pilots": {"pilots": "assigned"},
+    "4 antennas": {"ap_antennas": 4},
+    "fractional powers": {"uplink_power": "fractional", "downlink_power": "fractional"},
+    "lp-mmse": {"processing": "lp-mmse"},
+    "mr": {"processing": "mr"},
+}
+"""The sweep of the radio. Each differs from the default radio in one respect."""
 
 
 @dataclass
@@ -85,6 +94,7 @@ class Plan:
             self._add_scenario(scenario)
         if self.sweeps:
             self._add_sweeps()
+            self._add_radios()
 
     def fewer(self, episodes_per_one: int, fewest: int = 2) -> int:
         """The episodes of a side experiment: a share of the main ones, and two for an interval."""
@@ -131,11 +141,24 @@ class Plan:
                 episodes = self.fewer(sweep.episodes_per_one)
                 self._add(point_name(key, value), scene, _RANKED, episodes)
 
+    def _add_radios(self) -> None:
+        base = self.comparisons[BASE].scene
+        # Given, since these two would warn of what the figure's caption says already.
+        untuned = {
+            "margin": baselines.Margin(baselines.Margin().default_in(base.config)),
+            "pomdp": baselines.Pomdp(baselines.Pomdp().threshold_in(base.config)),
+        }
+        policies = {label: untuned.get(label, label) for label in _RANKED}
+        default = {key: Config.model_fields[key].default for key in RADIO_CHOICES}
+        for name, changes in RADIOS.items():
+            scene = prepare_scene(base, default | changes, in_use=RADIO_CHOICES)
+            self._add(radio_name(name), scene, policies, self.fewer(20))
+
     def _add(
         self,
         name: str,
         scene: Scene,
-        policies: Mapping[str, Policy] | tuple[str, ...],
+        policies: Mapping[str, Policy | str] | tuple[str, ...],
         episodes: int,
     ) -> None:
         self.comparisons[name] = Comparison(scene, resolve_policies(policies), episodes, self.seed)
@@ -154,3 +177,8 @@ def periods_name(scenario: str) -> str:
 def point_name(key: str, value: float) -> str:
     """The folder of one value of a sweep."""
     return f"{key}-{value:g}"
+
+
+def radio_name(radio: str) -> str:
+    """The folder of one of ``RADIOS``."""
+    return f"radio-{radio.replace(' ', '-')}"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from cf_handover_env.files import write_text
+from cf_handover_env.settings import radio_changes
 from cf_handover_lab.figures import save
 from cf_handover_lab.runs import versions, write_csv
 from cf_handover_lab.study import tables
@@ -17,7 +18,7 @@ from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.detail_charts import detail_charts
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.measures import ABOUT_POINTS, SIMILAR_PERCENT
-from cf_handover_lab.study.plan import READINGS, Plan, under
+from cf_handover_lab.study.plan import BASE, READINGS, Plan, under
 from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claims
 
 REPORT_FILE = "report.html"
@@ -55,6 +56,7 @@ def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps
             "intervals over episodes."
         ),
         *(_paragraph(f"Skipped {name}: {why}") for name, why in plan.skipped.items()),
+        *map(_paragraph, radio_notes(plan)),
         *_claims(claims),
         *_results(plan, digests),
         *_figures(folder, plan, digests, close_ups),
@@ -62,6 +64,16 @@ def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps
     ]
     write_text(folder / REPORT_FILE, "\n".join(parts) + "\n</html>\n")
     return claims
+
+
+def radio_notes(plan: Plan) -> Iterator[str]:
+    """A caution, if the study's radio is not the one that the paper's claims are about."""
+    if changes := radio_changes(plan.comparisons[BASE].scene.config):
+        yield (
+            f"This study has {', '.join(changes)}, which is not the paper's radio. So the verdicts "
+            "do not test the paper, and the paper reading and the causes were found for another "
+            "radio."
+        )
 
 
 def _claims(claims: Claims) -> Iterator[str]:

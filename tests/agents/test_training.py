@@ -179,9 +179,20 @@ def test_a_ues_reward_is_its_lead_on_always_handing_over():
 
 
 @pytest.mark.parametrize("uplink", [True, False])
-def test_harm_is_what_the_others_gain_if_a_ue_interferes_less(uplink):
-    env = CFHandoverEnv("small")
+@pytest.mark.parametrize(
+    "radio",
+    [
+        {},
+        {"ap_antennas": 2, "pilots": "assigned", "pilot_slots": 3, "uplink_power": "fractional"},
+        {"processing": "lp-mmse", "pilots": "shared", "pilot_slots": 3},
+        {"processing": "mr"},
+    ],
+)
+def test_harm_is_what_the_others_gain_if_a_ue_interferes_less(uplink, radio):
+    env = CFHandoverEnv("small", link="uplink" if uplink else "alternating", **radio)
     env.reset(seed=0)
+    if not uplink:
+        env.step(np.zeros(8, bool))
     model, speeds = env.simulator.se_model, np.linspace(0, 4, 8)
     moments = env.simulator.moments(env.act(np.zeros(8, bool)))
     harm = harm_to_others(moments, model.aging(speeds), uplink, env.config)

@@ -41,6 +41,18 @@ def test_a_ue_pays_for_its_handover_delay():
     assert delays > 1
 
 
+def test_the_twin_has_its_own_pilots():
+    radio = {"pilots": "assigned", "pilot_slots": 3, "speed_mps": 10}
+    envs, staying = started("shared", altruism=0, **radio)
+    _, moving = started("shared", **radio)
+    first, differed = staying.ue_pilots, False
+    for _ in range(20):
+        lead = staying.step(STAY)[4]["se"] - moving.step(MOVE)[4]["baseline_se"]
+        np.testing.assert_allclose(envs.step(STAY)[1], lead / 2, atol=1e-6)
+        differed |= (moving.ue_pilots != first).any()
+    assert differed
+
+
 def test_altruism_charges_a_ue_for_the_harm_that_it_does():
     (selfish, staying), (caring, moving) = (started("shared", altruism=a) for a in (0, 2))
     for _ in range(20):

@@ -73,8 +73,16 @@ def test_what_is_no_policy_is_refused():
         evaluate("fairdiff")
 
 
-def test_rescoring_every_block_equals_the_monte_carlo_environment():
-    settings = {"episodes": 2, "scenario": "small", "duration_s": 6, "fading_samples": 64}
+@pytest.mark.parametrize(
+    "radio",
+    [
+        {},
+        {"pilots": "assigned", "pilot_slots": 3, "ap_antennas": 2, "downlink_power": "fractional"},
+        {"pilots": "assigned", "pilot_slots": 3, "processing": "lp-mmse"},
+    ],
+)
+def test_rescoring_every_block_equals_the_monte_carlo_environment(radio):
+    settings = {"episodes": 2, "scenario": "small", "duration_s": 6, "fading_samples": 64} | radio
     checked = evaluate(baselines.FairDiff(), rescore=6, **settings)
     sampled = evaluate(baselines.FairDiff(), se_model="monte-carlo", **settings)
     np.testing.assert_allclose(checked.rescored_se, sampled.se, atol=1e-9)

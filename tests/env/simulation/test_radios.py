@@ -92,3 +92,13 @@ def test_under_the_papers_reading_book_keeps_its_own_values():
     config = gym.make("CFHandover-paper-v0", scenario="book").unwrapped.config
     changes = {"assumptions": "paper", "pilot_aging": True, "mean_leg_m": 15}
     assert dict(config) == dict(CFHandoverEnv("book").config) | changes
+
+
+def test_the_papers_reading_ages_each_pilot_from_its_own_slot():
+    def se(pilots):
+        env = CFHandoverEnv("small", assumptions="paper", speed_mps=30, pilots=pilots)
+        env.reset(seed=0)
+        return env.step(np.zeros(8, bool))[4]["se"]
+
+    np.testing.assert_array_equal(se("assigned"), se(list(range(8))))
+    assert se("assigned")[0] < se([9, *range(1, 8)])[0]  # The last pilot is the freshest.

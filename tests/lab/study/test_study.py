@@ -11,7 +11,8 @@ import pytest
 from cf_handover_env import SettingsError
 from cf_handover_lab import load_results
 from cf_handover_lab.study.causes import CAUSES
-from cf_handover_lab.study.plan import PPP, Plan
+from cf_handover_lab.study.plan import PPP, RADIOS, Plan
+from cf_handover_lab.study.report import radio_notes
 
 SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3"]
 
@@ -48,7 +49,7 @@ def finished(tmp_path_factory):
 def test_every_figure_has_its_data_and_is_in_the_page(finished):
     folder, _ = finished
     page, pictures = (folder / "report.html").read_text("utf-8"), list(folder.glob("figures/*.png"))
-    assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 13
+    assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 14
     assert "http" not in page.replace("data:image", "").split("base64,")[0]
     for picture in pictures:
         assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
@@ -68,6 +69,23 @@ def test_bars_follow_from_the_stored_results(finished):
     bars = {(row["scenario"], row["policy"]): row for row in rows(folder / "figures/bars_ppp.csv")}
     assert len(bars) == 10 * len(PPP)
     assert float(bars["ppp-665", "upa"]["se_median"]) == pytest.approx(np.median(results["upa"].se))
+
+
+def test_each_radio_has_its_own_ranking(finished):
+    folder, output = finished
+    drawn = {(r["radio"], r["policy"]): r for r in rows(folder / "figures/rankings_radios.csv")}
+    assert len({drawn[radio, "fairdiff"]["se_mean"] for radio in RADIOS}) >= len(RADIOS) - 1
+    results = load_results(folder / "results" / "radio-mr")
+    lead = 100 * (results["always"].se.mean() / results["fairdiff"].se.mean() - 1)
+    assert float(drawn["mr", "always"]["lead_on_fairdiff_percent"]) == pytest.approx(lead, rel=1e-3)
+    assert "another radio" not in output + (folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.filterwarnings("ignore:margin's margin_db")
+def test_another_radio_is_named_beside_the_claims_and_stays_out_of_the_sweep_of_radios():
+    plan = Plan(2, 0, {}, {"ap_antennas": 2})
+    assert "ap_antennas=2, which is not the paper's radio" in next(radio_notes(plan))
+    assert plan.comparisons["radio-default"].scene.config.ap_antennas == 1
 
 
 def test_a_killed_study_resumes_to_the_same_numbers(finished, tmp_path):
