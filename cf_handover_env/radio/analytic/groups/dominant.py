@@ -17,19 +17,17 @@ from cf_handover_env.radio.analytic.workspace import Workspace
 
 ANTENNA_SHARE = 0.4
 """With several antennas, a link that takes more than this of one is dominant."""
-CROWDED_SHARE = 0.9
-"""With two or three, the UE's own pilot taking more than this of one calls for sampling."""
 
 
 @in_place
 def find_dominant(
     work: Workspace, groups: Groups, n_groups: int, n_aps: int, own_group: int
-) -> tuple[int, bool]:
-    """List each partner's largest link, largest first. Also tells whether the own pilot crowds."""
+) -> int:
+    """List each partner's largest link, largest first. Returns their number."""
     antennas, shares, links = groups.antennas[0], groups.by_column[1], groups.links
     if antennas > LARGEST_SHAPE:
-        return 0, False
-    least, is_crowded = DOMINANT_SHARE if antennas == 1 else ANTENNA_SHARE, False
+        return 0
+    least = DOMINANT_SHARE if antennas == 1 else ANTENNA_SHARE
     n_partners = groups.first[n_groups]
     for partner in range(n_partners):
         links[partner].share = 0
@@ -43,7 +41,6 @@ def find_dominant(
             if shares[m] <= least:
                 continue
             if antennas > 1 and group == own_group:  # The UE's own channel turns with that one.
-                is_crowded |= antennas < 4 and shares[m] > CROWDED_SHARE
                 continue
             loudest = groups.first[group]
             for partner in range(loudest + 1, groups.first[group + 1]):
@@ -63,7 +60,7 @@ def find_dominant(
                 links[at].share, links[at].group = links[at - 1].share, links[at - 1].group
                 links[at].column, at = links[at - 1].column, at - 1
             links[at].share, links[at].group, links[at].column = share, group, column
-    return count, is_crowded
+    return count
 
 
 @in_place

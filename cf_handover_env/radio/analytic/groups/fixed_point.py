@@ -34,8 +34,8 @@ from cf_handover_env.radio.analytic.groups.state import (
 from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
 from cf_handover_env.radio.analytic.workspace import Workspace
 
-JAMMED = 30.0
-"""The κ/u on an AP's last antenna from which its crowd of strong UEs calls for sampling."""
+# The κ/u on an AP's last antenna that calls for sampling: for a UE beside that AP, and for any.
+_JAMMED_NEARBY, _JAMMED = 8.0, 1000.0
 _TOLERANCE = 0.01
 _MAX_ROUNDS = 100
 
@@ -51,14 +51,15 @@ def solve_groups(
         store(work.resolvent, m, first_lanes(1 / load(work.noise, m), n_aps - m))
     for done in range(_MAX_ROUNDS):
         if done == PLAIN_ROUNDS:
-            n_found, is_crowded = find_dominant(work, groups, n_groups, n_aps, own_group)
+            n_found = find_dominant(work, groups, n_groups, n_aps, own_group)
             n_links, n_columns = take_out(work, groups, n_groups, n_aps, n_found)
         unsettled = _renew(work, groups, n_groups, n_columns, n_links, own_group)
         if done > PLAIN_ROUNDS and unsettled < _TOLERANCE:
             break
     for link in groups.links[:n_links]:
         is_last = has_several and link.shape == 1
-        is_crowded |= is_last and link.kappa > JAMMED * work.ap_sum[link.column]
+        most = _JAMMED_NEARBY if link.own_term > link.ap_sum else _JAMMED
+        is_crowded |= is_last and link.kappa > most * link.ap_sum
     return n_links, n_columns, is_crowded
 
 

@@ -6,7 +6,19 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.kernels import LANES, aligned_zeros, compiled, in_place, load, store
+from cf_handover_env.kernels import (
+    LANES,
+    aligned_zeros,
+    compiled,
+    first_lanes,
+    in_place,
+    largest,
+    load,
+    maximum,
+    spread,
+    store,
+    where_greater,
+)
 from cf_handover_env.radio.analytic.gathering import (
     cut_into_pieces,
     describe_sets,
@@ -25,7 +37,10 @@ from cf_handover_env.radio.estimates import Links
 from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.monte_carlo import sampled_combiners
 
-FIXED_DRAWS = 512
+_DRAWS_FOR_FEW, _DRAWS_FOR_CROWDS = 512, 4096
+_BESIDE = 200.0
+"""A linear SNR. Two UEs of one pilot that both exceed it at one AP are a crowd."""
+_FEW, _CROWDED = 1, 2
 
 
 def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[Moments, Floats]:
@@ -37,11 +52,11 @@ def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[
     *moments, peak_share, left_out = _moments(
         *estimates, links.starts, links.serving, links.pilots, antennas, fading_table()
     )
-    if left_out.any():
+    for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
+        if not (only := left_out == reason).any():
+            continue
         channels = *estimates, links.serving_aps(), links.pilots, antennas
-        sampled, shares = sampled_combiners(
-            *channels, FIXED_DRAWS, np.random.default_rng(0), left_out
-        )
+        sampled, shares = sampled_combiners(*channels, draws, np.random.default_rng(0), only)
         for values, rest in zip((*moments, peak_share), (*sampled, shares), strict=True):
             values += rest
     return Moments(*moments), peak_share
@@ -56,9 +71,9 @@ def _moments(
     pilots: Integers,
     antennas: int,
     table: Floats,
-) -> tuple[Floats, Floats, Floats, Floats, Mask]:
+) -> tuple[Floats, Floats, Floats, Floats, Integers]:
     n_ues, n_all = estimate.shape
-    signal, peak_share, left_out = np.zeros(n_ues, f32), np.zeros(n_ues), np.zeros(n_ues, np.bool_)
+    signal, peak_share, left_out = np.zeros(n_ues, f32), np.zeros(n_ues), np.zeros(n_ues, np.int8)
     fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
     links = aligned_zeros(3 * n_ues, n_all + LANES)  # Its last rows hold √g.
     for ue in range(n_ues):
@@ -99,15 +114,16 @@ def _moments(
             continue
         n_partners = find_partners(bitsets, bitsets, ue, found, rows)
         if n_partners and antennas < 3 and antennas * n_aps <= LARGEST_SAMPLED_SET:
-            left_out[ue] = True
+            left_out[ue] = _FEW
             continue
         n_groups, own_group = _sort_by_pilot(
             found[:n_partners], pilots, ue, on_pilot, partners, groups
         )
         gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         _multiply_pairs(work, groups, n_groups, n_aps, antennas)
-        n_links, n_columns, left_out[ue] = solve_groups(work, groups, n_groups, n_aps, own_group)
-        if left_out[ue]:
+        n_links, n_columns, is_crowded = solve_groups(work, groups, n_groups, n_aps, own_group)
+        if is_crowded or _has_twin(links, pilots, ue, partners[:n_partners], pieces[:n_pieces]):
+            left_out[ue] = _CROWDED
             continue
         offset = remove_own_pilot(work, groups, own_group, n_columns, n_links)
         own_signal, variance, coherent = average_own_fading(
@@ -133,6 +149,25 @@ def _moments(
         for other in range(n_ues):
             fresh[ue, other], aged[ue, other] = through[0, other] * scale, through[1, other] * scale
     return signal, fresh, aged, peak_share, left_out
+
+
+@in_place
+def _has_twin(
+    links: Floats, pilots: Integers, ue: int, partners: Integers, pieces: Integers
+) -> bool:
+    """Whether another UE of its pilot stands beside the same AP. Their channels are then alike."""
+    both = spread(f32(0))
+    for other in partners:
+        if pilots[other] == pilots[ue]:
+            for piece in range(len(pieces)):
+                own, its = (
+                    load(links, (ue, pieces[piece, 0])),
+                    load(links, (other, pieces[piece, 0])),
+                )
+                both = maximum(
+                    both, first_lanes(where_greater(own, its, its, own), pieces[piece, 2])
+                )
+    return bool(largest(both) > _BESIDE)
 
 
 @in_place
