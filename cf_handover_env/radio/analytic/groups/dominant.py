@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy import float32 as f32
 
-from cf_handover_env.kernels import LANES, in_place, load, spread, store
+from cf_handover_env.kernels import LANES, in_place, inlined, load, spread, store
 from cf_handover_env.radio.analytic.dominant import DOMINANT_SHARE
 from cf_handover_env.radio.analytic.groups.fading_table import LARGEST_SHAPE
 from cf_handover_env.radio.analytic.groups.state import Groups
@@ -101,7 +101,7 @@ def take_out(
     return count, n_columns
 
 
-@in_place
+@inlined
 def _split_off(work: Workspace, groups: Groups, n_groups: int, m: int, column: int) -> None:
     groups.antennas[m], groups.antennas[column], groups.ap[column] = groups.antennas[m] - 1, 1, m
     work.own[column], work.noise[column] = work.own[m], work.noise[m]

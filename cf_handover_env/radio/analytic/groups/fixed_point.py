@@ -13,6 +13,7 @@ from cf_handover_env.kernels import (
     LANES,
     first_lanes,
     in_place,
+    inlined,
     load,
     maximum,
     multiply,
@@ -108,7 +109,7 @@ def _renew(
     return float(total(change) / (total(strength) + 1e-37))
 
 
-@in_place
+@inlined
 def _left(groups: Groups, group: int, n_links: int, without: int, matrix: Floats) -> int:
     size = fill_matrix(groups, group, 1.0, matrix)
     for number in range(n_links):
@@ -118,7 +119,7 @@ def _left(groups: Groups, group: int, n_links: int, without: int, matrix: Floats
     return size
 
 
-@in_place
+@inlined
 def _average(groups: Groups, number: int, u: float, own_group: int) -> None:
     link = groups.links[number]
     x = link.kappa / (u + own_link(groups, number, u, own_group))
@@ -126,7 +127,7 @@ def _average(groups: Groups, number: int, u: float, own_group: int) -> None:
     link.ap_sum, link.resolvent = u, link.epsilon / u
 
 
-@in_place
+@inlined
 def own_link(groups: Groups, number: int, u: float, own_group: int) -> float:
     """The o for which 1/(u + o) = E X/(u + λ·X), with λ the UE's own link and X its fading."""
     link = groups.links[number]

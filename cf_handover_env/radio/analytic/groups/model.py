@@ -37,9 +37,10 @@ from cf_handover_env.radio.estimates import Links
 from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.monte_carlo import sampled_combiners
 
-_DRAWS_FOR_FEW, _DRAWS_FOR_CROWDS = 512, 4096
-_BESIDE = 200.0
+_DRAWS_FOR_FEW, _DRAWS_FOR_CROWDS = 512, 2048
+_BESIDE = 300.0
 """A linear SNR. Two UEs of one pilot that both exceed it at one AP are a crowd."""
+_MOST_TWIN_ANTENNAS = 24  # In a larger set, they matter less and cost far more to sample.
 _FEW, _CROWDED = 1, 2
 
 
@@ -122,7 +123,9 @@ def _moments(
         gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         _multiply_pairs(work, groups, n_groups, n_aps, antennas)
         n_links, n_columns, is_crowded = solve_groups(work, groups, n_groups, n_aps, own_group)
-        if is_crowded or _has_twin(links, pilots, ue, partners[:n_partners], pieces[:n_pieces]):
+        if antennas * n_aps <= _MOST_TWIN_ANTENNAS:
+            is_crowded |= _has_twin(links, pilots, ue, partners[:n_partners], pieces[:n_pieces])
+        if is_crowded:
             left_out[ue] = _CROWDED
             continue
         offset = remove_own_pilot(work, groups, own_group, n_columns, n_links)

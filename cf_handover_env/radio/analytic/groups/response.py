@@ -10,6 +10,7 @@ from cf_handover_env.kernels import (
     LANES,
     first_lanes,
     in_place,
+    inlined,
     load,
     maximum,
     multiply,
@@ -149,7 +150,7 @@ def _respond(
     return variance
 
 
-@in_place
+@inlined
 def _respond_in_group(work: Workspace, groups: Groups, group: int, n_links: int) -> None:
     matrix, half, first = groups.scratch[0], groups.scratch[1], groups.first[group]
     size = fill_matrix(groups, group, 0.0, matrix)

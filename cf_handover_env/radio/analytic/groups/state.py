@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled, in_place
+from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled, inlined
 
 _LINK = np.dtype(
     [(name, np.int64) for name in ("group", "column", "shape")]
@@ -68,7 +68,7 @@ def new_groups(
     )
 
 
-@in_place
+@inlined
 def fill_matrix(groups: Groups, group: int, diagonal: float, matrix: Floats) -> int:
     """A group's sums over the columns, plus ``diagonal`` on the diagonal. Returns its size."""
     size, pair = groups.first[group + 1] - groups.first[group], groups.first_pair[group]
@@ -80,7 +80,7 @@ def fill_matrix(groups: Groups, group: int, diagonal: float, matrix: Floats) -> 
     return int(size)
 
 
-@in_place
+@inlined
 def weigh_pairs(groups: Groups, group: int, matrix: Floats) -> None:
     """Make aᵀ·matrix·a the group's part of a sum over the pairs."""
     pair = groups.first_pair[group]
@@ -90,7 +90,7 @@ def weigh_pairs(groups: Groups, group: int, matrix: Floats) -> None:
             pair += 1
 
 
-@in_place
+@inlined
 def add_outer(matrix: Floats, size: int, weight: float, vector: Floats) -> None:
     """matrix += weight·vector·vectorᵀ."""
     for i in range(size):
@@ -98,7 +98,7 @@ def add_outer(matrix: Floats, size: int, weight: float, vector: Floats) -> None:
             matrix[i, j] += weight * vector[i] * vector[j]
 
 
-@in_place
+@inlined
 def invert(matrix: Floats, size: int) -> None:
     """In place, by Gauss and Jordan. No pivot of I plus a sum of squares is below 1."""
     for pivot in range(size):
@@ -113,7 +113,7 @@ def invert(matrix: Floats, size: int) -> None:
                     matrix[i, j] -= factor * matrix[pivot, j]
 
 
-@in_place
+@inlined
 def dot(left: Floats, right: Floats, size: int) -> float:
     """Of the first ``size`` values."""
     summed = 0.0
