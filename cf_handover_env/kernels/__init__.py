@@ -5,6 +5,7 @@ from cf_handover_env.kernels.elementary import clip, exp2, log2, sine
 from cf_handover_env.kernels.interrupts import clean_interrupts
 from cf_handover_env.kernels.matrix import SPARE_ROWS, multiply, weighted_rows
 from cf_handover_env.kernels.random import new_streams, normal, normals, uniform
+from cf_handover_env.kernels.short_loops import short_loop
 from cf_handover_env.kernels.simd import (
     DOUBLE_LANES,
     LANES,

@@ -11,7 +11,7 @@ from numpy import float32 as f32
 
 from cf_handover_env.kernels import LANES, in_place, inlined, load, spread, store
 from cf_handover_env.radio.analytic.dominant import DOMINANT_SHARE
-from cf_handover_env.radio.analytic.groups.fading_table import LARGEST_SHAPE
+from cf_handover_env.radio.analytic.groups.fading_table import LARGEST_SHAPE, over_fading
 from cf_handover_env.radio.analytic.groups.state import Groups
 from cf_handover_env.radio.analytic.workspace import Workspace
 
@@ -65,7 +65,7 @@ def find_dominant(
 
 @in_place
 def take_out(
-    work: Workspace, groups: Groups, n_groups: int, n_aps: int, n_found: int
+    work: Workspace, groups: Groups, n_groups: int, n_aps: int, n_found: int, own_group: int
 ) -> tuple[int, int]:
     """Move the links out of the sums while their AP has antennas. Returns links and columns."""
     links, count, n_columns, is_taken = groups.links, 0, n_aps, groups.by_column[1]
@@ -89,7 +89,11 @@ def take_out(
             column, n_columns = n_columns, n_columns + 1
             _split_off(work, groups, n_groups, m, column)
         link.group, link.column, link.shape, link.resolvent = group, column, shape, resolvent
-        link.own_term = work.own[m] ** 2 / (1 + elsewhere)
+        # The o for which 1/(u + o) = E X/(u + own·X), over the fading X of the UE's own link.
+        own, u = work.own[m] ** 2 / (1 + elsewhere), work.ap_sum[m]
+        link.own_term = u / over_fading(groups.table, 1, own / u)[0] - u + own
+        if group == own_group:
+            link.own_term = 0
         for i, partner in enumerate(range(groups.first[group], groups.first[group + 1])):
             groups.amplitudes[count, 0, i] = math.sqrt(shape) * work.heard[partner, m]
             work.heard[partner, m] = work.heard[partner, column] = 0

@@ -37,7 +37,7 @@ from cf_handover_env.radio.analytic.workspace import Workspace
 
 # The κ/u on an AP's last antenna that calls for sampling: for a UE beside that AP, and for any.
 _JAMMED_NEARBY, _JAMMED = 8.0, 1000.0
-_TOLERANCE = 0.01
+_TOLERANCE = 0.02
 _MAX_ROUNDS = 100
 
 
@@ -53,21 +53,19 @@ def solve_groups(
     for done in range(_MAX_ROUNDS):
         if done == PLAIN_ROUNDS:
             n_found = find_dominant(work, groups, n_groups, n_aps, own_group)
-            n_links, n_columns = take_out(work, groups, n_groups, n_aps, n_found)
-        unsettled = _renew(work, groups, n_groups, n_columns, n_links, own_group)
+            n_links, n_columns = take_out(work, groups, n_groups, n_aps, n_found, own_group)
+        unsettled = _renew(work, groups, n_groups, n_columns, n_links)
         if done > PLAIN_ROUNDS and unsettled < _TOLERANCE:
             break
     for link in groups.links[:n_links]:
         is_last = has_several and link.shape == 1
-        most = _JAMMED_NEARBY if link.own_term > link.ap_sum else _JAMMED
+        most = _JAMMED_NEARBY if link.own_term > 2 * link.ap_sum else _JAMMED
         is_crowded |= is_last and link.kappa > most * link.ap_sum
     return n_links, n_columns, is_crowded
 
 
 @in_place
-def _renew(
-    work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int, own_group: int
-) -> float:
+def _renew(work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int) -> float:
     """One round. Returns the change of T, with each column weighted by what it gives the UE."""
     n_pairs, weights = groups.first_pair[n_groups], groups.by_column[1]
     for m in range(0, n_columns, LANES):
@@ -84,7 +82,7 @@ def _renew(
         for i in range(size):
             solved[i] = dot(groups.scratch[0, i], amplitudes, size)
         link.kappa = dot(solved, amplitudes, size)
-        _average(groups, number, work.ap_sum[link.column], own_group)
+        _average(groups, number, work.ap_sum[link.column])
     for group in range(n_groups):
         left = groups.left[groups.first[group] :]
         _left(groups, group, n_links, -1, left)
@@ -99,7 +97,7 @@ def _renew(
         store(work.resolvent, m, first_lanes(1 / summed, n_columns - m))
     for number in range(n_links):
         link = groups.links[number]
-        _average(groups, number, work.ap_sum[link.column], own_group)
+        _average(groups, number, work.ap_sum[link.column])
         work.resolvent[link.column] = 1 / (work.ap_sum[link.column] + link.epsilon * link.kappa)
     change = strength = spread(f32(0))
     for m in range(0, n_columns, LANES):
@@ -120,17 +118,8 @@ def _left(groups: Groups, group: int, n_links: int, without: int, matrix: Floats
 
 
 @inlined
-def _average(groups: Groups, number: int, u: float, own_group: int) -> None:
+def _average(groups: Groups, number: int, u: float) -> None:
     link = groups.links[number]
-    x = link.kappa / (u + own_link(groups, number, u, own_group))
+    x = link.kappa / (u + link.own_term)
     link.epsilon, link.spread, link.across = over_fading(groups.table, link.shape, x)
     link.ap_sum, link.resolvent = u, link.epsilon / u
-
-
-@inlined
-def own_link(groups: Groups, number: int, u: float, own_group: int) -> float:
-    """The o for which 1/(u + o) = E X/(u + λ·X), with λ the UE's own link and X its fading."""
-    link = groups.links[number]
-    if link.group == own_group:
-        return 0.0
-    return float(u / over_fading(groups.table, 1, link.own_term / u)[0] - u + link.own_term)

@@ -19,7 +19,6 @@ from cf_handover_env.kernels import (
     total,
     weighted_rows,
 )
-from cf_handover_env.radio.analytic.groups.fixed_point import own_link
 from cf_handover_env.radio.analytic.groups.state import (
     Groups,
     add_outer,
@@ -29,7 +28,7 @@ from cf_handover_env.radio.analytic.groups.state import (
 )
 from cf_handover_env.radio.analytic.workspace import Workspace
 
-_TOLERANCE = 0.03
+_TOLERANCE = 0.06
 _LEAST_ROUNDS, _MAX_ROUNDS = 3, 100
 
 
@@ -129,7 +128,7 @@ def _respond(
         store(work.earlier_by_ap, m, load(work.power, m))
         store(work.power, m, first_lanes(resolvent * (resolvent * change), n_columns - m))
     variance = 0.0
-    for number, link in enumerate(groups.links[:n_links]):
+    for link in groups.links[:n_links]:
         m, d_kappa = link.column, link.change if has_echo else 0.0
         u, du, squared = link.ap_sum, float(changes[m]), float(work.resolvent[m]) ** 2
         kappa = max(link.kappa, 1e-100)
@@ -138,12 +137,7 @@ def _respond(
         rest = (1 + link.spread) * (du - own) + link.across * d_kappa
         work.power[m] = squared * rest + link.across * own / u**2
         link.power = link.across * du / u**2 + link.spread * d_kappa / kappa**2
-        variance += (
-            squared
-            * link.spread
-            * own_link(groups, number, u, own_group)
-            * (du + u * d_kappa / kappa)
-        )
+        variance += squared * link.spread * link.own_term * (du + u * d_kappa / kappa)
     multiply(groups.products, n_pairs, n_columns, work.power, groups.by_pair[0])
     for group in range(n_groups):
         _respond_in_group(work, groups, group, n_links)

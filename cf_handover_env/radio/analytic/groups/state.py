@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled, inlined
+from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled, inlined, short_loop
 
 _LINK = np.dtype(
     [(name, np.int64) for name in ("group", "column", "shape")]
@@ -71,11 +71,12 @@ def new_groups(
 @inlined
 def fill_matrix(groups: Groups, group: int, diagonal: float, matrix: Floats) -> int:
     """A group's sums over the columns, plus ``diagonal`` on the diagonal. Returns its size."""
-    size, pair = groups.first[group + 1] - groups.first[group], groups.first_pair[group]
+    size, pair = groups.first[group + 1] - groups.first[group], np.uintp(groups.first_pair[group])
     for i in range(size):
         for j in range(i + 1):
+            short_loop()
             matrix[i, j] = matrix[j, i] = groups.by_pair[0, pair]
-            pair += 1
+            pair += np.uintp(1)
         matrix[i, i] += diagonal
     return int(size)
 
@@ -83,11 +84,12 @@ def fill_matrix(groups: Groups, group: int, diagonal: float, matrix: Floats) -> 
 @inlined
 def weigh_pairs(groups: Groups, group: int, matrix: Floats) -> None:
     """Make aᵀ·matrix·a the group's part of a sum over the pairs."""
-    pair = groups.first_pair[group]
+    pair = np.uintp(groups.first_pair[group])
     for i in range(groups.first[group + 1] - groups.first[group]):
         for j in range(i + 1):
+            short_loop()
             groups.by_pair[1, pair] = matrix[i, j] * (1 if i == j else 2)
-            pair += 1
+            pair += np.uintp(1)
 
 
 @inlined
@@ -95,21 +97,27 @@ def add_outer(matrix: Floats, size: int, weight: float, vector: Floats) -> None:
     """matrix += weight·vector·vectorᵀ."""
     for i in range(size):
         for j in range(size):
+            short_loop()
             matrix[i, j] += weight * vector[i] * vector[j]
 
 
 @inlined
 def invert(matrix: Floats, size: int) -> None:
     """In place, by Gauss and Jordan. No pivot of I plus a sum of squares is below 1."""
+    if size == 1:
+        matrix[0, 0] = 1 / matrix[0, 0]
+        return
     for pivot in range(size):
         inverse = 1 / max(matrix[pivot, pivot], 1.0)
         matrix[pivot, pivot] = 1
         for j in range(size):
+            short_loop()
             matrix[pivot, j] *= inverse
         for i in range(size):
             if i != pivot:
                 factor, matrix[i, pivot] = matrix[i, pivot], 0
                 for j in range(size):
+                    short_loop()
                     matrix[i, j] -= factor * matrix[pivot, j]
 
 
@@ -118,5 +126,6 @@ def dot(left: Floats, right: Floats, size: int) -> float:
     """Of the first ``size`` values."""
     summed = 0.0
     for i in range(size):
+        short_loop()
         summed += left[i] * right[i]
     return summed
