@@ -1,9 +1,14 @@
 """The analytic model for large sets as docs/model.md writes it, in float64 and fully converged."""
 
 import numpy as np
-from scipy.special import exp1, j0
+from scipy.special import hyperu, j0
 
-from cf_handover_env.radio.analytic.dominant import DOMINANT_SHARE, TYPICAL_FADING
+from cf_handover_env.radio.analytic.dominant import (
+    DEEP_FADE,
+    DOMINANT_SHARE,
+    TYPICAL_FADING,
+    VERY_STRONG,
+)
 from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
 from cf_handover_env.radio.moments import Moments
 
@@ -44,14 +49,18 @@ def fixed_point(own, heard, noise, tolerance):
     is_dominant = (share > DOMINANT_SHARE) & (share == share.max(axis=1, keepdims=True))
     rows, columns = np.nonzero(is_dominant)
     strongest, rest = heard[is_dominant], heard * ~is_dominant
-    own_term = (TYPICAL_FADING * own / (1 + own @ resolvent - own * resolvent))[columns]
+    ramp = ((strongest / (noise + left @ rest)[columns] - VERY_STRONG[0]) / VERY_STRONG[1]).clip(
+        0, 1
+    )
+    own_term = (own / (1 + own @ resolvent - own * resolvent))[columns]
+    own_term *= TYPICAL_FADING + ramp * (DEEP_FADE - TYPICAL_FADING)
 
     before = np.inf
     while np.abs(before / resolvent - 1).max() > tolerance:
         before, ap_sum, partner_sum = resolvent, noise + left @ rest, 1 + rest @ resolvent
         u, y = ap_sum[columns], partner_sum[rows]
-        a = np.maximum(strongest / ((u + own_term) * y), 0.01)
-        psi = np.exp(1 / a) * exp1(1 / a) / a
+        a = strongest / ((u + own_term) * y)
+        psi = hyperu(1, 1, 1 / a) / a  # exp(1/a)·E1(1/a)/a, without overflow.
         resolvent, left = 1 / ap_sum, 1 / partner_sum
         resolvent[columns] = 1 / (u + strongest / y * (1 / psi - 1) / a)
         left[rows] = resolvent[columns] * u / y

@@ -6,10 +6,12 @@ import pytest
 
 from cf_handover_env import spectral_efficiency
 
+FOLDER = Path(__file__).parent / "reference"
 
-def errors_and_mean(name, **options):
+
+def errors_and_mean(name, ending="_se", **options):
     """For the uplink and the downlink: each UE's error, and the true mean SE."""
-    case = json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
+    case = json.loads((FOLDER / f"{name}.json").read_text())
     serving = np.zeros(np.shape(case["snr_db"]), bool)
     for ue, aps in enumerate(case["serving"]):
         serving[ue, aps] = True
@@ -21,7 +23,7 @@ def errors_and_mean(name, **options):
         pilots=case["pilots"],
         **options,
     )
-    truths = case["uplink_se"], case["downlink_se"]
+    truths = case[f"uplink{ending}"], case[f"downlink{ending}"]
     return [(se - truth, np.mean(truth)) for se, truth in zip(found, truths, strict=True)]
 
 
@@ -41,10 +43,28 @@ def test_monte_carlo(name, per_ue, in_the_mean):
 
 
 @pytest.mark.parametrize(
-    ("name", "rms_share"),
-    [("all-aps-40x8", 0.04), ("paper-size-308x50", 0.04), ("stale-sets-100x10", 0.06)],
+    "name", ["all-aps-40x8", "paper-size-308x50", "stale-sets-100x10", "shared-pilots-100x20"]
 )
-def test_analytic(name, rms_share):
+def test_analytic(name):
     for errors, mean_se in errors_and_mean(name):
-        assert abs(errors.mean()) < 0.025 * mean_se
-        assert np.sqrt(np.mean(errors**2)) < rms_share * mean_se
+        assert abs(errors.mean()) < 0.015 * mean_se
+        assert np.sqrt(np.mean(errors**2)) < 0.03 * mean_se
+
+
+@pytest.mark.parametrize(
+    ("model", "bias", "rms"), [("analytic", 0.015, 0.03), ("monte-carlo", 0.01, 0.02)]
+)
+@pytest.mark.parametrize("power", ["equal", "fractional"])
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("n*.json")), ids=lambda path: path.stem)
+def test_the_books_radios(path, power, model, bias, rms):
+    case = json.loads(path.read_text())
+    radio = {"ap_antennas": case["antennas"], "model": model}
+    if power == "fractional":
+        radio |= dict.fromkeys(["uplink_power", "downlink_power"], power)
+        radio["ap_power_dbm"] = 20 + 10 * np.log10(case["ap_power"])
+    if model == "monte-carlo":
+        radio["samples"] = 2000
+    ending = "_se" if power == "equal" else "_fractional_se"
+    for errors, mean_se in errors_and_mean(path.stem, ending, **radio):
+        assert abs(errors.mean()) < bias * mean_se
+        assert np.sqrt(np.mean(errors**2)) < rms * mean_se

@@ -14,6 +14,7 @@ from cf_handover_env.kernels import (
     first_lanes,
     in_place,
     inlined,
+    largest,
     load,
     maximum,
     multiply,
@@ -37,8 +38,9 @@ from cf_handover_env.radio.analytic.workspace import Workspace
 
 # The κ/u on an AP's last antenna that calls for sampling: for a UE beside that AP, and for any.
 _JAMMED_NEARBY, _JAMMED = 8.0, 1000.0
-_TOLERANCE = 0.02
-_MAX_ROUNDS = 100
+_TOLERANCE = 0.015
+_LOOSER = 8  # A column that gives the UE nothing may still change by this many tolerances.
+_MAX_ROUNDS = 40
 
 
 @in_place
@@ -57,6 +59,13 @@ def solve_groups(
         unsettled = _renew(work, groups, n_groups, n_columns, n_links)
         if done > PLAIN_ROUNDS and unsettled < _TOLERANCE:
             break
+    else:
+        is_crowded = True
+    if own_group >= 0:  # ã is a small difference, so its L must fit the last T exactly.
+        _sum_pairs(
+            work, groups, groups.first_pair[own_group], groups.first_pair[own_group + 1], n_columns
+        )
+        _left(groups, own_group, n_links, -1, groups.left[groups.first[own_group] :])
     for link in groups.links[:n_links]:
         is_last = has_several and link.shape == 1
         most = _JAMMED_NEARBY if link.own_term > 2 * link.ap_sum else _JAMMED
@@ -66,13 +75,11 @@ def solve_groups(
 
 @in_place
 def _renew(work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int) -> float:
-    """One round. Returns the change of T, with each column weighted by what it gives the UE."""
-    n_pairs, weights = groups.first_pair[n_groups], groups.by_column[1]
-    for m in range(0, n_columns, LANES):
-        counted = load(work.resolvent, m) * load(groups.by_column, (0, m))
-        store(weights, m, first_lanes(counted, n_columns - m))
-        store(work.earlier_by_ap, m, load(work.resolvent, m))
-    multiply(groups.products, n_pairs, n_columns, weights, groups.by_pair[0])
+    """One round. Returns the change of T, with each column weighted by what it gives the UE,
+    but by no more than 1: a strong link must not hide that the others are still moving.
+    """
+    n_pairs = groups.first_pair[n_groups]
+    _sum_pairs(work, groups, 0, n_pairs, n_columns)
     for number in range(n_links):
         link, (amplitudes, solved) = (
             groups.links[number],
@@ -94,17 +101,32 @@ def _renew(work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_lin
             noise + weighted_rows(groups.products, n_pairs, m, groups.by_pair[1]), noise
         )
         store(work.ap_sum, m, summed)
+        store(work.earlier_by_ap, m, load(work.resolvent, m))
         store(work.resolvent, m, first_lanes(1 / summed, n_columns - m))
     for number in range(n_links):
         link = groups.links[number]
         _average(groups, number, work.ap_sum[link.column])
         work.resolvent[link.column] = 1 / (work.ap_sum[link.column] + link.epsilon * link.kappa)
-    change = strength = spread(f32(0))
+    change = strength = worst = spread(f32(0))
     for m in range(0, n_columns, LANES):
         now, before, own = load(work.resolvent, m), load(work.earlier_by_ap, m), load(work.own, m)
-        own = first_lanes(own * own, n_columns - m)
-        change, strength = change + own * maximum(now - before, before - now), strength + own * now
-    return float(total(change) / (total(strength) + 1e-37))
+        weight = first_lanes(own * own / (1 + own * own * now), n_columns - m)
+        step = maximum(now - before, before - now)
+        change, worst = (
+            change + weight * step,
+            maximum(worst, first_lanes(step / now, n_columns - m)),
+        )
+        strength += weight * now
+    return float(max(total(change) / (total(strength) + 1e-37), largest(worst) / _LOOSER))
+
+
+@inlined
+def _sum_pairs(work: Workspace, groups: Groups, first: int, end: int, n_columns: int) -> None:
+    weights = groups.by_column[1]
+    for m in range(0, n_columns, LANES):
+        counted = load(work.resolvent, m) * load(groups.by_column, (0, m))
+        store(weights, m, first_lanes(counted, n_columns - m))
+    multiply(groups.products[first:], end - first, n_columns, weights, groups.by_pair[0][first:])
 
 
 @inlined

@@ -123,7 +123,7 @@ def _moments(
         gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         _multiply_pairs(work, groups, n_groups, n_aps, antennas)
         n_links, n_columns, is_crowded = solve_groups(work, groups, n_groups, n_aps, own_group)
-        if antennas * n_aps <= _MOST_TWIN_ANTENNAS:
+        if antennas > 1 and antennas * n_aps <= _MOST_TWIN_ANTENNAS:
             is_crowded |= _has_twin(links, pilots, ue, partners[:n_partners], pieces[:n_pieces])
         if is_crowded:
             left_out[ue] = _CROWDED
@@ -137,6 +137,10 @@ def _moments(
         norm, _ = weigh_links(links, rows, pieces[:n_pieces], work, piece_power, through[0])
         weigh_links(links, all_rows, pieces[:n_pieces], work, piece_power, through[1])
 
+        if not (variance < np.inf and 0 < norm < np.inf):
+            left_out[ue] = _CROWDED
+            continue
+
         through[0, ue] += variance
         for i in range(n_partners):
             through[0, partners[i]] += work.leak[i]
@@ -147,7 +151,7 @@ def _moments(
             if pilots[other] == pilots[ue] and rows[other] < n_ues:
                 overlap = _along(links[2 * n_ues + other], pieces[:n_pieces], groups.by_column[2])
                 through[0, other] += coherent * overlap**2
-        scale = f32(1) / max(norm, f32(1e-37))
+        scale = f32(1) / norm
         signal[ue], peak_share[ue] = own_signal * scale, peak * scale
         for other in range(n_ues):
             fresh[ue, other], aged[ue, other] = through[0, other] * scale, through[1, other] * scale

@@ -4,6 +4,8 @@
 D_t = L_t·(Σ_m w_m·a_tm·a_tmᵀ)·L_t        w_m = T_m²·(σ_m + n_m·Σ_t a_tmᵀ·D_t·a_tm)
 """
 
+import math
+
 from numpy import float32 as f32
 
 from cf_handover_env.kernels import (
@@ -29,7 +31,7 @@ from cf_handover_env.radio.analytic.groups.state import (
 from cf_handover_env.radio.analytic.workspace import Workspace
 
 _TOLERANCE = 0.06
-_LEAST_ROUNDS, _MAX_ROUNDS = 3, 100
+_LEAST_ROUNDS, _MAX_ROUNDS = 3, 60
 
 
 @in_place
@@ -79,7 +81,8 @@ def solve_powers(
 ) -> float:
     """Fill in w and each partner's leak D_ii. Returns the variance that the dominant links add.
 
-    The rounds rise geometrically, so the last is stretched by what its successors would add.
+    That is NaN if the rounds do not settle. They rise geometrically, so the last is stretched by
+    what its successors would add.
     """
     n_partners = groups.first[n_groups]
     for m in range(0, n_columns, LANES):
@@ -94,11 +97,13 @@ def solve_powers(
         variance = _respond(work, groups, n_groups, n_columns, n_links, own_group, done > 1)
         summed = spread(f32(0))
         for m in range(0, n_columns, LANES):
-            summed += load(work.power, m) * load(work.noise, m)
+            summed += load(work.power, m) / maximum(load(work.resolvent, m), 1e-30)
         earlier_rise, rise, reached = rise, total(summed) - reached, float(total(summed))
         stretch = rise / (earlier_rise - rise) if 0 < rise < 0.97 * earlier_rise else 0.0
         if done >= _LEAST_ROUNDS and rise * (1 + stretch) <= _TOLERANCE * reached:
             break
+    else:
+        return math.nan
     for m in range(0, n_columns, LANES):
         power = load(work.power, m)
         store(work.power, m, power + f32(stretch) * (power - load(work.earlier_by_ap, m)))
