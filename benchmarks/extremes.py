@@ -2,7 +2,8 @@
 
 Up to six UEs are served by all APs. Some stand beside one of two APs, with links of 15 to 80 dB.
 A case's error is the worst over those UEs, both links, and 0 and 3.6 m/s. It is a share of the
-UE's SE, or of 0.5 bit/s/Hz if that is more.
+UE's SE, or of 0.5 bit/s/Hz if that is more. The truth is the median of three runs, since one rare
+deep fade of such a link can throw a whole run off.
 """
 
 import argparse
@@ -25,20 +26,21 @@ def worst_error(seed: int, most_strong: int, draws: int) -> tuple[str, float]:
     pilots = np.arange(n_ues) if seed % 2 else rng.integers(max(n_ues // 2, 2), size=n_ues)
     links = (10 ** (snr_db / 10)).astype("f4"), np.ones((n_ues, 1), bool), np.zeros(n_ues)
     found = []
-    for model in ("analytic", "monte-carlo"):
+    for run, model in enumerate(("analytic", *["monte-carlo"] * 3)):
         config = Config(n_ues=n_ues, ap_antennas=antennas, se_model=model, fading_samples=draws)
         radio = SeModel(config, np.array([0, n_aps]))
-        moments = radio.moments(Channel(*links, True, seed + 1, None, pilots))
+        moments = radio.moments(Channel(*links, True, (seed, run), None, pilots))
         cases = [(np.full(n_ues, speed), up) for speed in (0, 3.6) for up in (True, False)]
         found.append(np.array([radio.se(moments, *case)[: len(beside)] for case in cases]))
+    truth = np.median(found[1:], axis=0)
     kind = "alone at its AP" if np.bincount(beside).max() == 1 else "several at one AP"
-    return kind, float((abs(found[0] - found[1]) / np.maximum(found[1], 0.5)).max())
+    return kind, float((abs(found[0] - truth) / np.maximum(truth, 0.5)).max())
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=240)
-    parser.add_argument("--draws", type=int, default=40_000)
+    parser.add_argument("--draws", type=int, default=15_000)
     arguments, errors = parser.parse_args(), defaultdict(list)
     for seed in range(arguments.cases):
         kind, error = worst_error(seed, 4, arguments.draws)

@@ -76,6 +76,8 @@ def split_at_border(
         for side_m in (0.0, area_m):
             past_m = positions_m[:, axis] - side_m
             legs = np.flatnonzero((past_m[:-1] * past_m[1:] < 0) & (np.diff(ue) == 0))
+            if not len(legs):
+                continue
             share = past_m[legs] / (past_m[legs] - past_m[legs + 1])
             at_s = times_s[legs] + share * (times_s[legs + 1] - times_s[legs])
             at_m = positions_m[legs] + share[:, None] * (positions_m[legs + 1] - positions_m[legs])

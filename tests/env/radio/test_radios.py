@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.extremes import worst_error
 from cf_handover_env import CFHandoverEnv, spectral_efficiency
 from cf_handover_env.radio import Links
 from cf_handover_env.radio.power import downlink_powers, uplink_powers
@@ -20,7 +21,7 @@ def small_network(seed, size):
 
 
 @pytest.mark.parametrize(
-    ("antennas", "n_pilots", "size"), [(1, 4, 30), (2, 14, 9), (4, 3, 5), (16, 1, 3)]
+    ("antennas", "n_pilots", "size"), [(1, 4, 30), (3, 14, 6), (4, 3, 5), (16, 1, 3)]
 )
 def test_the_kernel_equals_the_readable_form(antennas, n_pilots, size):
     (snr_db, serving), pilots = small_network(1, size), np.arange(14) % n_pilots
@@ -66,9 +67,7 @@ def test_a_very_strong_link_beside_a_weaker_one(strongest_db):
 @pytest.mark.parametrize("seed", range(24))
 def test_a_search_over_extreme_links(seed):
     """Up to three UEs beside two APs. `python -m benchmarks.extremes` searches further."""
-    from benchmarks.extremes import worst_error
-
-    kind, error = worst_error(seed, most_strong=3, draws=6000)
+    kind, error = worst_error(seed, most_strong=3, draws=3000)
     assert error < (0.08 if kind == "alone at its AP" else 0.15)
 
 
