@@ -94,7 +94,12 @@ def _integrate(
                 store(products, (t, r, 0), 0.0)
         floor, end = max(floors[0] / summed, floors[min(count, antennas)]), 0
         while end == 0 or (end < len(nodes) and nodes[end - 1] > floor):
-            _add_nodes(own, count, nodes, poisson, end, chances, shares, density, products)
+            if antennas == 1:
+                _add_nodes_of_one_antenna(
+                    own, count, nodes, poisson, end, shares, density, products
+                )
+            else:
+                _add_nodes(own, count, nodes, poisson, end, chances, shares, density, products)
             end += DOUBLE_LANES
         for t in range(count):
             mean, variance = _own_response(nodes, shares, density, t, end)
@@ -152,6 +157,36 @@ def _add_nodes(
             store(products, (t, r, 0), load(products, (t, r, 0)) + pair * other * other * weight)
         store(density, (t, first), own_density)
         _pass_pilot(chances, before, before, t, n_terms, y, s * strength[t] * y)
+
+
+@in_place
+def _add_nodes_of_one_antenna(
+    strength: Floats,
+    count: int,
+    nodes: Floats,
+    poisson: Floats,
+    first: int,
+    shares: Floats,
+    density: Floats,
+    products: Floats,
+) -> None:
+    """The same, but faster: with P the chance that J = 0, P_t = P/y_t and P_tr = P/(y_t·y_r)."""
+    s, earlier, later = load(nodes, first), spread(1.0), spread(0.0)
+    none = s * load(poisson, (0, first))
+    for t in range(count):
+        y = 1 / (1 + s * strength[t])
+        store(shares, (t, first), y)
+        store(density, (t, first), earlier)
+        none, earlier = none * y, earlier + y * strength[t]
+    for t in range(count - 1, -1, -1):
+        y, others = load(shares, (t, first)), load(density, (t, first)) + later
+        store(density, (t, first), none * (1 + s * strength[t]) * others)
+        later, weight = later + y * strength[t], s * none * y
+        store(products, (t, t, 0), load(products, (t, t, 0)) + weight)
+        for r in range(t + 1, count):
+            store(
+                products, (t, r, 0), load(products, (t, r, 0)) + weight * load(shares, (r, first))
+            )
 
 
 @inlined
