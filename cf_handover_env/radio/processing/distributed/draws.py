@@ -71,23 +71,25 @@ def _fading(
     shuffled = rng.permuted(np.tile(lengths[:, None], count), axis=0)
     fading *= (shuffled / np.linalg.norm(fading, axis=1))[:, None]
     weights: Floats = np.ones(samples)
-    if count >= antennas and strength[last := antennas - 1] > 1:
-        squares, weights = _with_deep_fades(fading[:, last, last].real ** 2, strength[last], rng)
-        fading[:, last, last] = np.sqrt(squares)
+    for row in rows[max(antennas - 2, 0) :]:
+        if strength[row] > 1:
+            squares = fading[:, row, row].real ** 2
+            squares, factors = _with_deep_fades(squares, antennas - row, strength[row], rng)
+            fading[:, row, row], weights = np.sqrt(squares), weights * factors
     return fading, weights
 
 
 def _with_deep_fades(
-    exponential: Floats, strength: float, rng: np.random.Generator
+    squares: Floats, shape: int, strength: float, rng: np.random.Generator
 ) -> tuple[Floats, Floats]:
-    """Importance sampling for an AP with no antenna to spare.
+    """Importance sampling of Gamma(1) or Gamma(2) draws, for an AP with few antennas to spare.
 
-    Fades of depth 1/λ then decide a combiner's power, and plain draws would miss them. So every
-    fourth draw is spread evenly in dB, from well below that depth up to 1.
+    Rare fades, as deep as 1/λ, then decide the responses, and plain draws would miss them. So a
+    quarter of the draws is spread evenly in dB, from well below that depth up to 1.
     """
-    values, span = exponential.copy(), np.log(30 * strength)
-    n_deep = len(values) // 4
-    values[:n_deep] = np.exp(-span * (np.arange(n_deep) + rng.random(n_deep)) / max(n_deep, 1))
+    values, span, n_deep = squares.copy(), np.log(30 * strength), len(squares) // 4
+    depths = (np.arange(n_deep) + rng.random(n_deep)) / max(n_deep, 1)
+    values[rng.choice(len(values), n_deep, replace=False)] = np.exp(-span * depths)
     deep_density = ((values >= np.exp(-span)) & (values <= 1)) / (span * values)
-    share = n_deep / len(values)
-    return values, 1 / (1 - share + share * deep_density * np.exp(values))
+    true_density, share = values ** (shape - 1) * np.exp(-values), n_deep / len(values)
+    return values, 1 / (1 - share + share * deep_density / true_density)
