@@ -15,6 +15,7 @@ from cf_handover_env.errors import (
     UserError,
 )
 from cf_handover_env.evaluation import Estimate, Policy, Result, evaluate
+from cf_handover_env.inputs import write_gains
 from cf_handover_env.protocols import (
     Action,
     ApLayout,
@@ -54,6 +55,7 @@ __all__ = [
     "World",
     "evaluate",
     "spectral_efficiency",
+    "write_gains",
 ]
 
 _IDS: dict[str, dict[str, object]] = {

@@ -6,6 +6,7 @@ from cf_handover_env.protocols import PathLoss, Shadowing
 from cf_handover_env.radio import path_loss, shadowing, single_slope, two_component, urban_micro
 from cf_handover_env.radio.aging import Aging
 from cf_handover_env.radio.estimates import Links
+from cf_handover_env.radio.gain_grid import GainGrid
 from cf_handover_env.radio.links import SNR_LIMIT_DB, measure_links
 from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.one_block import spectral_efficiency

@@ -55,7 +55,10 @@ def _walking_by(name: str) -> Need:
 
 _STREETS, _WAYPOINTS = _walking_by("streets"), _walking_by("random-waypoint")
 _A_FILE = Need("a map, or a file of APs or traces", lambda c: c.has_map or c.files)
-_POSITIONS = Need("aps or traces", lambda c: c.aps is not None or c.traces is not None)
+_POSITIONS = Need(
+    "aps, traces or a file of gains",
+    lambda c: c.aps is not None or c.traces is not None or "path_loss" in c.files,
+)
 _A_TOWN = Need("city='generated' and no map", lambda c: c.has_city and not c.has_map)
 _TRACES = Need("traces", lambda c: c.traces is not None)
 _AP_FILE = Need("a file as aps", lambda c: "aps" in c.files)
@@ -173,7 +176,9 @@ class Config(BaseModel):
     noise_density_dbm_per_hz: Number = _channel(-174.0, "Thermal noise", ge=-300, le=0)
     noise_figure_db: Number = _channel(9.0, "Noise figure of the receivers", ge=0, le=200)
     path_loss: Any = _channel(
-        "three-slope", "`three-slope`, `single-slope`, `umi`, `umi-los` or an object"
+        "three-slope",
+        "`three-slope`, `single-slope`, `umi`, `umi-los`, an `.npz` of gains or an object",
+        FILE,
     )
     near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
     far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_FAR, gt=0, le=1e6)
@@ -266,6 +271,19 @@ class Config(BaseModel):
             raise ValueError("it must be the path of an OpenStreetMap file")
         return os.fspath(value) if isinstance(value, os.PathLike) else value
 
+    @field_validator("path_loss")
+    @classmethod
+    def _gains_as_text(cls, value: Any) -> Any:
+        is_path = isinstance(value, os.PathLike)
+        value = os.fspath(value) if is_path else value
+        if (
+            isinstance(value, str)
+            and (is_path or "." in value)
+            and not names_a_file("path_loss", value)
+        ):
+            raise ValueError("a file of gains must end in .npz, as write_gains writes it")
+        return value
+
     @field_validator("aps", "traces")
     @classmethod
     def _freeze_input(cls, value: Any) -> Any:
@@ -348,7 +366,7 @@ class Config(BaseModel):
     def files(self) -> dict[str, str]:
         """The settings that name a file, with its path."""
         return {
-            key: path for key in names_with(FILE) if isinstance(path := getattr(self, key), str)
+            key: path for key in names_with(FILE) if names_a_file(key, path := getattr(self, key))
         }
 
     @property
@@ -371,6 +389,11 @@ class Config(BaseModel):
     def to_plain(self) -> dict[str, Any]:
         """All settings as JSON values. A user's own object is named, not stored."""
         return {key: plain_value(value) for key, value in self}
+
+
+def names_a_file(key: str, value: Any) -> bool:
+    """Whether this value of a setting with the role ``FILE`` is a path, and not a model's name."""
+    return isinstance(value, str) and (key != "path_loss" or value.lower().endswith(".npz"))
 
 
 def names_with(role: Role) -> list[str]:

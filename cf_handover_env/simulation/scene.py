@@ -33,6 +33,7 @@ from cf_handover_env.settings import (
     names_with,
     warn_of_idle,
 )
+from cf_handover_env.simulation.own_gains import check_ways, load_gains
 
 
 @dataclass(frozen=True)
@@ -100,15 +101,19 @@ def _warn_of_rounding(config: Config) -> None:
 def _settle(asked: Config, city: City | None) -> Scene:
     """Read the other files, fill in all that follows from them at once, and build the models."""
     found: dict[str, Any] = {}
-    square = Square(asked.area_m, (city and city.center) or asked.center, asked.center_m)
+    gains = load_gains(asked)
+    fixed = gains.config if gains else asked
+    square = Square(fixed.area_m, (city and city.center) or asked.center, fixed.center_m)
     aps, walks = read_aps(asked), None
     if asked.traces is not None:
-        square, found["n_ues"], found["duration_s"], walks = fit_traces(asked, square, aps)
+        square, found["n_ues"], found["duration_s"], walks = fit_traces(fixed, square, aps)
     elif city and "mobility" not in asked.model_fields_set:
         found["mobility"] = "streets"
 
     layout: ApLayout = UniformLayout()
-    if aps:
+    if gains:
+        layout = FixedLayout(gains.ap_positions_m)
+    elif aps:
         square, positions_m = fit_aps(asked, square, aps)
         layout, found["n_aps"] = FixedLayout(positions_m), len(positions_m)
     elif city and asked.aps is None:
@@ -121,12 +126,20 @@ def _settle(asked: Config, city: City | None) -> Scene:
     if city or walks:
         found["area_m"] = square.area_m
     found |= {"center": square.center, "center_m": square.center_m, "map": map_path(asked)}
-    config = asked.replace(**{key: value for key, value in found.items() if value is not None})
+    config = fixed.replace(**{key: value for key, value in found.items() if value is not None})
 
     if walks:
         mobility: Mobility = Replay(Walks.from_rows(*walks))
     else:
         mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS, city)
+    if gains:
+        check_ways(gains, config, city, walks[2] if walks else None)
+    path_loss = gains.path_loss if gains else _build_path_loss(config)
+    shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
+    return Scene(config, layout, mobility, path_loss, shadowing, city, asked)
+
+
+def _build_path_loss(config: Config) -> PathLoss:
     path_loss = build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS)
     # A model that refuses these settings says so now, and not at the first reset.
     copy.deepcopy(path_loss).loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
@@ -139,5 +152,4 @@ def _settle(asked: Config, city: City | None) -> Scene:
                 SettingsWarning,
                 stacklevel=2,
             )
-    shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
-    return Scene(config, layout, mobility, path_loss, shadowing, city, asked)
+    return path_loss

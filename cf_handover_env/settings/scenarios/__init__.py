@@ -7,7 +7,7 @@ from typing import Any
 
 from cf_handover_env.errors import InputFileError, SettingsError, unknown_name
 from cf_handover_env.files import check_format_version, read_text
-from cf_handover_env.settings.config import Config, names_with
+from cf_handover_env.settings.config import Config, names_a_file, names_with
 from cf_handover_env.settings.declaration import Role, declarations
 
 SCENARIO_FORMAT = 1
@@ -56,13 +56,22 @@ def _load_named(name: str, settings: dict[str, Any]) -> Config:
     }
     declared = declarations(Config)
     defaults = {k: v for k, v in _settings_in(path).items() if declared[k].follows not in given}
+    if _has_gains(settings):
+        in_city = any((defaults | settings).get(key) for key in ("city", "map"))
+        for key in ("n_aps", "carrier_hz", *(() if in_city else ("area_m",))):
+            defaults.pop(key, None)
     return Config.checked(defaults | settings | {"scenario": name})
+
+
+def _has_gains(settings: dict[str, Any]) -> bool:
+    path_loss = settings.get("path_loss")
+    return isinstance(path_loss, os.PathLike) or names_a_file("path_loss", path_loss)
 
 
 def _load_file(path: Path, settings: dict[str, Any]) -> Config:
     stored = _settings_in(path)
     for key in names_with(Role.FILE):
-        if isinstance(stored.get(key), str):
+        if names_a_file(key, stored.get(key)):
             stored[key] = str(path.parent / Path(stored[key]).expanduser())
     try:
         return _load_named(str(stored.pop("scenario", DEFAULT_SCENARIO)), stored | settings)

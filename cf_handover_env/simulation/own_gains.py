@@ -1,0 +1,71 @@
+"""What a scene takes from a file of gains, and what it checks once the UEs' ways are known."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.city import City
+from cf_handover_env.errors import InputWarning, SettingsError, SettingsWarning
+from cf_handover_env.inputs import fit_gains, read_gains
+from cf_handover_env.radio import GainGrid
+from cf_handover_env.settings import Config, changed_by_user
+
+RESIDUAL_SHADOWING_DB = 3.0
+"""The gains hold the buildings' shadows, so the usual 8 dB would count them twice."""
+_USUAL_SHARE_WITHOUT_PATH = 0.05
+
+
+class OwnGains(NamedTuple):
+    """``config`` holds all that follows from the file, as if the user had given it."""
+
+    config: Config
+    path_loss: GainGrid
+    ap_positions_m: Floats
+
+
+def load_gains(asked: Config) -> OwnGains | None:
+    """None unless ``path_loss`` names a file."""
+    if "path_loss" not in asked.files:
+        return None
+    found, gains = fit_gains(asked, read_gains(asked.path_loss))
+    if "shadowing_db" not in asked.model_fields_set:
+        found["shadowing_db"] = RESIDUAL_SHADOWING_DB
+    heights = {"ap_height_m", "ue_height_m"}.intersection(changed_by_user(asked))
+    for key in sorted(heights) if asked.shadowing == "gudmundson" else ():
+        warnings.warn(
+            f"{key}={getattr(asked, key):g} has no effect, since the gains in {gains.source} "
+            "hold the heights. Leave it out.",
+            SettingsWarning,
+            stacklevel=2,
+        )
+    return OwnGains(asked.replace(**found), GainGrid(gains), gains.ap_positions_m)
+
+
+def check_ways(gains: OwnGains, config: Config, city: City | None, rows_m: Floats | None) -> None:
+    """Say so if UEs go where no AP reaches. ``rows_m`` are the positions in their traces."""
+    if config.center and not (gains.config.center or (city and city.center)):
+        raise SettingsError(
+            f"The traces are in degrees, and the grid of {config.path_loss} is in metres. Set "
+            f"center to the latitude and longitude of the grid's point {config.center_m}."
+        )
+    remedy = "Check that center_m lines them up with the grid"
+    if rows_m is not None:
+        places, places_m = "the traces' positions", rows_m
+    elif city and config.mobility == "streets":
+        places, places_m = "the streets", city.streets.nodes_m[city.streets.pieces].mean(axis=1)
+    elif config.mobility == "random-waypoint":
+        side_m = np.linspace(0, config.area_m, 101)
+        places, places_m = "the area", np.stack(np.meshgrid(side_m, side_m), -1).reshape(-1, 2)
+        remedy = "Random waypoints lead through buildings, so give traces or a map"
+    else:
+        return
+    share = gains.path_loss.has_no_path(places_m).mean()
+    if share > _USUAL_SHARE_WITHOUT_PATH:
+        warnings.warn(
+            f"{config.path_loss}: no AP reaches {100 * share:.0f} % of {places}. UEs there have an "
+            f"SE of 0, which is scored too. {remedy}.",
+            InputWarning,
+            stacklevel=2,
+        )
