@@ -182,7 +182,7 @@ def _rankings(plan: Plan, digests: Digests) -> Chart:
 
 def radio_rankings(plan: Plan, digests: Digests) -> Chart:
     """Each policy's mean SE and G under each radio, and its lead on FairDiff."""
-    figure, (row_of_axes,) = panels(1, len(RADIOS), 3, sharey=True)
+    figure, (row_of_axes,) = panels(1, len(RADIOS), 3, sharex=True, sharey=True)
     figure.set_figwidth(13)
     rows, first = [], digests[radio_name("default")]
     looks = looks_of(sorted(first, key=lambda label: -first[label].summary["se_mean"].value))
@@ -209,7 +209,7 @@ def radio_rankings(plan: Plan, digests: Digests) -> Chart:
     caption = (
         f"How the ranking moves with the radio in {BASE}, on the same "
         f"{plan.comparisons[radio_name('default')].episodes} episodes. Nothing is tuned or trained "
-        "again for these radios, and each panel has its own scale."
+        "again for these radios."
     )
     return Chart("rankings_radios", caption, figure, rows)
 
