@@ -14,7 +14,7 @@ from cf_handover_env.errors import (
     SettingsWarning,
     UserError,
 )
-from cf_handover_env.evaluation import Estimate, Policy, Result, evaluate
+from cf_handover_env.evaluation import Estimate, Policy, Result, TrainedModel, evaluate
 from cf_handover_env.inputs import write_gains
 from cf_handover_env.protocols import (
     Action,
@@ -51,6 +51,7 @@ __all__ = [
     "SettingsError",
     "SettingsWarning",
     "Shadowing",
+    "TrainedModel",
     "UserError",
     "World",
     "evaluate",

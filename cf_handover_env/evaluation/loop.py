@@ -95,7 +95,7 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
         raise SettingsError(
             f"The policy takes observations of shape {takes}, and this environment gives "
             f"{env.observation_space.shape}. Use the n_ues and observation that it was trained on, "
-            "or name its wrappers with cf_handover_env.evaluation.TrainedModel(policy, wrap)."
+            "or name its wrappers with cf_handover_env.TrainedModel(policy, wrap)."
         )
     return env
 

@@ -14,7 +14,7 @@ from cf_handover_env.evaluation import training_traces as traces
 from cf_handover_env.evaluation.wrapper_chain import Wrap, WrapperChain
 
 _NAME_THE_WRAPPERS = (
-    "score cf_handover_env.evaluation.TrainedModel(model, wrap), where wrap(env) returns env in "
+    "score cf_handover_env.TrainedModel(model, wrap), where wrap(env) returns env in "
     "the wrappers of the training. Add n_stack for a VecFrameStack."
 )
 _HELD_FOR_TRAINING = ("env", "_vec_normalize_env", "_logger", "replay_buffer", "rollout_buffer")

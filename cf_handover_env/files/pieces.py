@@ -10,22 +10,6 @@ from cf_handover_env.files import text
 
 _STREAMED_TIMES_LONGER = 4  # Text that is never held whole may be longer.
 _LONGEST_LINE = 2**22
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8-sig",
-}
-
-
-def _latin_1(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("latin-1"), error.end
-
-
-# Legacy code pages agree on the digits and the separators, which is all that is read.
-codecs.register_error("cf_handover_latin_1", _latin_1)
 
 
 def head_bytes(path: Path) -> bytes:
@@ -43,13 +27,12 @@ def text_pieces(path: Path) -> Iterator[str]:
     decoder, held = None, ""
     for chunk in _chunks(path):
         is_first = decoder is None
-        decoder = decoder or codecs.getincrementaldecoder(_encoding(chunk))("cf_handover_latin_1")
+        decoder = decoder or codecs.getincrementaldecoder(text.encoding_of(chunk))(text.AS_LATIN_1)
         piece = held + decoder.decode(chunk)
         # The rest of a line end may be in the next chunk, and padding may end the file.
         whole = piece.rstrip("\r\x1a\x00")
         held = piece[len(whole) :][:8]
-        if "\r" in whole:
-            whole = whole.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        whole = text.with_plain_line_ends(whole)
         yield whole.lstrip("\ufeff") if is_first else whole
 
 
@@ -79,13 +62,3 @@ def count_in(path: Path, *words: str) -> int:
 
 def _chunks(path: Path) -> Iterator[bytes]:
     return text.read_chunks(path, _STREAMED_TIMES_LONGER * text.MAX_TEXT_BYTES)
-
-
-def _encoding(head: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    head = head[:400]
-    if head.count(0) > len(head) // 4:
-        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    return "utf-8"

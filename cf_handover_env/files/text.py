@@ -10,8 +10,8 @@ from pathlib import Path
 from cf_handover_env.errors import InputFileError
 
 MAX_TEXT_BYTES = 2**29
+AS_LATIN_1 = "cf_handover_latin_1"
 _CHUNK_BYTES = 2**20
-_ESCAPED_AS_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -56,25 +56,37 @@ def read_text(path: Path) -> str:
     raw = b"".join(read_chunks(path, MAX_TEXT_BYTES))
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputFileError(f"{path} is a workbook or an archive. Save the data as CSV.")
+    encoding = encoding_of(raw)
     try:
-        text = _decode(raw)
+        text = raw.decode(encoding, AS_LATIN_1 if encoding == "utf-8" else "strict")
     except UnicodeDecodeError as error:
         raise InputFileError(f"{path} is damaged: {error}. Save it again as UTF-8.") from None
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").rstrip("\x1a\x00")
+    return with_plain_line_ends(text).lstrip("\ufeff").rstrip("\x1a\x00")
 
 
-def _decode(raw: bytes) -> str:
+def encoding_of(head: bytes) -> str:
+    """The encoding that a file's first bytes show. A legacy code page passes as UTF-8."""
     for mark, encoding in _BYTE_ORDER_MARKS.items():
-        if raw.startswith(mark):
-            return raw.decode(encoding)
-    head = raw[:400]
+        if head.startswith(mark):
+            return encoding
+    head = head[:400]
     if head.count(0) > len(head) // 4:
-        is_little_endian = head[1::2].count(0) > head[::2].count(0)
-        return raw.decode("utf-16-le" if is_little_endian else "utf-16-be")
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        # Legacy code pages agree on the digits and the separators, which is all that is read.
-        # Falling back byte by byte keeps a name the same in a file that mixes one with UTF-8.
-        return raw.decode(errors="surrogateescape").translate(_ESCAPED_AS_LATIN_1)
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return "utf-8"
+
+
+def with_plain_line_ends(text: str) -> str:
+    """The text with ``\\n`` for every line end."""
+    if "\r" not in text:
+        return text
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _as_latin_1(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("latin-1"), error.end
+
+
+# Legacy code pages agree on the digits and the separators, which is all that is read.
+# Falling back byte by byte keeps a name the same in a file that mixes one with UTF-8.
+codecs.register_error(AS_LATIN_1, _as_latin_1)

@@ -65,6 +65,8 @@ class Hints:
         """Refuse what cannot apply: ``columns``, ``units``, ``crs``, or one quantity's unit."""
         for part in parts:
             given = self.units.get(part) or getattr(self, part, None)
+            if isinstance(given, Mapping):
+                given = ",".join(f"{key}={value}" for key, value in given.items())
             if given:
                 name = f"units={part}" if part in self.units else part
                 raise SettingsError(

@@ -105,9 +105,10 @@ def read_ap_table(path: Path, hints: Hints) -> Points:
     from cf_handover_env.inputs.table_files import read_table
 
     wanted = Wanted(POSITION_HEADINGS, has_positions, POSITION_NEEDS, hints, _MAX_AP_ROWS, True)
-    table = with_positions(read_table(path, wanted), hints)
-    points = points_in(table, hints)
-    return replace(points, lines=table.lines, is_copy=table.copies())
+    whole = read_table(path, wanted)
+    table = with_positions(whole, hints)
+    is_copy = whole.copies()[np.isin(whole.lines, table.lines)]
+    return replace(points_in(table, hints), lines=table.lines, is_copy=is_copy)
 
 
 def placed(source: Path | str, values: Floats, hints: Hints) -> Points:
@@ -192,16 +193,26 @@ def _off_earth(points: Points) -> list[tuple[int, str]]:
 
 
 def _better_pair(table: "Table", hints: Hints) -> tuple[str, str]:
-    """Degrees, unless a setting speaks of x and y or the "degrees" may be a thing's size."""
+    """Degrees, unless a setting speaks of x and y or the "degrees" are blank or may be a size."""
     if position_roles(table) == ("x", "y"):
         return "x", "y"
     has_both = {"x", "y"} <= table.cells.keys()
     if has_both and (hints.crs or hints.units.get("position", "deg") != "deg"):
         return ("lat", "lon") if str(hints.crs).upper() == "EPSG:4326" else ("x", "y")
     lat, lon = table.headings["lat"], table.headings["lon"]
-    if not {plain(lat), plain(lon)} <= set(_ALSO_SIZES) or hints.columns.keys() & {"lat", "lon"}:
+    if hints.columns.keys() & {"lat", "lon"}:
         return "lat", "lon"
     known = ~table.lacks("lat") & ~table.lacks("lon")
+    if not {plain(lat), plain(lon)} <= set(_ALSO_SIZES):
+        if not has_both or (known.any() and table.where(known).numbers("lat", "lon").any()):
+            return "lat", "lon"
+        warnings.warn(
+            f"{table.path}: {lat!r} and {lon!r} are empty or 0 in every row, so "
+            f"{table.headings['x']!r} and {table.headings['y']!r} are read.",
+            InputWarning,
+            stacklevel=2,
+        )
+        return "x", "y"
     is_length = unit_in(lon, METRES_PER_UNIT) in METRES_PER_UNIT
     if has_both and (is_length or not known.any()):
         return "x", "y"

@@ -168,7 +168,12 @@ class Config(BaseModel):
     trace_columns: Pairs = _files((), "The same, as in `id=walker,time=clock`", needs=_TRACE_FILE)
     trace_units: Pairs = _files((), "The same, as in `position=cm,time=ms`", needs=_TRACE_FILE)
     trace_crs: str | None = _files(None, "Coordinate system of the traces", needs=_TRACE_FILE)
-    map_crs: str | None = _files(None, "That of footprints whose file names none", CITY, _A_MAP)
+    map_crs: str | None = _files(
+        None,
+        "That of footprints, in place of the file's own; `local` is metres from the corner",
+        CITY,
+        _A_MAP,
+    )
 
     tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", RADIO, ge=-200, le=200)
     carrier_hz: Number = _channel(2e9, "Carrier frequency", RADIO, ge=1e6, le=1e12)
@@ -268,7 +273,9 @@ class Config(BaseModel):
     @classmethod
     def _path_as_text(cls, value: Any) -> Any:
         if isinstance(value, str) and not value.strip():
-            raise ValueError("it must be the path of an OpenStreetMap file")
+            raise ValueError(
+                "it must be the path of an OpenStreetMap file, or of a GIS file of footprints"
+            )
         return os.fspath(value) if isinstance(value, os.PathLike) else value
 
     @field_validator("path_loss")

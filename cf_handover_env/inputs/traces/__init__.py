@@ -37,10 +37,10 @@ def _read(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     if re.match(r"\s*<[?!\w]", head):
         root = root_name(path)
         if root == "gpx":
-            _warn_of_unused(path, "GPX", hints, takes_position=False)
+            _refuse_unused(path, "GPX", hints, takes_position=False)
             return read_gpx(path, frame_rate_hz)
         if root == "fcd-export":
-            _warn_of_unused(path, "SUMO's XML", hints)
+            _refuse_unused(path, "SUMO's XML", hints)
             return read_sumo(path, hints)
         raise InputFileError(
             f"{path} is XML that begins with <{root}>. Give a GPX file, or what SUMO writes with "
@@ -49,21 +49,23 @@ def _read(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     if vissim.recognises(path, head):
         return vissim.read_vissim(path, read_text(path), hints)
     if geolife.recognises(head):
-        _warn_of_unused(path, "a GeoLife track", hints, takes_position=False)
+        _refuse_unused(path, "a GeoLife track", hints, takes_position=False)
         return geolife.read_geolife(path)
     if ns2.recognises(head):
-        _warn_of_unused(path, "ns-2's movements", hints)
+        _refuse_unused(path, "ns-2's movements", hints)
         return ns2.read_ns2(path, hints)
     if bonnmotion.recognises(path, head) and not hints.columns:
-        _warn_of_unused(path, "BonnMotion's movements", hints)
+        _refuse_unused(path, "BonnMotion's movements", hints)
         return bonnmotion.read_bonnmotion(path, read_text(path), hints)
     return read_trace_table(path, frame_rate_hz, hints)
 
 
-def _warn_of_unused(path: Path, kind: str, hints: Hints, takes_position: bool = True) -> None:
-    unused = ["trace_columns"] if hints.columns else []
-    unused += [f"{k} in trace_units" for k in hints.units if k != "position" or not takes_position]
-    if hints.crs and not takes_position:
-        unused.append("trace_crs")
-    if unused:
-        warn(path, f"it is read as {kind}, which makes no use of {' or '.join(unused)}.")
+def _refuse_unused(path: Path, kind: str, hints: Hints, takes_position: bool = True) -> None:
+    hints.refuse(path, f"it is read as {kind}, with fixed fields", "columns", "time", "date")
+    if takes_position:
+        return
+    reason = f"it is read as {kind}, in degrees on WGS 84"
+    if hints.units.get("position") != "deg":
+        hints.refuse(path, reason, "position")
+    if str(hints.crs).upper() != "EPSG:4326":
+        hints.refuse(path, reason, "crs")

@@ -1,6 +1,7 @@
 """A table with one position a row: who, when and where."""
 
 import re
+import warnings
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cf_handover_env.errors import InputFileError
+from cf_handover_env.errors import InputFileError, InputWarning
 from cf_handover_env.inputs import positions
 from cf_handover_env.inputs.headings import Wanted, plain
 from cf_handover_env.inputs.hints import SECONDS_PER_UNIT, Hints
@@ -50,6 +51,7 @@ _UNIT_COMMENT = re.compile(
 )
 _FASTEST_DEG_PER_S = 0.002  # About 200 m/s.
 _FASTEST_RUN_MPS = 12.0
+_SLOWEST_VIDEO_HZ = 5.0
 
 
 def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
@@ -77,7 +79,8 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
     found = tracks.collect(path, names, times_s, points, lines, from_frames)
     del names, times_s, points, lines
     if not found.points.unit_is_stated:
-        _refuse_other_units(found, is_like_petrack)
+        is_video = (frame_rate_hz or _SLOWEST_VIDEO_HZ) >= _SLOWEST_VIDEO_HZ
+        _check_unit(found, is_like_petrack, is_video)
     if not has_ids:
         tracks.warn(
             path,
@@ -137,7 +140,7 @@ def _unit_in_comments(table: "Table") -> str:
     return unit[0] + "m" if unit.startswith(("centi", "milli")) else unit
 
 
-def _refuse_other_units(found: Tracks, is_like_petrack: bool) -> None:
+def _check_unit(found: Tracks, is_like_petrack: bool, is_video: bool) -> None:
     """Bare x and y are metres, unless the walks make no sense in metres."""
     values = found.points.values
     where = f"{found.source}, line {found.lines.min()}"
@@ -155,10 +158,17 @@ def _refuse_other_units(found: Tracks, is_like_petrack: bool) -> None:
     is_creeping = np.quantile(speeds, 0.9) < _FASTEST_DEG_PER_S and np.median(legs_m) < 0.5
     bulk = np.quantile(values[legs], [0.05, 0.95], axis=0)
     if is_creeping and positions.could_be_degrees(bulk):
-        raise positions.degrees_or_metres(where, "the UEs move under 2 mm a second", "trace")
+        doubt = positions.degrees_or_metres(where, "the UEs move under 2 mm a second", "trace")
+        # Three decimals of a degree are 100 m, which is too coarse for a recorded walk.
+        if positions.has_decimals(np.vstack([values[legs], values[legs + 1]]), 4):
+            raise doubt
+        warnings.warn(str(doubt), InputWarning, stacklevel=2)
     if is_like_petrack and np.median(speeds) > _FASTEST_RUN_MPS:
-        raise InputFileError(
-            f"{where}: the file names no unit. In metres the UEs move at {np.median(speeds):.0f} "
-            f"m/s, and in centimetres at {np.median(speeds) / 100:.2f} m/s. Set trace_units to "
-            "position=m or position=cm."
+        problem = (
+            f"the file names no unit. In metres the UEs move at {np.median(speeds):.0f} m/s, and "
+            f"in centimetres at {np.median(speeds) / 100:.2f} m/s. Set trace_units to position=m "
+            "or position=cm."
         )
+        if is_video:
+            raise InputFileError(f"{where}: {problem}")
+        tracks.warn(where, f"{problem} Until then, metres are taken.")

@@ -133,7 +133,9 @@ def _may_be_hhmmss(table: Table, times: Floats) -> bool:
         return False  # Both readings give the same walk.
     is_even, is_even_as_clock = (np.ptp(np.diff(t)) < 1e-6 for t in (ticks, _from_hhmmss(ticks)))
     is_padded = re.match(r"0\d{5}\b", str(table.text("time")[int(times.argmin())]))
-    is_daytime = np.median(ticks) >= 10_000
+    # A clock seldom starts at midnight sharp, and it is not even where it skips from 59 to 100.
+    is_counted = ticks[0] == 0 or (is_even and not is_even_as_clock)
+    is_daytime = np.median(ticks) >= 10_000 and ("date" in table.cells or not is_counted)
     return bool(
         is_padded
         or (is_daytime and (not is_even or ticks[-1] > DAY_S or "date" in table.cells))

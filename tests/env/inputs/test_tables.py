@@ -147,7 +147,16 @@ def test_each_form_gives_the_same_walk(tmp_path, form):
     np.testing.assert_allclose(rows_of(read(tmp_path, content, **settings)), WALK, atol=1e-6)
 
 
-@pytest.mark.parametrize("times", [(0, 50, 100, 150), (36_000, 36_100, 36_200), (0, 7, 31, 200)])
+@pytest.mark.parametrize(
+    "times",
+    [
+        (0, 50, 100, 150),
+        (36_000, 36_100, 36_200),
+        (0, 7, 31, 200),
+        (0, 10_000, 20_000, 25_000),
+        (100_000, 100_050, 100_100, 100_150),
+    ],
+)
 def test_seconds_that_only_happen_to_fit_hhmmss_are_seconds(tmp_path, times):
     assert read(tmp_path, timed(*times)).times_s.tolist() == [t - times[0] for t in times]
 
@@ -313,3 +322,27 @@ def test_libraries_are_imported_only_when_they_are_needed(tmp_path):
         "assert not {'openpyxl', 'pyproj'} & sys.modules.keys()"
     )
     subprocess.run([sys.executable, "-c", program, saved(tmp_path, timed(0, 10))], check=True)
+
+
+@pytest.mark.parametrize("blank", ["0,0", ","])
+def test_x_and_y_are_read_beside_blank_degrees(tmp_path, blank):
+    with pytest.warns(InputWarning, match="empty or 0 in every row, so 'x' and 'y' are read"):
+        found = aps(tmp_path, f"x,y,lat,lon\n100,150,{blank}\n200,300,{blank}\n")
+    assert found.tolist() == [[100, 150], [200, 300]]
+
+
+def test_rows_that_differ_only_in_the_unused_pair_are_no_copies(tmp_path):
+    with pytest.warns(InputWarning, match="Each counts as an AP"):
+        assert len(aps(tmp_path, "x,y,lat,lon\n1,2,50.7,6.1\n3,4,50.7,6.1\n")) == 2
+
+
+def test_seated_people_are_read_in_metres(tmp_path):
+    content = "id,t,x,y\na,0,2.51,3.2\na,600,2.63,3.25\nb,0,7.1,4.45\nb,600,7.02,4.4\n"
+    with pytest.warns(InputWarning, match="under 2 mm a second"):
+        assert rows_of(read(tmp_path, content))[1].tolist() == [600, 2.63, 3.25]
+
+
+def test_cars_at_one_frame_a_second_are_read_in_metres(tmp_path):
+    with pytest.warns(InputWarning, match="30 m/s.* metres are taken"):
+        found = read(tmp_path, "# id frame x y\n1 0 200 5\n1 1 230 5\n", rate_hz=1)
+    assert rows_of(found).tolist() == [[0, 200, 5], [1, 230, 5]]

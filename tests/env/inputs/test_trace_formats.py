@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from cf_handover_env import InputFileError, InputWarning
+from cf_handover_env import InputFileError, InputWarning, SettingsError
 from cf_handover_env.files import count_in, text, text_lines
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.traces import gpx, read_traces
@@ -136,7 +136,6 @@ def test_what_cannot_be_read_is_refused(read, content, message):
         (START + order(1, "setdest 50 0 1"), {}, "arrives at 51 s.* Set duration_s"),
         (START + "$ns_ run\n", {}, "line 4: lines that move no node"),
         (PLT + FIXES + PLT + FIXES.replace("2009", "2010"), {}, "2 trajectories are joined"),
-        (PLT + FIXES, {"crs": "EPSG:25832"}, "no use of trace_crs"),
     ],
 )
 def test_what_is_assumed_is_said(read, content, hints, message):
@@ -216,3 +215,23 @@ def test_pieces_may_end_anywhere(tmp_path, monkeypatch, encoding):
     path.write_bytes(("<é word\r\n" * 30).encode(encoding))
     assert list(text_lines(path)) == [(line, "<é word") for line in range(1, 31)]
     assert count_in(path, "word", "\n") == 60
+
+
+@pytest.mark.parametrize(
+    ("content", "hints", "name"),
+    [
+        (PLT + FIXES, {"crs": "EPSG:25832"}, "trace_crs"),
+        ("<gpx></gpx>", {"units": {"position": "cm"}}, "trace_units=position"),
+        ("<fcd-export></fcd-export>", {"columns": {"x": "pos"}}, "trace_columns"),
+        (START, {"units": {"time": "ms"}}, "trace_units=time"),
+        ("0 1 1 9 5 5 20 9 9\n", {"units": {"time": "ms"}}, "trace_units=time"),
+    ],
+)
+def test_a_setting_that_cannot_apply_is_refused(read, content, hints, name):
+    with pytest.raises(SettingsError, match=f"{name}=.* cannot apply"):
+        read(content, **hints)
+
+
+def test_a_setting_that_repeats_what_the_format_says_is_taken(read):
+    found = read(PLT + FIXES, crs="EPSG:4326", units={"position": "deg"})
+    assert found.points.values[0].tolist() == [39.9, 116.3]
