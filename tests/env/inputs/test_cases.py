@@ -15,7 +15,8 @@ from cf_handover_env.inputs.traces import read_traces
 from cf_handover_env.simulation import load_scene
 
 CENTER = {"center": (50.2, 7.3)}
-BLOCK = {**CENTER, "area_m": 200, "n_aps": "all"}
+# Few UEs and blocks, since the SE of so few APs is slow to work out. The walks keep their length.
+BLOCK = {**CENTER, "area_m": 200, "n_aps": "all", "n_ues": 8, "block_interval_s": 3}
 FIVE_APS = [(175, 225), (475, 225), (475, 625), (175, 625), (375, 375)]
 
 # Each file's settings, and what a warning must say.
