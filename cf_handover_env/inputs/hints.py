@@ -10,7 +10,7 @@ from cf_handover_env.settings import Config
 
 METRES_PER_UNIT = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres"), 1.0),
-    **{"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048},
+    **{"km": 1e3, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048, "feet": 0.3048},
 }
 SECONDS_PER_UNIT = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds", "utc"), 1.0),

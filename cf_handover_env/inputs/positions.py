@@ -11,6 +11,7 @@ import numpy as np
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import InputFileError, InputWarning
 from cf_handover_env.inputs import crs
+from cf_handover_env.inputs.comments import position_unit
 from cf_handover_env.inputs.headings import Wanted, plain, unit_in
 from cf_handover_env.inputs.hints import METRES_PER_UNIT, Hints
 
@@ -147,18 +148,19 @@ def position_roles(table: "Table") -> tuple[str, str]:
     return ("lat", "lon") if {"lat", "lon"} <= table.cells.keys() else ("x", "y")
 
 
-def points_in(table: "Table", hints: Hints, default_unit: str = "") -> Points:
-    """A table's positions. A unit in ``hints`` goes before one in a heading."""
+def points_in(table: "Table", hints: Hints) -> Points:
+    """A table's positions. A unit in ``hints`` goes before one in a heading or a comment."""
     given = hints.units.get("position")
     if position_roles(table) == ("lat", "lon"):
         if given not in (None, "deg"):
             hints.refuse(table.path, "its positions are latitudes and longitudes", "position")
         points = _placed(table.path, table.numbers("lon", "lat"), "deg", hints)
+        _check_angle_headings(table, points)
     elif given == "deg":
         points = _placed(table.path, table.numbers("x", "y"), "deg", hints)
     else:
         units = [given or _unit(table, axis, hints) for axis in "xy"]
-        units = [unit or "".join(units) or default_unit for unit in units]
+        units = [unit or "".join(units) or position_unit(table.comments) for unit in units]
         values = table.numbers("x", "y")
         scale = METRES_PER_UNIT.get(units[0])
         if scale is not None and units[0] != units[1]:
@@ -167,6 +169,22 @@ def points_in(table: "Table", hints: Hints, default_unit: str = "") -> Points:
     for row, problem in _off_earth(points):
         raise table.error(row, problem)
     return points
+
+
+def _check_angle_headings(table: "Table", points: Points) -> None:
+    """A heading may say that its numbers are not degrees north and east."""
+    for role, away, values in zip(("lat", "lon"), ("south", "west"), points.values.T, strict=True):
+        heading = table.headings[role]
+        unit = plain(unit_in(heading, ()))
+        if unit in ("rad", "radian", "radians"):
+            raise table.error(0, f"column {heading!r} is in radians. Convert it to degrees.")
+        if unit.removeprefix("deg") in (away, away[0]) and values.max() > 0:
+            warnings.warn(
+                f"{table.path}: column {heading!r} is read as degrees north or east, which mirrors "
+                f"the positions. Write degrees {away} as negative numbers.",
+                InputWarning,
+                stacklevel=2,
+            )
 
 
 def _placed(source: Path | str, values: Floats, unit: str | float | None, hints: Hints) -> Points:

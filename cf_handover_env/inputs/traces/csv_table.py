@@ -1,6 +1,5 @@
 """A table with one position a row: who, when and where."""
 
-import re
 import warnings
 from collections.abc import Collection
 from dataclasses import replace
@@ -29,6 +28,8 @@ _TIME_HEADINGS = {
     for unit in ("", *SECONDS_PER_UNIT, "hhmmss")
     if unit.isascii()
 } | {"hhmmss": "hhmmss", "secondsofday": "s_of_day"}
+# A column that trace_columns names may be headed by its bare unit. UTC is often hhmmss.
+_TIME_UNITS = _TIME_HEADINGS | {unit: unit for unit in SECONDS_PER_UNIT if unit != "utc"}
 _SUMO_KINDS = ("person", "vehicle")
 _HEADINGS = positions.POSITION_HEADINGS | {
     # A bare "id" comes after "ue" and its like, since beside them it counts the rows.
@@ -43,12 +44,6 @@ _HEADINGS = positions.POSITION_HEADINGS | {
     "container x": ("containerx",),
 }
 _NEEDS = f"a column time or frame, a column id, and {positions.POSITION_NEEDS}"
-_UNIT_COMMENT = re.compile(
-    r"^#.*\b(?:units?|coordinates)(?: of x| for x| of the)?"
-    r"(?:[ \t:=,(\[]|\b(?:and|are|in|is|positions?|(?<!: )[yz])\b)*"
-    r"\b(cm|mm|m|(?:centi|milli)?met(?:re|er)s?)\b(?!/)",
-    re.IGNORECASE | re.MULTILINE,
-)
 _FASTEST_DEG_PER_S = 0.002  # About 200 m/s.
 _FASTEST_RUN_MPS = 12.0
 _SLOWEST_VIDEO_HZ = 5.0
@@ -61,12 +56,12 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
 
     table = read_table(path, Wanted(_HEADINGS, _is_complete, _NEEDS, hints, tracks.MAX_POSITIONS))
     table = positions.with_positions(_one_ue_a_row(table), hints)
-    points = positions.points_in(table, hints, _unit_in_comments(table))
+    points = positions.points_in(table, hints)
     from_frames = "time" not in table.cells and "frame" in table.cells
     if from_frames:
         times_s = time_columns.frame_times_s(table, frame_rate_hz, hints)
     else:
-        unit_of_name = _TIME_HEADINGS.get(plain(table.headings.get("time", "")), "")
+        unit_of_name = _TIME_UNITS.get(plain(table.headings.get("time", "")), "")
         times_s = time_columns.times_s(table, hints, unit_of_name)
     table = replace(table, cells={role: table.cells[role] for role in {"id"} & table.cells.keys()})
     names, lines, has_ids = names_in(table), table.lines, "id" in table.cells
@@ -132,12 +127,6 @@ def _one_ue_a_row(table: "Table") -> "Table":
         is_idle = table.lacks(*({"id", "x", "y", "lat", "lon"} & table.cells.keys()))
         return table if is_idle.all() else table.where(~is_idle)
     return table
-
-
-def _unit_in_comments(table: "Table") -> str:
-    found = _UNIT_COMMENT.search(table.comments)
-    unit = found[1].lower() if found else ""
-    return unit[0] + "m" if unit.startswith(("centi", "milli")) else unit
 
 
 def _check_unit(found: Tracks, is_like_petrack: bool, is_video: bool) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.inputs.arrow import pa, pc
+from cf_handover_env.inputs.comments import time_unit
 from cf_handover_env.inputs.headings import unit_in
 from cf_handover_env.inputs.hints import SECONDS_PER_UNIT, Hints
 from cf_handover_env.inputs.positions import position_roles
@@ -67,6 +68,7 @@ def times_s(table: Table, hints: Hints, unit_of_name: str) -> Floats:
         )
     heading = table.headings["time"]
     unit = hints.units.get("time") or unit_in(heading, _UNITS) or unit_of_name
+    unit = unit or time_unit(table.comments)
     if unit and unit not in _UNITS:
         raise table.error(
             0,

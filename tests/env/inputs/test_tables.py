@@ -346,3 +346,30 @@ def test_cars_at_one_frame_a_second_are_read_in_metres(tmp_path):
     with pytest.warns(InputWarning, match="30 m/s.* metres are taken"):
         found = read(tmp_path, "# id frame x y\n1 0 200 5\n1 1 230 5\n", rate_hz=1)
     assert rows_of(found).tolist() == [[0, 200, 5], [1, 230, 5]]
+
+
+@pytest.mark.parametrize(
+    ("content", "settings"),
+    [
+        ("id,minutes,x,y\na,0,10,5\na,1,100,5\n", {"columns": "time=minutes"}),
+        ("# time in ms, positions in cm\nid,t,x,y\na,0,1000,500\na,60000,10000,500\n", {}),
+        ("# step time in ms\nid,t,x,y\na,0,10,5\na,60,100,5\n", {}),
+        ("# time in ms\nid,t (s),x,y\na,0,10,5\na,60,100,5\n", {}),
+    ],
+)
+def test_units_in_bare_headings_and_comments_are_read(tmp_path, content, settings):
+    found = read(tmp_path, content, **settings)
+    np.testing.assert_allclose(rows_of(found), [[0, 10, 5], [60, 100, 5]])
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("cm", 0.01), ("kilometres", 1e3), ("feet", 0.3048)])
+def test_a_comment_gives_the_unit_of_aps(tmp_path, unit, metres):
+    found = aps(tmp_path, f"# units: {unit}\nx,y\n{100 / metres},{200 / metres}\n")
+    np.testing.assert_allclose(found, [[100, 200]])
+
+
+def test_angles_that_are_no_degrees_east_are_not_read_in_silence(tmp_path):
+    with pytest.raises(InputFileError, match="is in radians"):
+        aps(tmp_path, "lat (rad),lon (rad)\n0.88614,0.10605\n")
+    with pytest.warns(InputWarning, match="Write degrees west as negative"):
+        aps(tmp_path, "Lat (N),Lon (°W)\n33.749,84.388\n")
