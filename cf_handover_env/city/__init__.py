@@ -2,4 +2,4 @@
 
 from cf_handover_env.city.loading import count_corners, load_city, map_path
 from cf_handover_env.city.model import SHORTEST_NETWORK_M, City, Streets
-from cf_handover_env.city.places import CENTERS, CREDIT, MARGIN_M, downloaded_map
+from cf_handover_env.city.places import CENTERS, CREDIT, MARGIN_M, cache_folder, downloaded_map

@@ -15,7 +15,15 @@ from cf_handover_env.evaluation.result import Result
 from cf_handover_env.evaluation.trained_model import TrainedModel, playable
 from cf_handover_env.evaluation.workers import run_jobs
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config, Role, names_with
-from cf_handover_env.simulation import Outcome, Scenario, Scene, World, prepare_scene, step
+from cf_handover_env.simulation import (
+    Outcome,
+    Scenario,
+    Scene,
+    World,
+    prepare_scene,
+    step,
+    trace_ahead,
+)
 
 
 class Policy(Protocol):
@@ -56,6 +64,7 @@ def evaluate(
     scene = scene_to_score(scenario, settings, rescore)
     policy = playable(policy)
     env_for(policy, scene)
+    trace_ahead(scene, int(seed), range(episodes))
     work = partial(score_episode, [policy], scene, seed, rescore=rescore)
     scored = dict(run_jobs(work, range(episodes), workers))
     return Result.joined([scored[episode][0] for episode in range(episodes)])

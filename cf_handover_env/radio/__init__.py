@@ -12,6 +12,7 @@ from cf_handover_env.radio.moments import Moments
 from cf_handover_env.radio.one_block import spectral_efficiency
 from cf_handover_env.radio.pilots import Pilots, given_pilots
 from cf_handover_env.radio.processing import PROCESSINGS
+from cf_handover_env.radio.rays import Rays
 from cf_handover_env.radio.se_model import Channel, SeModel
 
 PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
@@ -19,6 +20,7 @@ PATH_LOSS_MODELS: dict[str, Callable[[], PathLoss]] = {
     "single-slope": single_slope.SingleSlope,
     "umi": urban_micro.UrbanMicro,
     "umi-los": lambda: urban_micro.UrbanMicro(line_of_sight=True),
+    "rays": Rays,
 }
 SHADOWING_MODELS: dict[str, Callable[[], Shadowing]] = {
     "gudmundson": shadowing.Gudmundson,

@@ -15,3 +15,6 @@ ASSUMPTIONS: dict[str, dict[str, Any]] = {
         "mean_leg_m": 15.0,
     },
 }
+
+UNDER_RAYS: dict[str, Any] = {"shadowing_db": 3.0}
+"""The buildings make the shadows. This is left for what no map holds: cars, trees and people."""

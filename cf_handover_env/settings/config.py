@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
-from cf_handover_env.settings.assumptions import ASSUMPTIONS
+from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
@@ -67,6 +67,7 @@ _A_MAP = Need("a map", lambda c: c.has_map)
 _COMING = Need("traces", lambda c: c.traces is not None or not isinstance(c.mobility, str))
 _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
+_RAYS = Need("path_loss='rays'", _model_is("path_loss", "rays"))
 _PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
 _FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _PARTS.holds(c))
 _SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c.shadowing, str))
@@ -132,6 +133,9 @@ class Config(BaseModel):
     )
     town_seed: Count = _city(0, "Which town is `generated`", CITY, _A_TOWN, ge=0)
     all_corners: bool = _city(False, "Whether n_aps counts the corners; `n_aps='all'` sets it")
+    building_height_m: Number = _city(
+        18.0, "Height of the roofs, which antennas must stay below", needs=_RAYS, gt=0, le=2000
+    )
     signal_cycle_s: Number = _city(90.0, "Cycle of the signals", needs=_STREETS, gt=0, le=3600)
     signal_red_s: Number = _city(
         45.0, "Part of it in which UEs wait", needs=_STREETS, ge=0, le=3600
@@ -182,13 +186,15 @@ class Config(BaseModel):
     noise_figure_db: Number = _channel(9.0, "Noise figure of the receivers", ge=0, le=200)
     path_loss: Any = _channel(
         "three-slope",
-        "`three-slope`, `single-slope`, `umi`, `umi-los`, an `.npz` of gains or an object",
+        "`three-slope`, `single-slope`, `umi`, `umi-los`, `rays`, an `.npz` of gains or an object",
         FILE,
     )
     near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
     far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_FAR, gt=0, le=1e6)
     shadowing: Any = _channel("gudmundson", "`gudmundson`, `two-component` or an object")
-    shadowing_db: Number = _channel(8.0, "Standard deviation of the shadowing", ge=0, le=50)
+    shadowing_db: Number = _channel(
+        8.0, "Standard deviation of the shadowing; 3 under `rays`", ge=0, le=50
+    )
     shadowing_decorrelation_m: Number = _channel(
         13.0,
         "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes",
@@ -265,6 +271,8 @@ class Config(BaseModel):
         if not isinstance(settings, dict):
             return build(settings)
         bundle = ASSUMPTIONS.get(str(settings.get("assumptions")), {})
+        if isinstance(path_loss := settings.get("path_loss"), str) and path_loss == "rays":
+            bundle = bundle | UNDER_RAYS
         config = build(bundle | settings)
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
         return config

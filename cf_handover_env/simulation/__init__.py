@@ -13,4 +13,4 @@ from cf_handover_env.simulation.scene import Scenario, Scene, load_scene, prepar
 from cf_handover_env.simulation.simulator import Block, BlockScore, Outcome, Simulator, build_rules
 from cf_handover_env.simulation.step import step
 from cf_handover_env.simulation.summary import understood
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.world import World, trace_ahead

@@ -23,7 +23,13 @@ from cf_handover_env.protocols import (
     Shadowing,
     build_model,
 )
-from cf_handover_env.radio import PATH_LOSS_MODELS, PROCESSINGS, SHADOWING_MODELS, given_pilots
+from cf_handover_env.radio import (
+    PATH_LOSS_MODELS,
+    PROCESSINGS,
+    SHADOWING_MODELS,
+    Rays,
+    given_pilots,
+)
 from cf_handover_env.settings import (
     DEFAULT_SCENARIO,
     Config,
@@ -134,15 +140,18 @@ def _settle(asked: Config, city: City | None) -> Scene:
         mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS, city)
     if gains:
         check_ways(gains, config, city, walks[2] if walks else None)
-    path_loss = gains.path_loss if gains else _build_path_loss(config)
+    path_loss = gains.path_loss if gains else _build_path_loss(config, city)
     shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
     return Scene(config, layout, mobility, path_loss, shadowing, city, asked)
 
 
-def _build_path_loss(config: Config) -> PathLoss:
+def _build_path_loss(config: Config, city: City | None) -> PathLoss:
     path_loss = build_model("path_loss", config.path_loss, PathLoss, PATH_LOSS_MODELS)
     # A model that refuses these settings says so now, and not at the first reset.
-    copy.deepcopy(path_loss).loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
+    if isinstance(path_loss, Rays):
+        path_loss.enter_city(city, config)
+    else:
+        copy.deepcopy(path_loss).loss_db(np.zeros((1, 2)), np.ones((1, 2)), config)
     for key, (lowest, highest) in getattr(path_loss, "valid_ranges", {}).items():
         if not lowest <= getattr(config, key) <= highest:
             warnings.warn(

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Iterable
 from enum import IntEnum
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, PathLoss, checked_output
-from cf_handover_env.radio import measure_links
+from cf_handover_env.radio import Rays, measure_links
 from cf_handover_env.simulation.scene import Scene
 
 
@@ -20,6 +21,22 @@ class _Stream(IntEnum):
     MOBILITY = 1
     SHADOWING = 2
     FADING = 3
+
+
+def _rng(seed: int, episode: int, stream: _Stream) -> np.random.Generator:
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(episode, stream)))
+
+
+def trace_ahead(scene: Scene, seed: int, episodes: Iterable[int]) -> None:
+    """Trace the rays that these episodes need, so that workers get the maps with the scene."""
+    if not isinstance(scene.path_loss, Rays):
+        return
+    config, aps_m = scene.config, np.empty((0, 2))
+    for episode in episodes:
+        placed_m = copy.deepcopy(scene.layout).place(config, _rng(seed, episode, _Stream.LAYOUT))
+        placed_m = checked_output("aps", placed_m, (config.n_aps, 2), float)
+        aps_m = np.unique(np.concatenate([aps_m, placed_m]), axis=0)
+    scene.path_loss.trace_ahead(aps_m)
 
 
 class World:
@@ -49,6 +66,8 @@ class World:
         )
         placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
         self.ap_positions_m: Floats = checked_output("aps", placed_m, (config.n_aps, 2), float)
+        if isinstance(self._path_loss, Rays):
+            self.ap_positions_m = self._path_loss.mount_aps(self.ap_positions_m)
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
         motion = self._mobility.reset(config, self._rng(_Stream.MOBILITY))
         self.motion = self._checked(motion, np.zeros(config.n_ues))
@@ -74,7 +93,7 @@ class World:
         return (_Stream.FADING, self.block, self.episode, self.seed)
 
     def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
-        """The (positions, M) SNR without shadowing: what distance alone tells."""
+        """The (positions, M) SNR without shadowing: what the path loss alone tells."""
         return self._budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
 
     @cached_property
@@ -83,8 +102,7 @@ class World:
         return copy.deepcopy(self._scene.path_loss)
 
     def _rng(self, stream: _Stream) -> np.random.Generator:
-        key = (self.episode, stream)
-        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        return _rng(self.seed, self.episode, stream)
 
     def _loss_db(self, model: PathLoss, ue_positions_m: Floats) -> Floats:
         loss_db = model.loss_db(ue_positions_m, self.ap_positions_m, self.config)

@@ -12,7 +12,7 @@ import numpy as np
 from baselines.tuned import tuned_for
 from cf_handover_env import InputWarning, Result, UserError
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
-from cf_handover_env.simulation import Scene
+from cf_handover_env.simulation import Scene, trace_ahead
 from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
@@ -112,6 +112,7 @@ def score_missing(
     """All episodes: those that ``folder`` has kept, and the others."""
     pieces = Pieces(folder, list(comparison.entrants))
     missing = [episode for episode in range(comparison.episodes) if not pieces.load(episode)]
+    trace_ahead(comparison.scene, int(comparison.seed), missing)
     with progress_bar(label, comparison.episodes, comparison.episodes - len(missing)) as advance:
         for episode, results in runner(comparison.score, missing):
             pieces.store(episode, results)
