@@ -1,7 +1,7 @@
 """``cf-handover render``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -32,8 +32,12 @@ def render(
     ] = None,
     frames: Annotated[int, typer.Option(min=1, max=2000, help="Most frames of a GIF.")] = 125,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
+    coverage: Annotated[
+        str | None,
+        typer.Option(metavar="best|N", help="Colour the area by the SNR of the best AP, or AP N."),
+    ] = None,
 ) -> None:
-    """Draw a scenario's buildings, APs and walks, or an episode as a GIF."""
+    """Draw a scenario's buildings, APs, walks and coverage, or an episode as a GIF."""
     endings = _PICTURE_ENDINGS if policy is None else (".gif",)
     name = Path(scenario).stem
     path = out or Path(name + endings[0])
@@ -41,6 +45,9 @@ def render(
         raise SettingsError(
             f"--out {path} must end in .png, .pdf or .svg without --policy, and in .gif with it."
         )
+    if coverage is not None and policy is not None:
+        raise SettingsError("--coverage draws a picture, and --policy a GIF. Leave one out.")
+    whose = _whose(coverage)
     if path.exists() and not overwrite:
         raise SettingsError(f"{path} exists. Choose another --out, or add --overwrite.")
     scene = load_scene(scenario, **options.parse_settings(assignments))
@@ -49,12 +56,22 @@ def render(
         from cf_handover_lab.figures import layout_figure  # Loads matplotlib.
 
         with replacing(path) as partial:
-            layout_figure(scene, _title(name, scene), seed).savefig(partial, dpi=_DPI)
+            layout_figure(scene, _title(name, scene), seed, whose).savefig(partial, dpi=_DPI)
     else:
         from cf_handover_lab.figures import write_gif
 
         write_gif(path, resolve_policies([policy])[policy].policy, scene, seed, frames)
     print(f"Saved {path}")
+
+
+def _whose(coverage: str | None) -> Literal["best"] | int | None:
+    if coverage is None:
+        return None
+    if coverage == "best":
+        return "best"
+    if not coverage.isdecimal():
+        raise SettingsError(f"--coverage {coverage} must be best, or an AP's number from 0.")
+    return int(coverage)
 
 
 def _title(name: str, scene: Scene) -> str:
