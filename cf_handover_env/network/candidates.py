@@ -11,7 +11,7 @@ class BestAps:
     """Every cluster that holds one of the UE's ``n_best_aps`` strongest APs."""
 
     def reset(self, world: World) -> Mask:
-        return _clusters_of_best(world.sorted_snr, world.cluster_peak, world.config.n_best_aps)
+        return clusters_of_best(world.sorted_snr, world.cluster_peak, world.config.n_best_aps)
 
     def propose(self, world: World, serving: Mask) -> Mask:
         return self.reset(world)
@@ -31,7 +31,7 @@ CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {"best-aps": BestAps, 
 
 
 @compiled
-def _clusters_of_best(snr: Floats, peaks: Floats, n_best: int) -> Mask:
+def clusters_of_best(snr: Floats, peaks: Floats, n_best: int) -> Mask:
     """A cluster is in if fewer than ``n_best`` APs beat its strongest, which saves a sort."""
     chosen, left = np.zeros(peaks.shape, np.bool_), peaks.copy()
     for ue in range(len(snr)):

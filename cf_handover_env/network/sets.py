@@ -81,7 +81,7 @@ class ServingSets:
     def _change(self, decisions: Mask, wanted: Mask) -> None:
         before, config = self.serving, self.world.config
         cost = self.delay_s / config.block_interval_s
-        self.serving, self.previous_snr, changed, size, time_left = _hand_over(
+        self.serving, self.previous_snr, changed, size, time_left = hand_over_kernel(
             decisions, before, wanted, self.units.sizes, self.unit_snr, cost
         )
         if self.single_aps:
@@ -92,7 +92,7 @@ class ServingSets:
 
 
 @compiled
-def _hand_over(
+def hand_over_kernel(
     hand_over: Mask, serving: Mask, wanted: Mask, sizes: Integers, unit_snr: Floats, cost: float
 ) -> tuple[Mask, Floats, Floats, Floats, Floats]:
     n_ues, n_units = serving.shape

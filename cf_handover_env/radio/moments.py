@@ -42,11 +42,11 @@ def block_se(moments: Moments, aging: Aging, uplink: bool, config: Config) -> Fl
     uplink    SINR_k = r_k·S_k / (Σ_i [r_i·A_ki + (1 − r_i)·B_ki] + 1)
     downlink  SINR_k = r_k·S_k / (Σ_i [r_k·A_ik + (1 − r_k)·B_ik] + 1)
     """
-    return _block_se(*moments, *aging, uplink, config.block_slots)
+    return se_kernel(*moments, *aging, uplink, config.block_slots)
 
 
 @compiled
-def _block_se(
+def se_kernel(
     signal: Floats,
     fresh: Floats,
     aged: Floats,

@@ -62,7 +62,7 @@ def sampled_combiners(
         shape = (pilots.max() + 1, len(columns), 2, DOUBLE_LANES)
         draws = rng.standard_normal(shape, dtype=np.float32)
         for group in groups:
-            add_draws(draws, pilots, *group, mean, leak, power)
+            _add_draws(draws, pilots, *group, mean, leak, power)
 
     mean, leak, power = (sums / (n_vectors * DOUBLE_LANES) for sums in (mean, leak, power))
     leak = np.where(drawn, np.maximum(leak - np.diag(mean**2), 0), power @ estimate.T)
@@ -78,7 +78,7 @@ def sampled_combiners(
 
 
 @compiled
-def add_draws(
+def _add_draws(
     draws: Floats,
     pilot_of_ue: Integers,
     heard: Integers,

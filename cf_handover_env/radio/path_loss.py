@@ -36,6 +36,12 @@ class ThreeSlope:
     )
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
+        places_m = (np.ascontiguousarray(one, float) for one in (ue_positions_m, ap_positions_m))
+        return three_slope_db(*places_m, *self.constants(config))
+
+    @staticmethod
+    def constants(config: Config) -> tuple[float, float, float, float]:
+        """The last arguments of ``three_slope_db``."""
         log_mhz = math.log10(config.carrier_hz / 1e6)
         at_1_km_db = (
             46.3
@@ -44,9 +50,8 @@ class ThreeSlope:
             - (1.1 * log_mhz - 0.7) * config.ue_height_m
             + (1.56 * log_mhz - 0.8)
         )
-        values = _squared_distances(ue_positions_m, ap_positions_m, config)
-        _to_loss_db(values.ravel(), at_1_km_db, config.near_breakpoint_m, config.far_breakpoint_m)
-        return values
+        height_m = config.ap_height_m - config.ue_height_m
+        return height_m, at_1_km_db, config.near_breakpoint_m, config.far_breakpoint_m
 
 
 def _squared_distances(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
@@ -72,11 +77,16 @@ def _squares(ues_m: Floats, aps_m: Floats, height_m: float) -> Floats:
 
 
 @compiled
-def _to_loss_db(values: Floats, at_1_km_db: float, near_m: float, far_m: float) -> None:
-    """Turn squared distances into losses, in place."""
+def three_slope_db(
+    ues_m: Floats, aps_m: Floats, height_m: float, at_1_km_db: float, near_m: float, far_m: float
+) -> Floats:
+    """The (UEs, APs) losses."""
+    losses_db = _squares(ues_m, aps_m, height_m)
+    values = losses_db.ravel()
     near, far, offset_db = f32(near_m * near_m), f32(math.log10(far_m)), f32(at_1_km_db - 35 * 3)
     for link in range(len(values)):
         square = values[link]
         log_m = log2(near if square < near else square) * f32(np.log10(2) / 2)
         loss_db = offset_db + f32(15) * (far if log_m < far else log_m) + f32(20) * log_m
         values[link] = loss_db if square == square else square
+    return losses_db

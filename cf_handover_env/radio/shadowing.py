@@ -18,10 +18,10 @@ class Gudmundson:
     def reset(
         self, config: Config, rng: np.random.Generator, ap_positions_m: Floats, motion: Motion
     ) -> Floats:
-        self._config, self._stream = config, new_streams(rng, 1)
-        self._values_db: Floats = np.zeros((config.n_ues, len(ap_positions_m)), f32)
-        _renew(self._values_db, np.ones(config.n_ues), 0.0, config.shadowing_db, self._stream)
-        return self._values_db
+        self._config, self.stream = config, new_streams(rng, 1)
+        self.values_db: Floats = np.zeros((config.n_ues, len(ap_positions_m)), f32)
+        renew_shadows(self.values_db, np.ones(config.n_ues), 0.0, config.shadowing_db, self.stream)
+        return self.values_db
 
     def move(self, motion: Motion) -> Floats:
         assert motion.walked_m is not None
@@ -29,12 +29,12 @@ class Gudmundson:
             self._config.shadowing_decorrelation_m,
             self._config.shadowing_db,
         )
-        _renew(self._values_db, motion.walked_m, decorrelation_m, sigma_db, self._stream)
-        return self._values_db
+        renew_shadows(self.values_db, motion.walked_m, decorrelation_m, sigma_db, self.stream)
+        return self.values_db
 
 
 @compiled
-def _renew(
+def renew_shadows(
     values_db: Floats, walked_m: Floats, decorrelation_m: float, sigma_db: float, stream: Integers
 ) -> None:
     noise = normals(stream, values_db.size).reshape(values_db.shape)

@@ -26,16 +26,14 @@ class Coverage:
         # Per UE, its last position and its heading. One that stands still keeps its heading.
         self._track = np.hstack([world.motion.positions_m, np.zeros((world.config.n_ues, 2))])
 
-    def fill(
-        self, rows: Floats, first: int, positions_m: Floats, serving: Mask, candidate: Mask
-    ) -> None:
-        """Write both sets' shares for each step ahead into ``rows``, from column ``first`` on."""
-        layout = self._centres, self._sizes, self._cell_m
-        _fill(rows, first, positions_m, serving, candidate, self._track, *layout)
+    @property
+    def arrays(self) -> tuple[Floats, Floats, Integers, float]:
+        """The last arguments of ``fill_cover``."""
+        return self._track, self._centres, self._sizes, self._cell_m
 
 
 @compiled
-def _fill(
+def fill_cover(
     rows: Floats,
     first: int,
     positions_m: Floats,
@@ -46,6 +44,7 @@ def _fill(
     sizes: Integers,
     cell_m: float,
 ) -> None:
+    """Write both sets' shares for each step ahead into ``rows``, from column ``first`` on."""
     for ue in range(len(rows)):
         x_m, y_m = positions_m[ue, 0], positions_m[ue, 1]
         east_m, north_m = x_m - track[ue, 0], y_m - track[ue, 1]

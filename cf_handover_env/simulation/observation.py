@@ -1,6 +1,7 @@
 """What a policy sees: one row of features per UE, or every link."""
 
 from enum import IntEnum
+from typing import Any
 
 import numpy as np
 from gymnasium.spaces import Box
@@ -13,7 +14,7 @@ from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, 
 from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import SNR_LIMIT_DB
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation.coverage import Coverage
+from cf_handover_env.simulation.coverage import Coverage, fill_cover
 from cf_handover_env.simulation.world import World
 
 SPEED_UNIT_MPS = 10.0
@@ -125,10 +126,11 @@ class Observer:
 
     def __init__(self, world: World, sets: ServingSets, config: Config) -> None:
         self._world, self._sets, self._config = world, sets, config
-        self._coverage = Coverage(world, sets.units)
         time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
-        self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
+        renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
         self._smoothed_log2 = np.stack([np.log2(sets.unit_snr.ravel())] * 2)
+        constants = renewal, world.clusters.count, sets.delay_s
+        self.state = self._smoothed_log2, *constants, *Coverage(world, sets.units).arrays
 
     def observe(self) -> Floats:
         """The observation of the world's current block."""
@@ -142,17 +144,34 @@ class Observer:
         if sets.arrived is not None and sets.arrived.any():  # Nothing is known of their past.
             by_ue = self._smoothed_log2.reshape(2, *sets.unit_snr.shape)
             by_ue[:, sets.arrived] = np.log2(sets.unit_snr[sets.arrived])
-        snrs = sets.previous_snr, sets.unit_snr, self._smoothed_log2, self._renewal
-        block = world.clusters.count, world.motion.speed_mps, world.is_uplink, sets.delay_s
-        rows = _features(*snrs, sets.serving, sets.candidate, sets.units.sizes, *block)
+        block = world.motion.positions_m, world.motion.speed_mps, world.is_uplink
+        rows = observed_rows(sets.previous_snr, sets.unit_snr, *masks, *block, self.state)
         if sets.single_aps:
             now, new = map(sets.clusters_of, masks)
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
             rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
-        self._coverage.fill(rows, _FIRST_COVER, world.motion.positions_m, *masks)
         if world.present is not None:
             rows[~world.present] = 0
         return rows.ravel() if self._config.observation == "flat" else rows
+
+
+@compiled
+def observed_rows(
+    previous_snr: Floats,
+    unit_snr: Floats,
+    serving: Mask,
+    candidate: Mask,
+    positions_m: Floats,
+    speed_mps: Floats,
+    uplink: bool,
+    state: tuple[Any, ...],
+) -> Floats:
+    """The features of one block. It renews the averages and the headings in ``Observer.state``."""
+    smoothed_log2, renewal, n_clusters, delay_s, track, centres, sizes, cell_m = state
+    snrs = previous_snr, unit_snr, smoothed_log2, renewal
+    rows = _features(*snrs, serving, candidate, sizes, n_clusters, speed_mps, uplink, delay_s)
+    fill_cover(rows, _FIRST_COVER, positions_m, serving, candidate, track, centres, sizes, cell_m)
+    return rows
 
 
 @compiled

@@ -74,11 +74,12 @@ class Simulator:
         self.se_model = SeModel(config, self.sets.units.starts)
         self.pilots = Pilots(config, world.sorted_snr, world.present)
         self.outcome: Outcome | None = None
+        self.fused: Any = None  # ``step`` keeps its shortcut here.
         sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
         self.info = _info(BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes), world.present)
-        self._observer = Observer(world, self.sets, config) if observes else None
-        if self._observer:
-            self.observation = self._observer.observe()
+        self.observer = Observer(world, self.sets, config) if observes else None
+        if self.observer:
+            self.observation = self.observer.observe()
 
     def act(self, action: Any) -> Block:
         """Carry out a checked action, on the channel that was observed."""
@@ -94,7 +95,10 @@ class Simulator:
 
     def score(self, block: Block, moments: Moments) -> Outcome:
         """What the block gives each UE, and the reward."""
-        se = self.se_model.se(moments, block.speed_mps, block.uplink)
+        return self.book(block, moments, self.se_model.se(moments, block.speed_mps, block.uplink))
+
+    def book(self, block: Block, moments: Moments, se: Floats) -> Outcome:
+        """The rest of ``score``, once the baseline SE is known."""
         score = BlockScore(se * block.time_left, se, block.clusters_changed, block.serving_size)
         self.info = _info(score, block.present)
         reward = self._reward(self.info)
@@ -109,8 +113,8 @@ class Simulator:
         """Renew the candidate sets and the observation, after the world has advanced."""
         self.sets.offer(self.selector.propose(self.world, self.sets.held_clusters()))
         self.pilots.follow_presence(self.world.sorted_snr, self.world.present)
-        if self._observer:
-            self.observation = self._observer.observe()
+        if self.observer:
+            self.observation = self.observer.observe()
 
 
 def _info(score: BlockScore, present: Mask | None) -> dict[str, Any]:

@@ -58,10 +58,10 @@ class World:
     def __init__(self, scene: Scene, seed: int, episode: int) -> None:
         self.config = config = scene.config
         self.block = 0
-        self._budget_db = config.tx_power_dbm - config.noise_dbm
+        self.budget_db = config.tx_power_dbm - config.noise_dbm
         self.seed, self.episode = seed, episode
         self._scene = scene
-        layout, self._mobility, self._path_loss, self._shadowing = copy.deepcopy(
+        layout, self.mobility, self._path_loss, self.shadowing = copy.deepcopy(
             (scene.layout, scene.mobility, scene.path_loss, scene.shadowing)
         )
         placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
@@ -69,17 +69,17 @@ class World:
         if isinstance(self._path_loss, Rays):
             self.ap_positions_m = self._path_loss.mount_aps(self.ap_positions_m)
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
-        motion = self._mobility.reset(config, self._rng(_Stream.MOBILITY))
+        motion = self.mobility.reset(config, self._rng(_Stream.MOBILITY))
         self.motion = self._checked(motion, np.zeros(config.n_ues))
         rng = self._rng(_Stream.SHADOWING)
-        self._measure(self._shadowing.reset(config, rng, self.ap_positions_m, self.motion))
+        self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
         self.block += 1
-        motion = self._mobility.move(self.config.block_interval_s)
+        motion = self.mobility.move(self.config.block_interval_s)
         self.motion = self._checked(motion, motion.walked_m)
-        self._measure(self._shadowing.move(self.motion))
+        self._measure(self.shadowing.move(self.motion))
 
     @property
     def is_uplink(self) -> bool:
@@ -94,7 +94,7 @@ class World:
 
     def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
         """The (positions, M) SNR without shadowing: what the path loss alone tells."""
-        return self._budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
+        return self.budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
 
     @cached_property
     def _spare_path_loss(self) -> PathLoss:
@@ -113,8 +113,8 @@ class World:
     def _checked(self, motion: Motion, walked_m: Floats | None) -> Motion:
         n_ues = self.config.n_ues
         self.present: Mask | None = None
-        if self.config.absent_ues == "silent" and hasattr(self._mobility, "present"):
-            self.present = checked_output("mobility", self._mobility.present, (n_ues,), bool).copy()
+        if self.config.absent_ues == "silent" and hasattr(self.mobility, "present"):
+            self.present = checked_output("mobility", self.mobility.present, (n_ues,), bool).copy()
         # Copied, since a model may go on to change its own array.
         positions_m = checked_output("mobility", motion.positions_m, (n_ues, 2), float).copy()
         if walked_m is None:
@@ -126,9 +126,7 @@ class World:
         loss_db, clusters = self._loss_db(self._path_loss, self.motion.positions_m), self.clusters
         shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
         self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
-            measure_links(
-                self._budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts
-            )
+            measure_links(self.budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts)
         )
         if not are_numbers or not math.isfinite(self.motion.speed_mps.dot(self.motion.speed_mps)):
             raise SettingsError(

@@ -26,6 +26,7 @@ from cf_handover_env.radio.analytic.own_fading import N_NODES, average_own_fadin
 from cf_handover_env.radio.analytic.small_sets import (
     LARGEST_SAMPLED_SET,
     fixed_draws,
+    new_sampler,
     sample_small_set,
 )
 from cf_handover_env.radio.analytic.workspace import new_workspace
@@ -48,17 +49,21 @@ def analytic_moments(
     With ``tried``, each UE's row is what it would be if that UE alone had its set from there.
     ``stale`` is the (K,) share of each channel that has changed since its pilot.
     """
-    # Kept between calls, since a district would spend a third of its step on new memory pages.
-    if getattr(_OF_THIS_THREAD, "shape", None) != snr.shape:
-        _OF_THIS_THREAD.links = aligned_zeros(3 * len(snr), snr.shape[1] + LANES)
-        _OF_THIS_THREAD.shape = snr.shape
     sets = serving, serving if tried is None else tried
     stale = np.zeros(len(snr), f32) if stale is None else stale
-    return Moments(*_moments(snr, starts, *sets, gain, stale, DRAWS, _OF_THIS_THREAD.links))
+    return Moments(*moments_kernel(snr, starts, *sets, gain, stale, *kept_arrays(snr.shape)))
+
+
+def kept_arrays(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """The kernel's last two arguments. A district would spend a third of its step on new memory."""
+    if getattr(_OF_THIS_THREAD, "shape", None) != shape:
+        _OF_THIS_THREAD.links = aligned_zeros(3 * shape[0], shape[1] + LANES)
+        _OF_THIS_THREAD.shape = shape
+    return DRAWS, _OF_THIS_THREAD.links
 
 
 @compiled
-def _moments(
+def moments_kernel(
     snr: Floats,
     starts: Integers,
     serving: Mask,
@@ -74,7 +79,7 @@ def _moments(
     _split_links(snr, f32(gain), stale, links)
     bitsets, _ = describe_sets(starts, serving)
     own_bitsets, largest_set = describe_sets(starts, tried)
-    work = new_workspace(n_ues, largest_set, N_NODES)
+    work, sampler = new_workspace(n_ues, largest_set, N_NODES), new_sampler(n_ues)
     pieces = np.empty((largest_set + 1, 3), np.int64)
     piece_power = aligned_zeros(largest_set + 1, LANES)
     partners, rows = np.empty(n_ues, np.int64), np.zeros(n_ues + 3, np.int64)
@@ -86,7 +91,7 @@ def _moments(
         n_partners = find_partners(bitsets, own_bitsets, ue, partners, rows)
         gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         if n_aps <= LARGEST_SAMPLED_SET and n_partners > 0:
-            own_signal, variance = sample_small_set(work, n_partners, n_aps, draws)
+            own_signal, variance = sample_small_set(work, sampler, n_partners, n_aps, draws)
         else:
             n_dominant = solve_fixed_point(work, n_partners, n_aps)
             own_signal, variance, _ = average_own_fading(work, n_aps, None, 1.0)

@@ -3,17 +3,32 @@
 The draws go to APs and partners by their strength, so that their numbering does not matter.
 """
 
-import numpy as np
+from typing import NamedTuple
 
-from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import DOUBLE_LANES, compiled
+import numpy as np
+from numpy import float32 as f32
+
+from cf_handover_env.arrays import Floats, Integers
+from cf_handover_env.kernels import (
+    LANES,
+    Vector,
+    aligned_zeros,
+    compiled,
+    in_place,
+    inlined,
+    load,
+    short_loop,
+    spread,
+    store,
+    total,
+)
 from cf_handover_env.radio.analytic.workspace import Workspace
-from cf_handover_env.radio.monte_carlo import add_draws
 
 LARGEST_SAMPLED_SET = 10
 _N_DRAWS = 256
 _MOST_PARTNERS = 15
 _WEAKEST_PARTNER = 0.05
+_OWN = 0  # The row of the draws and of the scales. The partners follow.
 
 
 def fixed_draws() -> Floats:
@@ -25,70 +40,204 @@ def fixed_draws() -> Floats:
     order = np.random.PCG64(0).random_raw(shape).argsort(axis=-1)
     quantile = (order + 0.5) / shape[-1]
     values = np.sqrt(-2 * np.log(quantile[:, :, 0])) * np.exp(2j * np.pi * quantile[:, :, 1])
-    parts = np.stack([values.real, values.imag], axis=2).reshape(*shape[:3], -1, DOUBLE_LANES)
+    parts = np.stack([values.real, values.imag], axis=2).reshape(*shape[:3], -1, LANES)
     return np.ascontiguousarray(parts.transpose(3, 0, 1, 2, 4), np.float32)
 
 
+class Sampler(NamedTuple):
+    """Arrays that are reused from UE to UE. Complex ones end in (2, lanes)."""
+
+    order: Integers
+    """The partners and the APs, strongest first."""
+    scale: Floats
+    """(UEs, APs) √(g/2z), and then z."""
+    lower: Floats
+    """(APs, APs, 2, lanes) L of I + Σ h·hᴴ = L·D·Lᴴ, by columns, with D on the diagonal."""
+    vector: Floats
+    sums: Floats
+    """Over the draws: each partner's leak, then each AP's power."""
+
+
 @compiled
+def new_sampler(n_ues: int) -> Sampler:
+    """For up to so many partners."""
+    aps = LARGEST_SAMPLED_SET
+    return Sampler(
+        np.zeros((2, n_ues + aps), np.int64),
+        np.zeros((_MOST_PARTNERS + 2, aps), f32),
+        aligned_zeros(2 * aps * aps, LANES).reshape(aps, aps, 2, LANES),
+        aligned_zeros(2 * aps, LANES).reshape(aps, 2, LANES),
+        aligned_zeros(_MOST_PARTNERS + aps, LANES),
+    )
+
+
+@in_place
 def sample_small_set(
-    work: Workspace, n_partners: int, n_aps: int, draws: Floats
+    work: Workspace, sampler: Sampler, n_partners: int, n_aps: int, draws: Floats
 ) -> tuple[float, float]:
     """Fill in ``power``, ``received`` and ``leak``. Returns the signal and its variance."""
-    strength = np.zeros(n_partners)
+    n_drawn = _rank(work, sampler, n_partners, n_aps)
+    (partners, aps), sums = (sampler.order[0], sampler.order[1]), sampler.sums
+    for row in range(len(sums)):
+        store(sums, (row, 0), 0)
+    # A combiner's size spans more than float32 can square, so it is scaled to about 1.
+    strength = f32(1e-30)
+    for column in range(n_aps):
+        strength += sampler.scale[_OWN, column] ** 2
+    size = (1 + strength) / np.sqrt(strength)
+    passed = missed = passed_squares = missed_squares = 0.0
+    for vector in range(len(draws)):
+        _factorise(sampler, draws[vector], n_drawn, n_aps)
+        gain = _solve(sampler, draws[vector], n_aps)
+        miss = 1 / (1 + gain)
+        passed, passed_squares = (
+            passed + total(gain * miss),
+            passed_squares + total(gain * miss * gain * miss),
+        )
+        missed, missed_squares = missed + total(miss), missed_squares + total(miss * miss)
+        _add_combiner(sampler, draws[vector], n_drawn, n_aps, miss * size)
+
+    count = len(draws) * LANES
+    for m in range(LANES):
+        work.power[m] = 0
+    for column in range(n_aps):
+        power = total(load(sums, (_MOST_PARTNERS + column, 0))) / sampler.scale[-1, column]
+        work.power[aps[column]] = power
+    for row in range(n_partners):
+        received = total(load(work.heard, (partners[row], 0)) * load(work.power, 0))
+        work.received[partners[row]] = received
+        work.leak[partners[row]] = total(load(sums, (row, 0))) if row < n_drawn else received
+    # Both give the variance. The smaller loses fewer digits.
+    mean, squares = (passed, passed_squares) if passed < missed else (missed, missed_squares)
+    rescale = float(size) ** 2
+    return rescale * passed**2 / count, rescale * max(squares - mean**2 / count, 0.0)
+
+
+@inlined
+def _rank(work: Workspace, sampler: Sampler, n_partners: int, n_aps: int) -> int:
+    """Fill in the order and the scales. Returns the partners drawn. The rest are noise."""
+    partners, aps, scale = sampler.order[0], sampler.order[1], sampler.scale
     for i in range(n_partners):
+        work.left[i] = 0
         for m in range(n_aps):
-            strength[i] -= work.heard[i, m] / work.noise[m]
-    partners = np.argsort(strength)
+            short_loop()
+            work.left[i] += work.heard[i, m] / work.noise[m]
+    for m in range(n_aps):
+        short_loop()
+        work.source[m] = work.own[m] / work.noise[m]
+    _sort_falling(work.left, n_partners, partners)
+    _sort_falling(work.source, n_aps, aps)
     n_drawn = 0
     while (
         n_drawn < min(n_partners, _MOST_PARTNERS)
-        and -strength[partners[n_drawn]] > _WEAKEST_PARTNER
+        and work.left[partners[n_drawn]] > _WEAKEST_PARTNER
     ):
         n_drawn += 1
-    strength = np.zeros(n_aps)
-    for m in range(n_aps):
-        strength[m] -= work.own[m] / work.noise[m]
-    aps = np.argsort(strength)
-
-    # The UE comes last, and takes the first row of draws. Weak partners count as noise.
-    scale, noise = np.empty((n_drawn + 1, n_aps)), np.zeros(n_aps)
-    for column, m in enumerate(aps):
-        noise[column] = work.noise[m]
-        for i in partners[n_drawn:]:
-            noise[column] += work.heard[i, m]
-        for row in range(n_drawn + 1):
-            variance = work.heard[partners[row], m] if row < n_drawn else work.own[m]
-            scale[row, column] = np.sqrt(variance / (2 * noise[column]))
-    rows, columns = np.arange(n_drawn + 1), np.arange(n_aps)
-    draw_of_row = np.arange(1, n_drawn + 2)
-    draw_of_row[n_drawn] = 0
-    mean, leak = np.zeros(n_drawn + 1), np.zeros((n_drawn + 1, n_drawn + 1))
-    power = np.zeros((n_drawn + 1, n_aps))
-    for vector in range(len(draws)):
-        add_draws(
-            draws[vector],
-            draw_of_row,
-            rows,
-            n_drawn + 1,
-            1,
-            columns,
-            scale,
-            noise,
-            mean,
-            leak,
-            power,
-        )
-
-    count, norm = len(draws) * DOUBLE_LANES, 0.0
     for column in range(n_aps):
-        norm += power[n_drawn, column]
-    work.power[:] = 0
-    for column, m in enumerate(aps):
-        work.power[m] = power[n_drawn, column] / norm
-    for row, i in enumerate(partners):
-        work.received[i] = 0
+        m, noise = aps[column], work.noise[aps[column]]
+        for row in range(n_drawn, n_partners):
+            short_loop()
+            noise += work.heard[partners[row], m]
+        scale[-1, column], scale[_OWN, column] = noise, np.sqrt(work.own[m] / (2 * noise))
+        for row in range(n_drawn):
+            short_loop()
+            scale[1 + row, column] = np.sqrt(work.heard[partners[row], m] / (2 * noise))
+    return n_drawn
+
+
+@inlined
+def _sort_falling(values: Floats, count: int, order: Integers) -> None:
+    for index in range(count):
+        at = index
+        while at > 0 and values[order[at - 1]] < values[index]:
+            order[at] = order[at - 1]
+            at -= 1
+        order[at] = index
+
+
+@inlined
+def _draw(sampler: Sampler, draws: Floats, row: int, n_aps: int) -> None:
+    for m in range(n_aps):
+        for part in range(2):
+            store(
+                sampler.vector, (m, part, 0), load(draws, (row, m, part, 0)) * sampler.scale[row, m]
+            )
+
+
+@inlined
+def _factorise(sampler: Sampler, draws: Floats, n_drawn: int, n_aps: int) -> None:
+    """Add one partner at a time. Unlike forming the matrix, that keeps float32's digits."""
+    lower, rest = sampler.lower, sampler.vector
+    for j in range(n_aps):
+        for i in range(j, n_aps):
+            store(lower, (j, i, 0, 0), f32(i == j))
+            store(lower, (j, i, 1, 0), 0)
+    for row in range(1, n_drawn + 1):
+        _draw(sampler, draws, row, n_aps)
+        weight = spread(f32(1))
+        for j in range(n_aps):
+            a, b, pivot = load(rest, (j, 0, 0)), load(rest, (j, 1, 0)), load(lower, (j, j, 0, 0))
+            raised = pivot + weight * (a * a + b * b)
+            store(lower, (j, j, 0, 0), raised)
+            inverse = 1 / raised
+            c, d, kept = a * weight * inverse, b * weight * inverse, pivot * inverse
+            weight *= kept
+            for i in range(j + 1, n_aps):
+                x, y = load(rest, (i, 0, 0)), load(rest, (i, 1, 0))
+                p, q = load(lower, (j, i, 0, 0)), load(lower, (j, i, 1, 0))
+                store(rest, (i, 0, 0), x - a * p + b * q)
+                store(rest, (i, 1, 0), y - a * q - b * p)
+                store(lower, (j, i, 0, 0), kept * p + c * x + d * y)
+                store(lower, (j, i, 1, 0), kept * q + c * y - d * x)
+
+
+@inlined
+def _solve(sampler: Sampler, draws: Floats, n_aps: int) -> Vector:
+    """Put (L·D·Lᴴ)⁻¹·h of the UE's own h into ``vector``, and return hᴴ times that."""
+    lower, vector, gain = sampler.lower, sampler.vector, spread(f32(0))
+    _draw(sampler, draws, _OWN, n_aps)
+    for j in range(n_aps):
+        a, b, inverse = (
+            load(vector, (j, 0, 0)),
+            load(vector, (j, 1, 0)),
+            1 / load(lower, (j, j, 0, 0)),
+        )
+        for i in range(j + 1, n_aps):
+            p, q = load(lower, (j, i, 0, 0)), load(lower, (j, i, 1, 0))
+            store(vector, (i, 0, 0), load(vector, (i, 0, 0)) - a * p + b * q)
+            store(vector, (i, 1, 0), load(vector, (i, 1, 0)) - a * q - b * p)
+        gain += (a * a + b * b) * inverse
+        store(vector, (j, 0, 0), a * inverse)
+        store(vector, (j, 1, 0), b * inverse)
+    for j in range(n_aps - 1, -1, -1):
+        a, b = load(vector, (j, 0, 0)), load(vector, (j, 1, 0))
+        for i in range(j + 1, n_aps):
+            p, q = load(lower, (j, i, 0, 0)), load(lower, (j, i, 1, 0))
+            x, y = load(vector, (i, 0, 0)), load(vector, (i, 1, 0))
+            a, b = a - p * x - q * y, b - p * y + q * x
+        store(vector, (j, 0, 0), a)
+        store(vector, (j, 1, 0), b)
+    return gain
+
+
+@inlined
+def _add_combiner(
+    sampler: Sampler, draws: Floats, n_drawn: int, n_aps: int, factor: Vector
+) -> None:
+    vector, sums = sampler.vector, sampler.sums
+    for m in range(n_aps):
+        a, b = load(vector, (m, 0, 0)) * factor, load(vector, (m, 1, 0)) * factor
+        store(vector, (m, 0, 0), a)
+        store(vector, (m, 1, 0), b)
+        store(sums, (_MOST_PARTNERS + m, 0), load(sums, (_MOST_PARTNERS + m, 0)) + a * a + b * b)
+    for row in range(n_drawn):
+        real = imaginary = spread(f32(0))
         for m in range(n_aps):
-            work.received[i] += work.heard[i, m] * work.power[m]
-        work.leak[i] = leak[n_drawn, row] / norm if row < n_drawn else work.received[i]
-    signal = mean[n_drawn] ** 2 / count
-    return signal / norm, max(leak[n_drawn, n_drawn] - signal, 0.0) / norm
+            a, b, scale = (
+                load(vector, (m, 0, 0)),
+                load(vector, (m, 1, 0)),
+                sampler.scale[1 + row, m],
+            )
+            x, y = load(draws, (1 + row, m, 0, 0)), load(draws, (1 + row, m, 1, 0))
+            real, imaginary = real + (a * x + b * y) * scale, imaginary + (a * y - b * x) * scale
+        store(sums, (row, 0), load(sums, (row, 0)) + real * real + imaginary * imaginary)
