@@ -20,4 +20,11 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: ${{ matrix.python }}
-      - run: .ci/run
+      - name: Tests, static checks and `mkdocs build --strict`
+        run: .ci/run
+        env:
+          SITE_DIR: ${{ runner.temp }}/site
+      - uses: actions/upload-artifact@v4
+        with:
+          name: site-${{ matrix.python }}
+          path: ${{ runner.temp }}/site

@@ -1,0 +1,63 @@
+site_name: CFHandover
+site_description: A Gymnasium environment for handover in mobile cell-free massive MIMO
+use_directory_urls: false  # So that the built pages also open from a folder.
+
+theme:
+  name: material
+  font: false  # The site loads nothing from other hosts.
+  icon:
+    logo: material/access-point-network
+  palette:
+    primary: blue grey
+    accent: deep orange
+  features:
+    - content.code.copy
+    - navigation.footer
+    - navigation.sections
+    - search.highlight
+extra:
+  generator: false
+extra_css:
+  - style/site.css
+
+hooks:
+  - tools/site_pages.py
+watch:
+  - README.md
+
+markdown_extensions:
+  - md_in_html
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - tables
+  - toc:
+      permalink: true
+      toc_depth: 3
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+not_in_nav: /source/
+
+nav:
+  - Home: index.md
+  - Guides:
+      - The environment: environment.md
+      - Policies and comparisons: policies.md
+      - Training: training.md
+      - RL libraries: libraries.md
+      - Cities: cities.md
+      - Traces: traces.md
+      - Your own gains: gains.md
+      - Radios: radios.md
+  - Explanation:
+      - The model: model.md
+      - Distributed processing: distributed.md
+      - Results: results.md
+      - Performance: performance.md
+      - Architecture: architecture.md
+  - Reference:
+      - File formats: files.md
+      - Tables of traces and APs: tables.md
