@@ -14,7 +14,13 @@ TEST_WORLDS = {
     "cheap-handovers": {"cluster_delay_s": 0.01, "ap_delay_s": 0.001, **_SHORT},
     "dear-handovers": {"cluster_delay_s": 1, "ap_delay_s": 0.05, "n_best_aps": 3, **_SHORT},
     "20-ms": {"scenario": "small", "block_interval_s": 0.02, "duration_s": 20, "speed_mps": 8},
-    "sparse-umi": {"n_aps": 120, "n_ues": 20, "path_loss": "umi", "shadowing": "two-component"},
+    "sparse-umi": {
+        "n_aps": 120,
+        "n_ues": 20,
+        "path_loss": "umi",
+        "ue_height_m": 1.5,
+        "shadowing": "two-component",
+    },
     "crowded-uplink": {
         "scenario": "small",
         "n_ues": 40,

@@ -17,13 +17,15 @@ from cf_handover_env.interop import (
     is_setting,
     plain_kwargs,
 )
-from cf_handover_env.settings import DEFAULT_SCENARIO, Config
+from cf_handover_env.settings import DEFAULT_SCENARIO, Config, decided_by, plain_value
 from cf_handover_env.simulation import (
     Binary,
     Scenario,
     Simulator,
     World,
     build_rules,
+    episode_scene,
+    extreme_configs,
     load_scene,
     observation_space,
     step,
@@ -75,11 +77,12 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if render_mode not in (None, *self.metadata["render_modes"]):
             raise unknown_name("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
-        self.scene = load_scene(given, **settings)
+        self.scene = self._episode_scene = load_scene(given, **settings)
         self.action, _, _ = build_rules(self.config)  # A wrong name is refused now, not at reset.
         self.observation_space: gym.Space[Any] = observation_space(self.config)
         self.action_space = self.action.space(self.config)
         self._own_spaces = self.observation_space, self.action_space
+        self._require_fixed_spaces(self.config)
         self._action_shape, self._n_blocks = self.action_space.shape or (), self.config.n_blocks
         self._seed: int | None = None
         self._seeded_by: np.random.Generator | None = None
@@ -132,9 +135,24 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             raise SettingsError(
                 f"Changing {' and '.join(settings)} would change the spaces. Use gym.make again."
             )
+        self._require_fixed_spaces(scene.config)
+        if scene.config.randomize != self._next_scene.config.randomize:
+            settings["randomize"] = plain_value(scene.config.randomize)
         self._next_scene = scene
         if self.spec is not None:
             self.spec = replace(self.spec, kwargs=self.spec.kwargs | settings)
+
+    def _require_fixed_spaces(self, config: Config) -> None:
+        if config.observation != "snr" and isinstance(self.action, Binary):
+            return
+        for one in extreme_configs(config):
+            spaces = observation_space(one).shape, self.action.space(one)
+            if spaces != (self.observation_space.shape, self.action_space):
+                raise SettingsError(
+                    f"randomize would change the spaces of observation={config.observation!r} and "
+                    f"action={config.action!r} between episodes. Keep the number of APs fixed, "
+                    "and draw area_m for their density."
+                )
 
     def action_masks(self) -> Mask:
         """For MaskablePPO, per UE: it may stay, and it may hand over if that changes its set."""
@@ -146,6 +164,9 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     def enter(self, world: World) -> Floats:
         """Start an episode in ``world``, which others may share. Returns the first observation."""
+        if self.scene.config.randomize:
+            self.close()  # The picture has the last episode's scene in it.
+        self._episode_scene = episode_scene(self.scene, world.seed, world.episode)
         self._simulator = Simulator(world, self.config)
         return self._simulator.observation
 
@@ -175,7 +196,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         simulator = self.simulator
         if self._renderer is None:
             fps = self.metadata["render_fps"] if self.render_mode == "human" else None
-            self._renderer = Renderer(self.scene, window_fps=fps)
+            self._renderer = Renderer(self._episode_scene, window_fps=fps)
         return self._renderer.draw(simulator)
 
     def close(self) -> None:
@@ -204,13 +225,21 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
         def __getattr__(self, name: str) -> Any:
             if name in Config.model_fields and "_next_scene" in vars(self):
-                return getattr(self._next_scene.config, name)
+                config = self._next_scene.config
+                is_drawn = config.randomize and name in decided_by(config.randomize.names())
+                return getattr(self.config if is_drawn else config, name)
             return object.__getattribute__(self, name)
 
     @property
     def config(self) -> Config:
-        """The settings, with what follows from users' files filled in."""
-        return self.scene.config
+        """The settings, with what follows from users' files and from the episode's draw."""
+        return self._episode_scene.config
+
+    @property
+    def drawn(self) -> dict[str, Any]:
+        """What ``randomize`` drew for the running episode."""
+        world, draws = self.simulator.world, self.scene.config.randomize
+        return draws.draw(world.seed, world.episode) if draws else {}
 
     @property
     def simulator(self) -> Simulator:

@@ -148,7 +148,8 @@ def score_episode(
     """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
     if len(set(map(id, policies))) < len(policies):  # An object's own state would mix.
         return [score_episode([policy], scene, seed, episode, rescore)[0] for policy in policies]
-    config, world = scene.config, World(scene, int(seed), episode)
+    world = World(scene, int(seed), episode)
+    config = world.config
     players = [Player(policy, env_for(policy, scene), world) for policy in policies]
     if episode == 0:
         _warn_of_training_seed(players, seed)

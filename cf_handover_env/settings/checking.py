@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from cf_handover_env.errors import SettingsError, unknown_name
+from cf_handover_env.settings.draws import Draws
 from cf_handover_env.settings.frozen_array import LargeArray
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -26,7 +27,7 @@ def checked_model(model: type[_Model], settings: Mapping[str, Any], kind: str) -
     sentences = []
     for problem in problems:
         reason = problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
-        if problem["loc"]:
+        if problem["loc"] and not isinstance(problem.get("ctx", {}).get("error"), SettingsError):
             reason = f"{problem['loc'][0]}={problem['input']!r} is not allowed: {reason}."
         sentences.append(reason)
     raise SettingsError(" ".join(sentences))
@@ -40,9 +41,17 @@ def plain_value(value: Any) -> Any:
         return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, Draws):
+        return _plain_table(value.to_dict())
     if isinstance(value, tuple | list):
         return [plain_value(item) for item in value]
     if isinstance(value, LargeArray):
         return repr(value)
     named = value if hasattr(value, "__qualname__") else type(value)
     return f"<{named.__module__}.{named.__qualname__}>"
+
+
+def _plain_table(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _plain_table(item) for key, item in value.items()}
+    return [_plain_table(item) for item in value] if isinstance(value, list) else plain_value(value)

@@ -13,6 +13,7 @@ from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
+from cf_handover_env.settings.randomize import on_top, read_draws
 
 MAX_LINKS = 50_000_000
 MAX_UES = 5_000
@@ -103,6 +104,7 @@ class Config(BaseModel):
     assumptions: Literal["default", "paper"] = _network(
         "default", "`paper` takes other defaults where the paper is silent, to match its results"
     )
+    randomize: Any = _network(None, "Ranges and choices from which each episode draws settings")
     n_aps: Count = _network(
         308, "Number of APs, M; in a city `all` puts one on every corner", SITE, None, "aps", ge=1
     )
@@ -277,6 +279,11 @@ class Config(BaseModel):
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
         return config
 
+    @field_validator("randomize")
+    @classmethod
+    def _as_draws(cls, value: Any) -> Any:
+        return read_draws(value, cls)
+
     @field_validator("map", mode="before")
     @classmethod
     def _path_as_text(cls, value: Any) -> Any:
@@ -399,7 +406,8 @@ class Config(BaseModel):
         """A validated copy with some settings changed."""
         if self.all_corners and "n_aps" in changes:
             changes = {"all_corners": False} | changes
-        return self.checked({key: getattr(self, key) for key in self.model_fields_set} | changes)
+        given = {key: getattr(self, key) for key in self.model_fields_set}
+        return self.checked(on_top(given, changes, type(self)))
 
     def to_plain(self) -> dict[str, Any]:
         """All settings as JSON values. A user's own object is named, not stored."""

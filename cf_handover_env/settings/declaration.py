@@ -59,10 +59,16 @@ def declarations(model: type[BaseModel]) -> dict[str, Declared]:
     return {key: one for key, field in fields for one in field.metadata if type(one) is Declared}
 
 
+def idle_need(settings: BaseModel, key: str) -> str | None:
+    """What a setting lacks to have an effect, if it lacks anything."""
+    metadata = type(settings).model_fields[key].metadata
+    need = next(one.needs for one in metadata if type(one) is Declared)
+    return need.text if need and not need.holds(settings) else None
+
+
 def warn_of_idle(settings: BaseModel, given: Iterable[str]) -> None:
     """Name each setting that the user gave, and that changes nothing beside the others."""
-    declared = declarations(type(settings))
     for key in given:
-        if (need := declared[key].needs) and not need.holds(settings):
-            message = f"{key}={getattr(settings, key)!r} has no effect, since it needs {need.text}."
+        if need := idle_need(settings, key):
+            message = f"{key}={getattr(settings, key)!r} has no effect, since it needs {need}."
             warnings.warn(f"{message} Leave it out.", SettingsWarning, stacklevel=2)

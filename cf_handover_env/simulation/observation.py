@@ -13,7 +13,7 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, spread, store
 from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import SNR_LIMIT_DB
-from cf_handover_env.settings import Config
+from cf_handover_env.settings import Config, finest_grid
 from cf_handover_env.simulation.coverage import Coverage, fill_cover
 from cf_handover_env.simulation.world import World
 
@@ -98,7 +98,7 @@ def observation_space(config: Config) -> Box:
         low[0], high[0] = -SNR_LIMIT_DB / 10, SNR_LIMIT_DB / 10
         return Box(low, high)
     low = np.zeros((config.n_ues, _N_COLUMNS), np.float32)
-    high = np.full_like(low, config.cluster_grid**2)
+    high = np.full_like(low, finest_grid(config) ** 2)
     low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
     high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
     high[:, Column.DELAY] = _MAX_DELAY_S

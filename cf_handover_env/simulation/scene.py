@@ -35,9 +35,20 @@ from cf_handover_env.settings import (
     Config,
     Role,
     changed_by_user,
+    decided_by,
     load_config,
     names_with,
+    refuse_given_and_drawn,
     warn_of_idle,
+)
+from cf_handover_env.simulation.drawn import (
+    Kept,
+    drawn_config,
+    own_inputs,
+    refuse_draws_of_inputs,
+    warn_of_draws,
+    with_cluster_size,
+    within_corners,
 )
 from cf_handover_env.simulation.own_gains import check_ways, load_gains
 
@@ -54,6 +65,8 @@ class Scene:
     city: City | None = None
     asked: Config | None = None
     """The settings before anything was filled in from a file. Further ones go on top of these."""
+    kept: Kept | None = None
+    """Under ``randomize``, what its episodes share."""
 
 
 Scenario: TypeAlias = str | os.PathLike[str] | Config | Scene
@@ -70,6 +83,7 @@ def prepare_scene(
     """``load_scene``, for a caller that itself gives the settings ``in_use`` an effect."""
     given = list(settings)
     if isinstance(scenario, Scene):
+        refuse_given_and_drawn(settings, Config)
         asked = (scenario.asked or scenario.config).replace(**settings)
         if settings.keys() <= set(names_with(Role.PLAY)):
             scene = replace(scenario, config=scenario.config.replace(**settings), asked=asked)
@@ -80,10 +94,52 @@ def prepare_scene(
         asked = load_config(scenario, **settings)
         scene, given = _settle(asked, load_city(asked)), given + changed_by_user(asked)
     _check_radio(scene.config)
-    warn_of_idle(scene.config, [key for key in dict.fromkeys(given) if key not in in_use])
+    doubtful = [key for key in dict.fromkeys(given) if key not in in_use]
+    if not scene.config.randomize:
+        warn_of_idle(scene.config, doubtful)
+    elif not isinstance(scenario, Scene) or settings.keys() - names_with(Role.POLICY):
+        refuse_draws_of_inputs(scene.config)
+        extremes = [_with_draw(scene, one).config for one in scene.config.randomize.extremes()]
+        warn_of_draws(scene.config, extremes, doubtful)
     if {"duration_s", "block_interval_s"} & {*given}:
         _warn_of_rounding(scene.config)
     return scene
+
+
+def episode_scene(scene: Scene, seed: int, episode: int) -> Scene:
+    """The scene with what ``randomize`` draws for one episode, and without ``randomize``."""
+    draws = scene.config.randomize
+    return _with_draw(scene, draws.draw(seed, episode)) if draws else scene
+
+
+def _with_draw(scene: Scene, values: Mapping[str, Any]) -> Scene:
+    assert scene.asked is not None and scene.kept is not None
+    inputs = own_inputs(scene.config)
+    try:
+        config = drawn_config(scene.config if inputs else scene.asked, values)
+        city = scene.city if inputs else scene.kept.city_of(config)
+        config = within_corners(config, city) if "aps_per_km2" in values else config
+        built = _with_new_models(scene, config, inputs) if inputs else _settle(config, city)
+        config = with_cluster_size(built.config, values, scene.config)
+        _check_radio(config)
+    except SettingsError as error:
+        raise SettingsError(f"{error} It came from this draw of randomize: {values}") from None
+    if isinstance(built.path_loss, Rays):
+        scene.kept.hold(built.path_loss, config)
+    return replace(built, config=config, asked=config, kept=None)
+
+
+def _with_new_models(scene: Scene, config: Config, inputs: Collection[str]) -> Scene:
+    """What came from a user's files stays, and they are not read again."""
+    city, mobility, path_loss = scene.city, scene.mobility, scene.path_loss
+    if city and isinstance(scene.layout, CornerLayout):
+        config = config.replace(n_aps=count_corners(config, city))
+    if "traces" not in inputs:
+        mobility = build_model("mobility", config.mobility, Mobility, MOBILITY_MODELS, city)
+    if "path_loss" not in inputs:
+        path_loss = _build_path_loss(config, city)
+    shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
+    return Scene(config, scene.layout, mobility, path_loss, shadowing, city)
 
 
 def _check_radio(config: Config) -> None:
@@ -107,6 +163,8 @@ def _warn_of_rounding(config: Config) -> None:
 def _settle(asked: Config, city: City | None) -> Scene:
     """Read the other files, fill in all that follows from them at once, and build the models."""
     found: dict[str, Any] = {}
+    if asked.randomize and "n_aps" in decided_by(asked.randomize.always()):
+        asked = within_corners(asked, city)  # No episode has this number, so it must not fail.
     gains = load_gains(asked)
     fixed = gains.config if gains else asked
     square = Square(fixed.area_m, (city and city.center) or asked.center, fixed.center_m)
@@ -132,7 +190,8 @@ def _settle(asked: Config, city: City | None) -> Scene:
     if city or walks:
         found["area_m"] = square.area_m
     found |= {"center": square.center, "center_m": square.center_m, "map": map_path(asked)}
-    config = fixed.replace(**{key: value for key, value in found.items() if value is not None})
+    found = {key: value for key, value in found.items() if value is not None}
+    config = fixed.replace(**found, randomize=asked.randomize)  # What was found is still drawn.
 
     if walks:
         mobility: Mobility = Replay(Walks.from_rows(*walks))
@@ -142,7 +201,8 @@ def _settle(asked: Config, city: City | None) -> Scene:
         check_ways(gains, config, city, walks[2] if walks else None)
     path_loss = gains.path_loss if gains else _build_path_loss(config, city)
     shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
-    return Scene(config, layout, mobility, path_loss, shadowing, city, asked)
+    kept = Kept(config, city) if config.randomize else None
+    return Scene(config, layout, mobility, path_loss, shadowing, city, asked, kept)
 
 
 def _build_path_loss(config: Config, city: City | None) -> PathLoss:

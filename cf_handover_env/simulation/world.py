@@ -13,7 +13,7 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, PathLoss, checked_output
 from cf_handover_env.radio import Rays, measure_links
-from cf_handover_env.simulation.scene import Scene
+from cf_handover_env.simulation.scene import Scene, episode_scene
 
 
 class _Stream(IntEnum):
@@ -29,6 +29,10 @@ def _rng(seed: int, episode: int, stream: _Stream) -> np.random.Generator:
 
 def trace_ahead(scene: Scene, seed: int, episodes: Iterable[int]) -> None:
     """Trace the rays that these episodes need, so that workers get the maps with the scene."""
+    if scene.config.randomize:
+        for episode in episodes:
+            trace_ahead(episode_scene(scene, seed, episode), seed, [episode])
+        return
     if not isinstance(scene.path_loss, Rays):
         return
     config, aps_m = scene.config, np.empty((0, 2))
@@ -56,6 +60,7 @@ class World:
     """
 
     def __init__(self, scene: Scene, seed: int, episode: int) -> None:
+        scene = episode_scene(scene, seed, episode)
         self.config = config = scene.config
         self.block = 0
         self.budget_db = config.tx_power_dbm - config.noise_dbm

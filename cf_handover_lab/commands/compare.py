@@ -50,7 +50,8 @@ def compare(
     folder = out or default_folder(name, comparison.description())
     with open_runner(workers, scheduler) as runner:
         results = run_in_folder(comparison, folder, runner, draw_results, reference)
-    size = f"{config.n_aps} APs, {config.n_ues} UEs, {episodes} × {config.duration_s:g} s"
+    world = "randomized worlds" if config.randomize else f"{config.n_aps} APs"
+    size = f"{world}, {config.n_ues} UEs, {episodes} × {config.duration_s:g} s"
     print_summary(results, f"{name}: {size}, seed {seed}")
     print_leads(results, reference)
     print(f"Results and figures: {folder}")

@@ -8,7 +8,7 @@ import typer
 from cf_handover_env import SettingsError
 from cf_handover_env.files import replacing
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Scene, load_scene
+from cf_handover_env.simulation import Scene, episode_scene, load_scene
 from cf_handover_lab.commands import options
 from cf_handover_lab.runs import resolve_policies
 
@@ -55,8 +55,9 @@ def render(
     if policy is None:
         from cf_handover_lab.figures import layout_figure  # Loads matplotlib.
 
+        title = _title(name, episode_scene(scene, seed, episode=0))
         with replacing(path) as partial:
-            layout_figure(scene, _title(name, scene), seed, whose).savefig(partial, dpi=_DPI)
+            layout_figure(scene, title, seed, whose).savefig(partial, dpi=_DPI)
     else:
         from cf_handover_lab.figures import write_gif
 

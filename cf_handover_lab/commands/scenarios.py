@@ -1,7 +1,7 @@
 """``cf-handover scenarios``."""
 
 import json
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -32,7 +32,15 @@ def scenarios(
                 value, is_default = "all", False
             plain = plain_value(value)
             text = "inf" if value == float("inf") else json.dumps(plain, ensure_ascii=False)
+            if isinstance(plain, dict):
+                text = _toml(plain)
             # Left as comments, the values stay free to follow from a file of APs or traces.
             mark = "# " if is_default or key == "all_corners" else ""
             print(f"\n# {Config.model_fields[key].description}")
             print(f"{mark}{key} = {'...' if value is None else text}")
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(k)} = {_toml(v)}" for k, v in value.items()) + "}"
+    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value)

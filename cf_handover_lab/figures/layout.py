@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from cf_handover_env import World
 from cf_handover_env.arrays import Floats
 from cf_handover_env.rendering import BUILDING_COLOR, STREET_COLOR, draw_area
-from cf_handover_env.simulation import Scene
+from cf_handover_env.simulation import Scene, episode_scene
 from cf_handover_lab.figures.coverage import Whose, draw_coverage
 
 WALKS_DRAWN = 8
@@ -41,6 +41,7 @@ class Drawn(NamedTuple):
 
 def draw_layout(axes: Axes, scene: Scene, seed: int = 0, coverage: Whose | None = None) -> Drawn:
     """Draw episode 0 of ``seed``, with the walks of its first UEs. Each layer has a label."""
+    scene = episode_scene(scene, seed, episode=0)
     draw_area(axes, scene)
     world = World(scene, seed, episode=0)
     if coverage is not None:

@@ -9,6 +9,7 @@ from cf_handover_env.errors import InputFileError, SettingsError, unknown_name
 from cf_handover_env.files import check_format_version, read_text
 from cf_handover_env.settings.config import Config, names_a_file, names_with
 from cf_handover_env.settings.declaration import Role, declarations
+from cf_handover_env.settings.randomize import on_top, refuse_given_and_drawn
 
 SCENARIO_FORMAT = 1
 DEFAULT_SCENARIO = "ppp-308"
@@ -25,6 +26,7 @@ def load_config(
     scenario: str | os.PathLike[str] | Config = DEFAULT_SCENARIO, **settings: Any
 ) -> Config:
     """The settings of a named scenario, a TOML file or a config, with ``settings`` on top."""
+    refuse_given_and_drawn(settings, Config)
     if isinstance(scenario, Config):
         return scenario.replace(**settings)
     if not isinstance(scenario, str | os.PathLike):
@@ -60,7 +62,7 @@ def _load_named(name: str, settings: dict[str, Any]) -> Config:
         in_city = any((defaults | settings).get(key) for key in ("city", "map"))
         for key in ("n_aps", "carrier_hz", *(() if in_city else ("area_m",))):
             defaults.pop(key, None)
-    return Config.checked(defaults | settings | {"scenario": name})
+    return Config.checked(on_top(defaults, settings, Config) | {"scenario": name})
 
 
 def _has_gains(settings: dict[str, Any]) -> bool:
@@ -74,7 +76,9 @@ def _load_file(path: Path, settings: dict[str, Any]) -> Config:
         if names_a_file(key, stored.get(key)):
             stored[key] = str(path.parent / Path(stored[key]).expanduser())
     try:
-        return _load_named(str(stored.pop("scenario", DEFAULT_SCENARIO)), stored | settings)
+        refuse_given_and_drawn(stored, Config)
+        name = str(stored.pop("scenario", DEFAULT_SCENARIO))
+        return _load_named(name, on_top(stored, settings, Config))
     except SettingsError as error:
         raise SettingsError(f"{path}: {error}") from None
 
