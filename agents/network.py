@@ -22,7 +22,7 @@ MAX_FILE_BYTES = 2**28
 class NetworkAgent:
     """Layers with ReLU between them. A UE hands over if its row comes out above 0."""
 
-    env_settings = {"observation": "features"}  # noqa: RUF012
+    env_settings = {"action": "binary", "observation": "features"}  # noqa: RUF012
 
     def __init__(self, weights: Sequence[Floats], biases: Sequence[Floats]) -> None:
         self.weights = [np.ascontiguousarray(matrix, np.float32) for matrix in weights]

@@ -38,6 +38,7 @@ class MaskedPolicy(ActorCriticPolicy):
     ) -> tuple[torch.Tensor, torch.Tensor, torch.Tensor | None]:
         values, log_probability, entropy = super().evaluate_actions(obs, actions)
         matters = obs[:, Column.CLUSTERS_ADDED] + obs[:, Column.CLUSTERS_DROPPED] > 0
+        matters |= obs[:, Column.S_NEW] != obs[:, Column.S_CUR]  # Single APs, in the same clusters.
         return values, torch.where(matters, log_probability, log_probability.detach()), entropy
 
 

@@ -11,7 +11,7 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 from cf_handover_env.arrays import Floats
 from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import BlockScore, Scenario
+from cf_handover_env.simulation import INFO_KEYS, Scenario
 from cf_handover_env.vector import CFHandoverVectorEnv
 
 
@@ -53,11 +53,7 @@ class CFHandoverVecEnv(AssignableVecEnv):
         infos = []
         for index, ended in enumerate(truncated):
             scores = batch["final_info"] if ended else batch
-            info = {
-                name: scores[name][index]
-                for name in (*BlockScore._fields, "present")
-                if name in scores
-            }
+            info = {name: scores[name][index] for name in INFO_KEYS if name in scores}
             info["TimeLimit.truncated"] = bool(ended)
             if ended:
                 info["terminal_observation"] = batch["final_obs"][index]

@@ -6,16 +6,19 @@ from typing import Any
 from baselines.base import Baseline, Snrs
 from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
+from baselines.fairdiff_tuned import TunedFairDiff
 from baselines.hysteresis import Hysteresis
 from baselines.margin import Margin
 from baselines.nearopt import NearOpt
 from baselines.pomdp import Pomdp
 from baselines.references import AllAps, Always, Never
+from baselines.strongest import Strongest
 from baselines.upa import UPA
 from cf_handover_env.errors import unknown_name
 
 __all__ = [
     "NAMES",
+    "SELECT_NAMES",
     "UPA",
     "AllAps",
     "Always",
@@ -28,6 +31,8 @@ __all__ = [
     "Never",
     "Pomdp",
     "Snrs",
+    "Strongest",
+    "TunedFairDiff",
     "make",
 ]
 
@@ -44,13 +49,18 @@ _CLASSES: dict[str, type[Baseline]] = {
     "clairvoyant": Clairvoyant,
 }
 NAMES = tuple(_CLASSES)
+"""The baselines for sets of whole clusters. They all play the binary action."""
+_SELECT_CLASSES: dict[str, Any] = {"strongest": Strongest, "fairdiff-tuned": TunedFairDiff}
+SELECT_NAMES = tuple(_SELECT_CLASSES)
+"""Those that bring sets of single APs."""
 
 
-def make(name: str, /, **parameters: Any) -> Baseline:
+def make(name: str, /, **parameters: Any) -> Any:
     """The baseline called ``name``, as in ``make("fairdiff", gamma1_db=2.0)``."""
-    if name not in _CLASSES:
-        raise unknown_name("policy", name, NAMES)
-    known = inspect.signature(_CLASSES[name]).parameters
+    classes = _CLASSES | _SELECT_CLASSES
+    if name not in classes:
+        raise unknown_name("policy", name, classes)
+    known = inspect.signature(classes[name]).parameters
     for key in parameters.keys() - known.keys():
         raise unknown_name(f"parameter of {name}", key, known or ["(it has none)"])
-    return _CLASSES[name](**parameters)
+    return classes[name](**parameters)

@@ -47,7 +47,8 @@ class Snrs:
     def sets_differ(self) -> Mask:
         """Where a handover would change anything."""
         changes = self.observations[..., Column.CLUSTERS_ADDED : Column.CLUSTERS_DROPPED + 1]
-        return np.asarray(changes.any(axis=-1))
+        # Sets of single APs can differ within the same clusters.
+        return np.asarray(changes.any(axis=-1) | (self.s_new != self.s_cur))
 
 
 @compiled
@@ -73,7 +74,7 @@ class Baseline(ABC):
     @property
     def env_settings(self) -> Mapping[str, Any]:
         """What the policy needs of the environment."""
-        return {"observation": "features"}
+        return {"action": "binary", "observation": "features"}
 
     def predict(
         self,

@@ -34,6 +34,11 @@ class Clairvoyant(Baseline):
         future = copy.deepcopy(env.get_wrapper_attr("simulator").world)
         if future.present is not None:
             raise SettingsError("clairvoyant plans for UEs that stay. Leave absent_ues out.")
+        if env.get_wrapper_attr("simulator").sets.single_aps:
+            raise SettingsError(
+                "clairvoyant plans sets of whole clusters, and candidates='strongest-aps' makes "
+                "them of single APs. Take all-aps as the reference."
+            )
         _check_radio(future.config)
         margin = Margin(tuned_for(future.config).margin_db)
         others = Player(margin, CFHandoverEnv(env.get_wrapper_attr("scene")), future)

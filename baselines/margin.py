@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from baselines.base import Memory, Snrs
 from baselines.scenario_default import WithScenarioDefault
-from baselines.tuned import tuned_for, warn_of_other_radio
+from baselines.tuned import tuned_for, tuned_for_single_aps, warn_of_other_radio
 from cf_handover_env import Config
 from cf_handover_env.arrays import Mask
 
@@ -18,6 +18,8 @@ class Margin(WithScenarioDefault):
     def default_in(self, config: Config) -> float:
         if self.margin_db is None:
             warn_of_other_radio(config, "margin", "margin_db")
+        if config.candidates == "strongest-aps":
+            return tuned_for_single_aps(config).margin_db
         return tuned_for(config).margin_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:

@@ -34,18 +34,42 @@ TUNED_FOR_THE_PAPER = {
     "ppp-665-e1": Tuned(4, 22),
     "book": Tuned(0.2, 26),
 }
+
+
+class TunedForSingleAps(NamedTuple):
+    """The same where sets are single APs, by ``benchmarks/tune_select.py``."""
+
+    margin_db: float
+    gamma1_db: float
+    gamma2_db: float
+    serving_bonus_db: float
+    cpu_bonus_db: float
+
+
+TUNED_FOR_SINGLE_APS = {
+    "select-308": TunedForSingleAps(1.5, 1.5, 0, 12, 4),
+    "select-665": TunedForSingleAps(1, 1, 0, 8, 4),
+}
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 
 
 def tuned_for(config: Config, assumptions: str | None = None) -> Tuned:
     """The values of the config's scenario, or else of the one most like it in density and E."""
     table = TUNED_FOR_THE_PAPER if (assumptions or config.assumptions) == "paper" else TUNED
-    dense = config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2
     suffix = "-e1" if config.n_best_aps == 1 else ""
     own = config.scenario.removesuffix("-e1") + suffix
     if own in table and not own.startswith("ppp"):
         return table[own]
-    return table[("ppp-665" if dense else "ppp-308") + suffix]
+    return table[("ppp-665" if _is_dense(config) else "ppp-308") + suffix]
+
+
+def tuned_for_single_aps(config: Config) -> TunedForSingleAps:
+    """The values of the ``select`` scenario that is most like the config's in density."""
+    return TUNED_FOR_SINGLE_APS["select-665" if _is_dense(config) else "select-308"]
+
+
+def _is_dense(config: Config) -> bool:
+    return config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2
 
 
 def tuned_in(config: Config) -> Config:

@@ -27,7 +27,7 @@ from cf_handover_env.protocols import (
 )
 from cf_handover_env.radio import spectral_efficiency
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, World
+from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, LinkColumn, World
 
 __version__ = "0.1.0"
 __all__ = [
@@ -41,6 +41,7 @@ __all__ = [
     "Estimate",
     "InputFileError",
     "InputWarning",
+    "LinkColumn",
     "MissingExtraError",
     "MissingMapError",
     "Mobility",
@@ -63,6 +64,11 @@ _IDS: dict[str, dict[str, object]] = {
     "CFHandover-v0": {},
     "CFHandover-20ms-v0": {"block_interval_s": 0.02},
     "CFHandover-paper-v0": {"assumptions": "paper"},
+    "CFHandover-select-v0": {
+        "scenario": "select-308",
+        "action": "select",
+        "candidates": "strongest-aps",
+    },
 }
 for _id, _settings in _IDS.items():
     gymnasium.register(

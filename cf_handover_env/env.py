@@ -37,22 +37,26 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     ## Action
     `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set. With
-    `action="multi-discrete"` the same decisions are a `MultiDiscrete`.
+    `action="multi-discrete"` the same decisions are a `MultiDiscrete`. With `action="select"`, as
+    in `CFHandover-select-v0`, it is a (K, L) `Box`: a score for each AP on each UE's shortlist.
+    The `n_serving_aps` highest serve.
 
     ## Observation
     A float32 `Box` of shape (K, 26), one row per UE; `cf_handover_env.Column` names the columns.
     With `observation="snr"` it is (3, K, M): log10 of each link's SNR, the serving mask and the
-    candidate mask.
+    candidate mask. Under `select` it is (K, L, 16), and `cf_handover_env.LinkColumn` names those.
 
     ## Reward
     The mean over the UEs of SE'·(1 − N·d / block_interval_s), in bit/s/Hz: the block's spectral
     efficiency, less the delay d for each of the N clusters that the UE added or dropped.
+    Sets of single APs cost `cluster_delay_s` per cluster and `ap_delay_s` per AP that changes.
     `ap_cost` is charged for each serving AP.
 
     ## Info
     `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
     At a reset nothing has been played, and the first three are 0. Under
-    `absent_ues="silent"`, `present` tells who was there in that block.
+    `absent_ues="silent"`, `present` tells who was there in that block. With sets of single APs,
+    `aps_changed` counts the APs added or dropped.
 
     ## Episodes
     They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each
@@ -262,6 +266,13 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     def candidate(self) -> Mask:
         """(K, M) mask of the APs that would serve each UE after a handover."""
         return frozen_copy(self.simulator.sets.units.to_aps(self.simulator.sets.candidate))
+
+    @property
+    def shortlist(self) -> Integers:
+        """(K, L) the number of the AP in each row of the observation, under ``action="select"``."""
+        if self.config.action != "select":
+            raise AttributeError("Only an environment with action='select' has a shortlist.")
+        return frozen_copy(self.simulator.sets.units.ap_order[self.simulator.sets.shortlist])
 
     @property
     def ue_pilots(self) -> Integers:

@@ -10,7 +10,7 @@ from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, import_extra
 from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Binary, Scenario, less_ap_cost
+from cf_handover_env.simulation import Binary, Scenario, Select, less_ap_cost
 
 if TYPE_CHECKING:
     from pettingzoo import ParallelEnv
@@ -22,6 +22,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
     """The agents are ``ue_0``, ``ue_1``, … Each sees its own part of the observation.
 
     Its action is ``Discrete(2)``, and its reward is its own SE, less ``ap_cost`` per serving AP.
+    Under ``action="select"`` it sees its shortlist, and its action is a ``Box`` of scores.
     The arguments and the episodes are those of ``CFHandover-v0``.
     """
 
@@ -34,20 +35,23 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         **settings: Any,
     ) -> None:
         self.env = CFHandoverEnv(scenario, render_mode, **settings)
-        if self.env.config.observation == "flat":  # An agent's row is flat as it is.
+        self._is_flat = self.env.config.observation == "flat"
+        if self._is_flat:  # Each agent's part is flattened on its own.
             self.env = CFHandoverEnv(self.env.scene, self.env.render_mode, observation="features")
         self.render_mode = self.env.render_mode
         if self.env.config.reward != "mean":
             raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
-        if not isinstance(self.env.action, Binary):
-            raise SettingsError("Each agent's action is a 0 or a 1. Leave the setting action out.")
+        if not isinstance(self.env.action, Binary | Select):
+            raise SettingsError(
+                "Each agent's action is 'binary' or 'select', and no object of yours."
+            )
         self.possible_agents = [f"ue_{ue}" for ue in range(self.env.config.n_ues)]
         self.agents: list[str] = []
         self.state_space = whole = self.env.observation_space
         assert isinstance(whole, gym.spaces.Box)
-        bounds = whole.low[..., 0, :], whole.high[..., 0, :]
+        bounds = self._by_ue(whole.low)[0], self._by_ue(whole.high)[0]
         self.observation_spaces = {agent: gym.spaces.Box(*bounds) for agent in self.possible_agents}
-        self.action_spaces = {agent: gym.spaces.Discrete(2) for agent in self.possible_agents}
+        self.action_spaces = {agent: self._new_action_space() for agent in self.possible_agents}
         self._observation: Floats | None = None
 
     def observation_space(self, agent: str) -> gym.Space[Any]:
@@ -105,7 +109,16 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
 
     def _shared_out(self, observation: Floats) -> dict[str, Floats]:
         self._observation = observation
-        return dict(zip(self.possible_agents, np.moveaxis(observation, -2, 0).copy(), strict=True))
+        return dict(zip(self.possible_agents, self._by_ue(observation).copy(), strict=True))
+
+    def _by_ue(self, whole: Floats) -> Floats:
+        parts = np.moveaxis(whole, 1, 0) if self.env.config.observation == "snr" else whole
+        return parts.reshape(len(parts), -1) if self._is_flat else parts
+
+    def _new_action_space(self) -> gym.Space[Any]:
+        if isinstance(self.env.action, Select):
+            return gym.spaces.Box(-1, 1, (self.env.config.n_listed_aps,), np.float32)
+        return gym.spaces.Discrete(2)
 
 
 parallel_env = CFHandoverParallelEnv

@@ -73,7 +73,8 @@ class Renderer:
         ue, hollow = f"UE {_FOLLOWED_UE}", {"facecolors": "none"}
         self._aps = layer("AP", marker="^", s=12, color="0.45", linewidths=0)
         self._serving = layer(f"serves {ue}", marker="^", s=34, color="#0072B2", linewidths=0)
-        self._candidate = layer(f"candidate of {ue}", marker="s", s=70, ec="#E69F00", **hollow)
+        offered = "shortlist" if scene.config.action == "select" else "candidate"
+        self._candidate = layer(f"{offered} of {ue}", marker="s", s=70, ec="#E69F00", **hollow)
         self._ues = layer("UE", s=60, c=[], cmap="viridis", ec="black", linewidths=0.6)
         self._followed = layer(ue, marker="D", s=150, ec="black", linewidths=1.6, **hollow)
         self._handing_over = layer("handing over", s=210, ec="#D55E00", linewidths=2, **hollow)
@@ -89,7 +90,12 @@ class Renderer:
         aps_m, ues_m = world.ap_positions_m, world.motion.positions_m
         self._aps.set_offsets(aps_m)
         self._serving.set_offsets(aps_m[sets.units.to_aps(sets.serving)[_FOLLOWED_UE]])
-        self._candidate.set_offsets(aps_m[sets.units.to_aps(sets.candidate)[_FOLLOWED_UE]])
+        if simulator.config.action == "select":
+            offered = sets.units.ap_order[sets.shortlist[_FOLLOWED_UE]]
+        else:
+            offered = np.flatnonzero(sets.units.to_aps(sets.candidate)[_FOLLOWED_UE])
+        is_there = world.present is None or world.present[_FOLLOWED_UE]
+        self._candidate.set_offsets(aps_m[offered if is_there else offered[:0]])
         if world.present is not None:
             ues_m = np.where(world.present[:, None], ues_m, np.nan)
         self._ues.set_offsets(ues_m)
@@ -103,7 +109,9 @@ class Renderer:
             # One scale for the whole episode, so that a colour keeps its meaning.
             self._highest_se = self._highest_se or max(float(np.ceil(score.baseline_se.max())), 1)
             self._ues.set_array(score.se)
-            self._handing_over.set_offsets(ues_m[score.clusters_changed > 0])
+            self._handing_over.set_offsets(
+                ues_m[simulator.info.get("aps_changed", score.clusters_changed) > 0]
+            )
             mean_se = mean_of_present(score.se, simulator.info.get("present"))
             title += f"     mean SE {mean_se:.2f} bit/s/Hz"
         self._ues.set_clim(0, self._highest_se or 1)

@@ -14,7 +14,7 @@ from cf_handover_env.errors import SettingsError, require_count, unknown_name
 from cf_handover_env.interop import Assignments, checked_arguments, is_setting, wrappers_resetting
 from cf_handover_env.kernels import Helpers, available_cores
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config
-from cf_handover_env.simulation import BlockScore, Scenario, load_scene, step
+from cf_handover_env.simulation import INFO_KEYS, Scenario, load_scene, step
 
 _AUTORESET_MODES = ("NextStep", "SameStep", "Disabled")
 _GYMNASIUM = tuple(map(int, gym.__version__.split(".")[:2]))
@@ -121,7 +121,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         shown = [env.simulator.info for env in compress(self.envs, present)]
         infos: dict[str, Any] = {}
         for name in shown[0] if shown else ():
-            if name not in (*BlockScore._fields, "present"):
+            if name not in INFO_KEYS:
                 continue
             infos[name] = np.zeros((self.num_envs, self.config.n_ues), shown[0][name].dtype)
             infos[name][present], infos[f"_{name}"] = [info[name] for info in shown], present.copy()

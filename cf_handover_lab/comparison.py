@@ -10,10 +10,10 @@ from cf_handover_env.evaluation import scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario
 from cf_handover_lab.runs import (
-    DEFAULT_POLICIES,
     Comparison,
     Policies,
     choose_reference,
+    default_policies,
     open_runner,
     resolve_policies,
     run_in_folder,
@@ -23,7 +23,7 @@ from cf_handover_lab.terminal import print_leads
 
 
 def compare(
-    policies: Policies = DEFAULT_POLICIES,
+    policies: Policies | None = None,
     episodes: int = 8,
     seed: int = 0,
     scenario: Scenario = DEFAULT_SCENARIO,
@@ -45,6 +45,7 @@ def compare(
     the first policy. If you name a reference, the leads are printed too.
     """
     scene = scene_to_score(scenario, settings, rescore)
+    policies = default_policies(scene.config) if policies is None else policies
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
     chosen = choose_reference(comparison.entrants, reference)
     with open_runner(workers, scheduler) as runner:

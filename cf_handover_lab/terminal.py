@@ -18,6 +18,7 @@ HEADINGS = {
     "se_p5": ("5th pct.", 3),
     "baseline_se_mean": ("Baseline SE", 3),
     "handover_rate": ("Handovers/s", 3),
+    "ap_change_rate": ("AP changes/s", 2),
     "serving_size": ("G", 1),
     "rescored_se_mean": ("Re-scored SE", 3),
 }

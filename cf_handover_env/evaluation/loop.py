@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
+from gymnasium.spaces import MultiBinary, MultiDiscrete
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
@@ -14,8 +16,10 @@ from cf_handover_env.evaluation.rescoring import Rescorer
 from cf_handover_env.evaluation.result import Result
 from cf_handover_env.evaluation.trained_model import TrainedModel, playable
 from cf_handover_env.evaluation.workers import run_jobs
+from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config, Role, names_with
 from cf_handover_env.simulation import (
+    Block,
     Outcome,
     Scenario,
     Scene,
@@ -29,9 +33,9 @@ from cf_handover_env.simulation import (
 class Policy(Protocol):
     """Anything with Stable-Baselines3's ``predict``.
 
-    A policy may also have ``env_settings``, a dict with the ``observation`` or ``candidates``
-    that it needs, and ``bind(env)``, which is called with the unwrapped environment after each
-    reset. ``unbind()``, if it has one, is called when that episode has been scored.
+    A policy may also have ``env_settings``, a dict with the ``action``, ``observation`` or
+    ``candidates`` that it needs, and ``bind(env)``, which is called with the unwrapped environment
+    after each reset. ``unbind()``, if it has one, is called when that episode has been scored.
     """
 
     def predict(
@@ -95,6 +99,8 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             f"A policy's env_settings may hold only {allowed}, not {forbidden}: "
             "anything else would give it a world of its own."
         )
+    if scene.config.candidates == "strongest-aps":
+        needs = _among_single_aps(policy, needs)
     env = CFHandoverEnv(scene, render_mode, **needs)
     if isinstance(policy := playable(policy), TrainedModel):
         policy.require_fit(env)
@@ -107,6 +113,18 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             "or name its wrappers with cf_handover_env.TrainedModel(policy, wrap)."
         )
     return env
+
+
+def _among_single_aps(policy: Policy, needs: dict[str, Any]) -> dict[str, Any]:
+    """Whichever action a policy plays, it keeps the scenario's sets, so that G stays equal."""
+    if needs.get("candidates", "all-aps") not in ("all-aps", "strongest-aps"):
+        raise SettingsError(
+            f"{type(policy).__name__} brings candidate sets of whole clusters, and this scenario "
+            "serves each UE with n_serving_aps single APs. Leave that policy out."
+        )
+    chooses = getattr(getattr(policy, "model", policy), "action_space", None)
+    plays = {"action": "binary"} if isinstance(chooses, MultiBinary | MultiDiscrete) else {}
+    return {"candidates": "strongest-aps"} | plays | needs
 
 
 class Player:
@@ -131,7 +149,7 @@ class Player:
         except ValueError as error:
             raise SettingsError(
                 f"{type(self.policy).__name__} does not fit action={self.env.config.action!r}. "
-                f"{error}"
+                f"{error} A policy names its action in env_settings."
             ) from error
 
 
@@ -146,16 +164,30 @@ def score_episode(
     policies: Sequence[Policy], scene: Scene, seed: int, episode: int, rescore: int = 0
 ) -> list[Result]:
     """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
-    if len(set(map(id, policies))) < len(policies):  # An object's own state would mix.
-        return [score_episode([policy], scene, seed, episode, rescore)[0] for policy in policies]
-    world = World(scene, int(seed), episode)
-    config = world.config
-    players = [Player(policy, env_for(policy, scene), world) for policy in policies]
-    if episode == 0:
-        _warn_of_training_seed(players, seed)
+    envs = [env_for(policy, scene) for policy in policies]
+    counts_aps = any(
+        env.config.candidates == "strongest-aps" or getattr(env.action, "picks_aps", False)
+        for env in envs
+    )
+    pairs = list(zip(policies, envs, strict=True))
+    is_repeated = len(set(map(id, policies))) < len(policies)  # An object's own state would mix.
+    return [
+        result
+        for group in ([[pair] for pair in pairs] if is_repeated else [pairs])
+        for result in _score(group, World(scene, int(seed), episode), rescore, counts_aps)
+    ]
+
+
+def _score(
+    pairs: Sequence[tuple[Policy, CFHandoverEnv]], world: World, rescore: int, counts_aps: bool
+) -> list[Result]:
+    config, players = world.config, [Player(policy, env, world) for policy, env in pairs]
+    if world.episode == 0:
+        _warn_of_training_seed(players, world.seed)
     rescorers = [Rescorer(one.simulator, rescore) if rescore else None for one in players]
     totals = np.zeros((len(players), 4, config.n_ues))
     blocks_present = np.zeros(config.n_ues)
+    counters = [_ApCounter(one.simulator.sets) for one in players if counts_aps]
     for number, outcomes in enumerate(play(players)):
         blocks_present += 1 if (present := outcomes[0].block.present) is None else present
         for (_, score, block, _), total, rescorer in zip(outcomes, totals, rescorers, strict=True):
@@ -167,13 +199,34 @@ def score_episode(
             )
             if rescorer:
                 rescorer.check(number, block, score.baseline_se)
-    for policy in policies:
+        for counter, outcome in zip(counters, outcomes, strict=False):
+            counter.add(outcome.block)
+    for policy, _ in pairs:
         if unbind := getattr(policy, "unbind", None):
             unbind()
     if not blocks_present.all():
         raise SettingsError(f"UE {blocks_present.argmin()} is never present, so it has no score.")
     means = totals[:, :, None] / blocks_present
-    return [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
+    results = [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
+    for at, counter in enumerate(counters):
+        rate = counter.changed[None] / blocks_present / config.block_interval_s
+        results[at] = replace(results[at], ap_change_rate=rate)
+    return results
+
+
+class _ApCounter:
+    """Sums the APs that each UE adds or drops, whether singly or with whole clusters."""
+
+    def __init__(self, sets: ServingSets) -> None:
+        self._sets, self._before = sets, sets.serving
+        self.changed = np.zeros(len(sets.serving))
+
+    def add(self, block: Block) -> None:
+        if block.aps_changed is None:
+            self.changed += (block.serving != self._before) @ self._sets.units.sizes
+        else:
+            self.changed += block.aps_changed
+        self._before = self._sets.serving  # Those who have come or gone since did so for free.
 
 
 def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:

@@ -24,6 +24,7 @@ _FIGURES = {
     "serving_size": ("serving_size", None),
     "outage": ("outage", None),
     "rescored_se_mean": ("rescored_se", None),
+    "ap_change_rate": ("ap_change_rate", None),
 }
 """For each headline figure, its score and which quantile of it. None stands for the mean."""
 
@@ -44,12 +45,14 @@ class Result:
     """1 where ``se`` is below the setting ``outage_se``, else 0."""
     rescored_se: Floats | None = None
     """``se`` less the model's mean error in the blocks that Monte Carlo scored again, if any."""
+    ap_change_rate: Floats | None = None
+    """APs added or dropped per second, if any policy of the run has sets of single APs."""
 
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         """The episodes of ``parts``, one after the other."""
-        columns = zip(*(part.arrays().values() for part in parts), strict=True)
-        return cls(*map(np.concatenate, columns))
+        names = parts[0].arrays()
+        return cls(**{one: np.concatenate([getattr(part, one) for part in parts]) for one in names})
 
     def arrays(self) -> dict[str, Floats]:
         """The scores by name."""

@@ -4,6 +4,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
+from cf_handover_env.network.ranking import strongest_first
 from cf_handover_env.protocols import CandidateSelector, World
 
 
@@ -27,7 +28,32 @@ class AllAps:
         return serving
 
 
-CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {"best-aps": BestAps, "all-aps": AllAps}
+class StrongestAps:
+    """The UE's ``n_serving_aps`` strongest APs, each on its own.
+
+    Its masks are (K, M), in the order of ``world.sorted_snr``.
+    """
+
+    def reset(self, world: World) -> Mask:
+        return _strongest(world.sorted_snr, world.config.n_serving_aps)
+
+    def propose(self, world: World, serving: Mask) -> Mask:
+        return self.reset(world)
+
+
+CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {
+    "best-aps": BestAps,
+    "all-aps": AllAps,
+    "strongest-aps": StrongestAps,
+}
+
+
+@compiled
+def _strongest(snr: Floats, count: int) -> Mask:
+    chosen, columns = np.zeros(snr.shape, np.bool_), strongest_first(snr, None, count)
+    for ue, place in np.ndindex(columns.shape):
+        chosen[ue, columns[ue, place]] = True
+    return chosen
 
 
 @compiled

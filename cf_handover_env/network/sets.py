@@ -1,11 +1,15 @@
 """Each UE's serving and candidate set, and what it costs to change one."""
 
+from typing import Any
+
 import numpy as np
+from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import compiled, inlined
 from cf_handover_env.network.clusters import Clusters
+from cf_handover_env.network.ranking import highest_scores, strongest_first
 from cf_handover_env.protocols import World, checked_output
 
 
@@ -19,25 +23,33 @@ class ServingSets:
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
         arrived: (K,) the UEs that have just come, or None if UEs never come and go.
-        last_change: Per UE: the clusters added or dropped, the APs held, the share of time left.
+        last_change: Per UE: the clusters added or dropped, the APs held, the share of time left,
+            and with ``single_aps`` the APs added or dropped.
+
+    A selector offers (K, C) clusters, or with ``offers_aps`` (K, M) units.
     """
 
-    def __init__(self, world: World, first_clusters: Mask, single_aps: bool = False) -> None:
-        self.world, self.single_aps, config = world, single_aps, world.config
-        self.units: Clusters = world.clusters.split() if single_aps else world.clusters
+    def __init__(
+        self, world: World, first: Mask, single_aps: bool = False, offers_aps: bool = False
+    ) -> None:
+        self.world, self.single_aps, config = world, single_aps or offers_aps, world.config
+        self._offers_aps = offers_aps
+        self._shortlist: Integers | None = None
+        self.last_change: tuple[Floats, ...] = ()
+        self.units: Clusters = world.clusters.split() if self.single_aps else world.clusters
         self.delay_s: float = config.cluster_delay_s + world.clusters.mean_size * config.ap_delay_s
-        self._take_candidates(first_clusters)
+        self._take_candidates(first)
         self.arrived: Mask | None = self.world.present
         self.serving: Mask = self.candidate.copy()
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
-    def offer(self, clusters: Mask) -> None:
-        """Make these (K, C) clusters the candidates of the world's current block.
+    def offer(self, offered: Mask) -> None:
+        """Make a selector's mask the candidates of the world's current block.
 
         A UE that has come gets its set for free, and one that has gone loses it for free.
         """
         before = self._present
-        self._take_candidates(clusters)
+        self._take_candidates(offered)
         if before is not None and self._present is not None:
             self.arrived = arrived = self._present & ~before
             self.serving = np.where((self._present & before)[:, None], self.serving, self.candidate)
@@ -45,20 +57,34 @@ class ServingSets:
 
     def held_clusters(self) -> Mask:
         """What a selector builds on. To it, an absent UE seems to hold what it was last offered."""
-        held = self.clusters_of(self.serving)
+        held = self.serving if self._offers_aps else self.clusters_of(self.serving)
         return (
             held if self._present is None else np.where(self._present[:, None], held, self._offered)
         )
 
-    def _take_candidates(self, clusters: Mask) -> None:
-        self.unit_snr: Floats = self.world.cluster_snr
-        self._offered: Mask = checked_output("candidates", clusters, self.unit_snr.shape, bool)
-        self.candidate, self._present = self._offered, self.world.present
+    def _take_candidates(self, offered: Mask) -> None:
+        world, self._shortlist = self.world, None
+        self.unit_snr: Floats = world.sorted_snr if self.single_aps else world.cluster_snr
+        shape = (world.sorted_snr if self._offers_aps else world.cluster_snr).shape
+        self._offered: Mask = checked_output("candidates", offered, shape, bool)
+        self.candidate, self._present = self._offered, world.present
         if self._present is not None:
             self.candidate = self.candidate & self._present[:, None]
-        if self.single_aps:
-            self.unit_snr = self.world.sorted_snr
-            self.candidate = np.repeat(self.candidate, self.world.clusters.sizes, axis=1)
+        if self.single_aps and not self._offers_aps:
+            self.candidate = np.repeat(self.candidate, world.clusters.sizes, axis=1)
+
+    @property
+    def shortlist(self) -> Integers:
+        """(K, L) single APs, as units: the serving, then the others, each from the strongest on."""
+        if self._shortlist is None:
+            length = self.world.config.n_listed_aps
+            self._shortlist = strongest_first(self.unit_snr, self.serving, length)
+        return self._shortlist
+
+    def select(self, scores: Floats) -> None:
+        """Serve each UE from the entries of its shortlist that have the highest (K, L) scores."""
+        count, width = self.world.config.n_serving_aps, self.units.count
+        self._change(self._everybody(), highest_scores(scores, self.shortlist, count, width))
 
     def hand_over(self, decisions: Mask) -> None:
         """Give these UEs their candidate sets."""
@@ -69,26 +95,27 @@ class ServingSets:
         if not self.single_aps:
             raise SettingsError("An action that calls sets.serve needs picks_aps = True.")
         aps = checked_output("action", aps, self.serving.shape, bool)
-        served = np.ones(len(aps), bool) if self._present is None else self._present
-        self._change(served, aps.take(self.units.ap_order, axis=1))
+        self._change(self._everybody(), aps.take(self.units.ap_order, axis=1))
 
     def clusters_of(self, chosen: Mask) -> Mask:
         """The (K, C) clusters that take part in a mask of units, as a new array."""
         if self.single_aps:
-            return np.logical_or.reduceat(chosen, self.world.clusters.starts[:-1], axis=1)
+            return _clusters_in(chosen, self.world.clusters.starts)
         return chosen.copy()
 
+    def _everybody(self) -> Mask:
+        return np.ones(len(self.serving), bool) if self._present is None else self._present
+
     def _change(self, decisions: Mask, wanted: Mask) -> None:
-        before, config = self.serving, self.world.config
-        cost = self.delay_s / config.block_interval_s
-        self.serving, self.previous_snr, changed, size, time_left = hand_over_kernel(
-            decisions, before, wanted, self.units.sizes, self.unit_snr, cost
-        )
+        config, self._shortlist = self.world.config, None
+        sets, interval_s = (decisions, self.serving, wanted), config.block_interval_s
         if self.single_aps:
-            clusters = (self.clusters_of(before) != self.clusters_of(self.serving)).sum(1, float)
-            delay_s = clusters * config.cluster_delay_s + changed * config.ap_delay_s
-            changed, time_left = clusters, 1 - delay_s / config.block_interval_s
-        self.last_change = changed, size, time_left
+            costs = config.cluster_delay_s / interval_s, config.ap_delay_s / interval_s
+            acted: Any = _change_aps(*sets, self.world.clusters.starts, self.unit_snr, *costs)
+        else:
+            cost = self.delay_s / interval_s
+            acted = hand_over_kernel(*sets, self.units.sizes, self.unit_snr, cost)
+        self.serving, self.previous_snr, self.last_change = acted[0], acted[1], acted[2:]
 
 
 @compiled
@@ -105,3 +132,56 @@ def hand_over_kernel(
             size[ue] += serves * sizes[unit]
             summed_snr[ue] += serves * unit_snr[ue, unit]
     return after, summed_snr, changed, size, 1 - changed * cost
+
+
+@compiled
+def _change_aps(
+    hand_over: Mask,
+    serving: Mask,
+    wanted: Mask,
+    starts: Integers,
+    snr: Floats,
+    cluster_cost: float,
+    ap_cost: float,
+) -> tuple[Mask, Floats, Floats, Floats, Floats, Floats]:
+    """The same for single APs. A cluster counts when its first AP comes or its last one goes."""
+    n_ues, n_aps = serving.shape
+    after = np.empty_like(serving)
+    clusters, aps, size, summed_snr = (
+        np.zeros(n_ues),
+        np.zeros(n_ues),
+        np.zeros(n_ues),
+        np.zeros(n_ues),
+    )
+    for ue in range(n_ues):
+        old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
+        changed, held, summed = np.int32(0), np.int32(0), f32(0)
+        for ap in range(n_aps):
+            after[ue, ap] = new[ap]
+            changed, held = np.int32(changed + (new[ap] != old[ap])), np.int32(held + new[ap])
+            summed += f32(new[ap]) * snr[ue, ap]
+        aps[ue], size[ue], summed_snr[ue] = changed, held, summed
+        if changed:
+            for cluster in range(len(starts) - 1):
+                clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(
+                    new, starts, cluster
+                )
+    return after, summed_snr, clusters, size, 1 - clusters * cluster_cost - aps * ap_cost, aps
+
+
+@compiled
+def _clusters_in(aps: Mask, starts: Integers) -> Mask:
+    found = np.empty((len(aps), len(starts) - 1), np.bool_)
+    for ue in range(len(aps)):
+        row = aps[ue]
+        for cluster in range(len(starts) - 1):
+            found[ue, cluster] = _takes_part(row, starts, cluster)
+    return found
+
+
+@inlined
+def _takes_part(aps: Mask, starts: Integers, cluster: int) -> bool:
+    found = False
+    for ap in range(np.uintp(starts[cluster]), np.uintp(starts[cluster + 1])):
+        found |= aps[ap]
+    return found

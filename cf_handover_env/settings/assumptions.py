@@ -18,3 +18,6 @@ ASSUMPTIONS: dict[str, dict[str, Any]] = {
 
 UNDER_RAYS: dict[str, Any] = {"shadowing_db": 3.0}
 """The buildings make the shadows. This is left for what no map holds: cars, trees and people."""
+
+UNDER_SELECT: dict[str, Any] = {"candidates": "strongest-aps"}
+"""The action ``select`` chooses among single APs, so its first sets are made of those too."""

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
-from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS
+from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS, UNDER_SELECT
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
@@ -73,6 +73,8 @@ _PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component
 _FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _PARTS.holds(c))
 _SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c.shadowing, str))
 _BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
+_SINGLE = Need("candidates='strongest-aps'", _model_is("candidates", "strongest-aps"))
+_SELECT = Need("action='select'", _model_is("action", "select"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
 _UP = Need("an uplink", lambda c: c.link != "downlink")
 _CENTRAL_DOWN = Need(
@@ -123,7 +125,12 @@ class Config(BaseModel):
     center_m: tuple[float, float] | None = _network(
         None, "x and y of the area's centre, for files and arrays in metres", needs=_POSITIONS
     )
-    candidates: Any = _network("best-aps", "`best-aps`, `all-aps` or an object", PLAY | POLICY)
+    candidates: Any = _network(
+        "best-aps",
+        "`best-aps`, `all-aps`, `strongest-aps` (the default under `select`) or an object",
+        PLAY | POLICY,
+    )
+    n_serving_aps: Count = _network(12, "Single APs that serve each UE", PLAY, _SINGLE, ge=1)
 
     map: str | None = _city(
         None, "OpenStreetMap file, or a GIS file of footprints", FILE | CITY | SITE
@@ -244,7 +251,10 @@ class Config(BaseModel):
 
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
     ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
-    action: Any = _task("binary", "`binary`, `multi-discrete` or an object", PLAY | POLICY)
+    action: Any = _task(
+        "binary", "`binary`, `multi-discrete`, `select` or an object", PLAY | POLICY
+    )
+    n_other_aps: Count = _task(12, "APs on a shortlist besides the serving", PLAY, _SELECT, ge=1)
     observation: Literal["features", "flat", "snr"] = _task(
         "features",
         "`features`, a row per UE; `flat`, the same as one vector; or `snr`",
@@ -275,6 +285,8 @@ class Config(BaseModel):
         bundle = ASSUMPTIONS.get(str(settings.get("assumptions")), {})
         if isinstance(path_loss := settings.get("path_loss"), str) and path_loss == "rays":
             bundle = bundle | UNDER_RAYS
+        if isinstance(action := settings.get("action"), str) and action == "select":
+            bundle = bundle | UNDER_SELECT
         config = build(bundle | settings)
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
         return config
@@ -354,6 +366,11 @@ class Config(BaseModel):
             f"{self.block_interval_s:g}.": self.duration_s < self.block_interval_s,
             f"duration_s / block_interval_s is over the limit of {MAX_BLOCKS:,} blocks. Shorten "
             "the episode.": self.duration_s / self.block_interval_s > MAX_BLOCKS,
+            "action='select' starts from each UE's strongest APs, and needs candidates="
+            "'strongest-aps'. Leave candidates out.": self.action == "select"
+            and self.candidates != "strongest-aps",
+            "action='select' scores a shortlist, which observation='snr' does not show. Use "
+            "'features' or 'flat'.": self.action == "select" and self.observation == "snr",
             "near_breakpoint_m must not exceed far_breakpoint_m.": (
                 self.near_breakpoint_m > self.far_breakpoint_m
             ),
@@ -373,6 +390,11 @@ class Config(BaseModel):
     def n_blocks(self) -> int:
         """Steps in an episode."""
         return round(self.duration_s / self.block_interval_s)
+
+    @property
+    def n_listed_aps(self) -> int:
+        """L, the length of a UE's shortlist under ``action="select"``."""
+        return min(self.n_serving_aps + self.n_other_aps, self.n_aps)
 
     @property
     def has_city(self) -> bool:

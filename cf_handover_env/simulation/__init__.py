@@ -1,6 +1,6 @@
 """Scene → world → step. Offers those three, with the actions, observations and rewards."""
 
-from cf_handover_env.simulation.actions import Binary
+from cf_handover_env.simulation.actions import Binary, Select
 from cf_handover_env.simulation.drawn import extreme_configs
 from cf_handover_env.simulation.observation import (
     OBSERVATION_COLUMNS,
@@ -17,7 +17,15 @@ from cf_handover_env.simulation.scene import (
     load_scene,
     prepare_scene,
 )
-from cf_handover_env.simulation.simulator import Block, BlockScore, Outcome, Simulator, build_rules
+from cf_handover_env.simulation.shortlist import LINK_COLUMNS, LinkColumn, checked_shortlists
+from cf_handover_env.simulation.simulator import (
+    INFO_KEYS,
+    Block,
+    BlockScore,
+    Outcome,
+    Simulator,
+    build_rules,
+)
 from cf_handover_env.simulation.step import step
 from cf_handover_env.simulation.summary import understood
 from cf_handover_env.simulation.world import World, trace_ahead

@@ -15,6 +15,7 @@ from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import SNR_LIMIT_DB
 from cf_handover_env.settings import Config, finest_grid
 from cf_handover_env.simulation.coverage import Coverage, fill_cover
+from cf_handover_env.simulation.shortlist import shortlist_space
 from cf_handover_env.simulation.world import World
 
 SPEED_UNIT_MPS = 10.0
@@ -92,6 +93,8 @@ for _kind, _first in enumerate((Column.S_CUR, Column.S_CUR_FAST, Column.S_CUR_SL
 
 def observation_space(config: Config) -> Box:
     """The space of the observation that ``config`` asks for."""
+    if config.action == "select":
+        return shortlist_space(config)
     if config.observation == "snr":
         low = np.zeros((3, config.n_ues, config.n_aps), np.float32)
         high = np.ones_like(low)
@@ -116,7 +119,7 @@ def checked_features(observation: ArrayLike, reader: str) -> Floats:
     if rows.ndim not in (2, 3) or rows.shape[-1] != _N_COLUMNS:
         raise SettingsError(
             f"{reader} takes observations of shape (K, {_N_COLUMNS}) or a batch of them, not "
-            f"{rows.shape}. Use observation='features', unflattened."
+            f"{rows.shape}. Use observation='features', unflattened, and action='binary'."
         )
     return rows
 

@@ -3,13 +3,15 @@
 from typing import Any, NamedTuple
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets
+from cf_handover_env.errors import SettingsError
+from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets, StrongestAps
 from cf_handover_env.protocols import Action, CandidateSelector, build_model
 from cf_handover_env.radio import Channel, Moments, Pilots, SeModel
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.actions import ACTIONS
 from cf_handover_env.simulation.observation import Observer
 from cf_handover_env.simulation.reward import Reward, build_reward, less_ap_cost, mean_of_present
+from cf_handover_env.simulation.shortlist import ShortlistObserver
 from cf_handover_env.simulation.world import World
 
 
@@ -26,6 +28,10 @@ class BlockScore(NamedTuple):
     """APs that serve the UE after the action."""
 
 
+INFO_KEYS = (*BlockScore._fields, "aps_changed", "present")
+"""All that an info may hold. The last two come with single APs, and with UEs that come and go."""
+
+
 class Block(NamedTuple):
     """A block after its handovers: all that scoring needs, whatever the world does next."""
 
@@ -40,6 +46,8 @@ class Block(NamedTuple):
     serving_size: Floats
     time_left: Floats
     """The share of the interval that the handovers leave."""
+    aps_changed: Floats | None = None
+    """APs added plus APs dropped, where sets are made of single APs."""
 
     @property
     def channel(self) -> Channel:
@@ -60,6 +68,10 @@ def build_rules(config: Config) -> tuple[Action, CandidateSelector, Reward]:
     """The action, the candidate selector and the reward of a new episode."""
     action = build_model("action", config.action, Action, ACTIONS)
     selector = build_model("candidates", config.candidates, CandidateSelector, CANDIDATE_SELECTORS)
+    if isinstance(selector, StrongestAps) and config.n_serving_aps > config.n_aps:
+        raise SettingsError(
+            f"n_serving_aps={config.n_serving_aps} is more than the {config.n_aps} APs. Lower it."
+        )
     return action, selector, build_reward(config)
 
 
@@ -70,14 +82,17 @@ class Simulator:
         self.world, self.config = world, config
         self.action, self.selector, self._reward = build_rules(config)
         picks_aps = getattr(self.action, "picks_aps", False)
-        self.sets = ServingSets(world, self.selector.reset(world), picks_aps)
+        offers_aps = isinstance(self.selector, StrongestAps)
+        self.sets = ServingSets(world, self.selector.reset(world), picks_aps, offers_aps)
         self.se_model = SeModel(config, self.sets.units.starts)
         self.pilots = Pilots(config, world.sorted_snr, world.present)
         self.outcome: Outcome | None = None
         self.fused: Any = None  # ``step`` keeps its shortcut here.
         sizes = (self.sets.serving @ self.sets.units.sizes).astype(float)
-        self.info = _info(BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes), world.present)
-        self.observer = Observer(world, self.sets, config) if observes else None
+        score = BlockScore(0 * sizes, 0 * sizes, 0 * sizes, sizes)
+        self.info = _info(score, world.present, 0 * sizes if self.sets.single_aps else None)
+        observer = ShortlistObserver if config.action == "select" else Observer
+        self.observer: Any = observer(world, self.sets, config) if observes else None
         if self.observer:
             self.observation = self.observer.observe()
 
@@ -100,7 +115,7 @@ class Simulator:
     def book(self, block: Block, moments: Moments, se: Floats) -> Outcome:
         """The rest of ``score``, once the baseline SE is known."""
         score = BlockScore(se * block.time_left, se, block.clusters_changed, block.serving_size)
-        self.info = _info(score, block.present)
+        self.info = _info(score, block.present, block.aps_changed)
         reward = self._reward(self.info)
         if self.config.ap_cost:
             reward = less_ap_cost(
@@ -117,5 +132,10 @@ class Simulator:
             self.observation = self.observer.observe()
 
 
-def _info(score: BlockScore, present: Mask | None) -> dict[str, Any]:
-    return score._asdict() if present is None else score._asdict() | {"present": present.copy()}
+def _info(score: BlockScore, present: Mask | None, aps_changed: Floats | None) -> dict[str, Any]:
+    info = score._asdict()
+    if aps_changed is not None:
+        info["aps_changed"] = aps_changed
+    if present is not None:
+        info["present"] = present.copy()
+    return info

@@ -10,10 +10,10 @@ from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
 from cf_handover_lab.comparison import draw_results
 from cf_handover_lab.runs import (
-    DEFAULT_POLICIES,
     Comparison,
     choose_reference,
     default_folder,
+    default_policies,
     open_runner,
     resolve_policies,
     run_in_folder,
@@ -30,7 +30,9 @@ _REFERENCE_HELP = "The policy that leads are measured from. Default: fairdiff, o
 def compare(
     scenario: options.ScenarioOption = DEFAULT_SCENARIO,
     assignments: options.SetOption = None,
-    policies: Annotated[str, typer.Option(help=_POLICIES_HELP)] = ", ".join(DEFAULT_POLICIES),
+    policies: Annotated[
+        str | None, typer.Option(help=_POLICIES_HELP, show_default="those that suit the scenario")
+    ] = None,
     episodes: Annotated[int, typer.Option(min=1, help="Episodes per policy.")] = 8,
     seed: options.SeedOption = 0,
     out: options.OutOption = None,
@@ -44,7 +46,8 @@ def compare(
     """Score handover policies on the same episodes, and write tables and figures."""
     scene = scene_to_score(scenario, options.parse_settings(assignments), rescore)
     options.tell_understood(scene)
-    comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
+    named = default_policies(scene.config) if policies is None else policies
+    comparison = Comparison(scene, resolve_policies(named), episodes, seed, rescore)
     reference = choose_reference(comparison.entrants, reference)
     name, config = Path(scenario).stem, scene.config
     folder = out or default_folder(name, comparison.description())

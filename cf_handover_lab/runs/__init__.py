@@ -16,6 +16,7 @@ from cf_handover_lab.runs.policies import (
     DEFAULT_POLICIES,
     Policies,
     choose_reference,
+    default_policies,
     resolve_policies,
 )
 from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions

@@ -2,12 +2,13 @@
 
 import shutil
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from cf_handover_env import Result
+from cf_handover_env.arrays import Floats
 from cf_handover_env.files import replacing
 
 
@@ -20,16 +21,17 @@ class Pieces:
 
     def store(self, episode: int, results: Mapping[str, Result]) -> None:
         """Keep an episode."""
-        scores = [list(results[label].arrays().values()) for label in self._labels]
+        names = list(results[self._labels[0]].arrays())
+        scores = [[getattr(results[label], name) for name in names] for label in self._labels]
         with replacing(self._path(episode)) as partial:
-            np.savez(partial, scores=np.array(scores))
+            np.savez(partial, scores=np.array(scores), names=names)
 
     def load(self, episode: int) -> dict[str, Result] | None:
         """A kept episode. None if it is missing, or damaged and so to be done again."""
         try:
             with self._path(episode).open("rb") as file, np.load(file) as stored:
                 pairs = zip(self._labels, stored["scores"], strict=True)
-                return {label: Result(*scores) for label, scores in pairs}
+                return {label: _result(stored["names"], scores) for label, scores in pairs}
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             return None
 
@@ -38,12 +40,12 @@ class Pieces:
         scores = None
         for episode in range(episodes):
             with np.load(self._path(episode)) as stored:
-                piece = stored["scores"][:, :, 0]
+                names, piece = stored["names"], stored["scores"][:, :, 0]
             if scores is None:
                 scores = np.empty((*piece.shape[:2], episodes, piece.shape[2]))
             scores[:, :, episode] = piece
         assert scores is not None
-        return {label: Result(*scores[self._labels.index(label)]) for label in self._order}
+        return {label: _result(names, scores[self._labels.index(label)]) for label in self._order}
 
     def discard(self) -> None:
         """Call this once the whole result is stored."""
@@ -51,3 +53,7 @@ class Pieces:
 
     def _path(self, episode: int) -> Path:
         return self._folder / f"{episode}.npz"
+
+
+def _result(names: Iterable[str], scores: Floats) -> Result:
+    return Result(**dict(zip(map(str, names), scores, strict=True)))

@@ -14,7 +14,7 @@ import agents
 import baselines
 from agents.loading import SHIPPED, find
 from agents.sb3_files import statistics_beside
-from cf_handover_env import Policy, SettingsError
+from cf_handover_env import Config, Policy, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import playable, was_normalized
 from cf_handover_env.settings import plain_value
@@ -22,6 +22,11 @@ from cf_handover_lab.runs.provenance import file_sha256
 
 # Clairvoyant takes longer than all the others together.
 DEFAULT_POLICIES = (SHIPPED, *(name for name in baselines.NAMES if name != "clairvoyant"))
+SELECT_POLICIES = (
+    *baselines.SELECT_NAMES,
+    *(name for name in baselines.NAMES if name not in ("clairvoyant", "pomdp")),
+)
+_BASELINES = (*baselines.NAMES, *baselines.SELECT_NAMES)
 Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str]
 
 _CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
@@ -36,6 +41,11 @@ class Entrant:
     identity: dict[str, Any]
     is_identified: bool = True
     """False for a user's own object, which may hold weights that ``identity`` does not show."""
+
+
+def default_policies(config: Config) -> tuple[str, ...]:
+    """What is compared where no policies are named."""
+    return SELECT_POLICIES if config.candidates == "strongest-aps" else DEFAULT_POLICIES
 
 
 def resolve_policies(policies: Policies) -> dict[str, Entrant]:
@@ -61,7 +71,7 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
     """The policy that leads are measured from: the one named, else fairdiff, else the first."""
     if reference is None:
-        return "fairdiff" if "fairdiff" in labels else next(iter(labels))
+        return next(one for one in ("fairdiff-tuned", "fairdiff", *labels) if one in labels)
     if not isinstance(reference, str) or reference not in labels:
         raise SettingsError(
             f"reference={reference!r} is not among the compared policies. Add it to them, or "
@@ -93,7 +103,7 @@ def _is_normalized(agent: Any) -> bool:
 
 
 def _names_an_agent(text: str) -> bool:
-    is_folder = text not in baselines.NAMES and Path(text).expanduser().is_dir()
+    is_folder = text not in _BASELINES and Path(text).expanduser().is_dir()
     return text == SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
 
 
@@ -106,8 +116,8 @@ def _build(text: str) -> Any:
         )
     parameters = _parameters(text, call["arguments"] or "")
     if ":" not in call["name"]:
-        if call["name"] not in baselines.NAMES:
-            raise unknown_name("policy", text, (SHIPPED, *baselines.NAMES))
+        if call["name"] not in _BASELINES:
+            raise unknown_name("policy", text, (SHIPPED, *_BASELINES))
         return baselines.make(call["name"], **parameters)
     found = _import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):

@@ -1,0 +1,44 @@
+"""FairDiff as a rival among single APs, for which the paper's margins were not chosen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from baselines.base import Baseline, Memory, Snrs
+from baselines.fairdiff import FairDiff
+from baselines.tuned import tuned_for_single_aps, warn_of_other_radio
+from cf_handover_env import CFHandoverEnv, SettingsError
+from cf_handover_env.arrays import Mask
+
+
+@dataclass
+class TunedFairDiff(Baseline):
+    """FairDiff with both margins tuned for the bound environment."""
+
+    def __post_init__(self) -> None:
+        self._rule: FairDiff | None = None
+
+    @property
+    def env_settings(self) -> Mapping[str, Any]:
+        return {**super().env_settings, "candidates": "strongest-aps"}
+
+    def bind(self, env: CFHandoverEnv) -> None:
+        config = env.get_wrapper_attr("config")
+        self._require_candidates(config, config.candidates == "strongest-aps")
+        warn_of_other_radio(config, "fairdiff", "gamma1_db")
+        tuned = tuned_for_single_aps(config)
+        self._rule = FairDiff(tuned.gamma1_db, tuned.gamma2_db)
+
+    def first_memory(self, snr: Snrs) -> Memory:
+        return self._bound().first_memory(snr)
+
+    def decide(self, snr: Snrs, memory: Memory) -> Mask:
+        return self._bound().decide(snr, memory)
+
+    def _bound(self) -> FairDiff:
+        if self._rule is None:
+            raise SettingsError(
+                "fairdiff-tuned takes its margins from the environment. Call policy.bind(env) "
+                "first, or give them as in FairDiff(gamma1_db=2, gamma2_db=0)."
+            )
+        return self._rule
