@@ -47,8 +47,9 @@ def strongest_first(snr: Floats, favoured: Mask | None, count: int) -> Integers:
         for at in range(n_kept):
             short_loop()
             values[at] = keys[np.uintp(columns[at])]
-        _count_larger(values, np.int64(n_kept), ranks)
-        _place(ranks, columns, np.int64(n_kept), found, ue)
+        n_values = int(np.int64(n_kept))
+        _count_larger(values, n_values, ranks)
+        _place(ranks, columns, n_values, found, ue)
     return found
 
 

@@ -82,7 +82,7 @@ class ComingAndGoing:
     def move(self, interval_s):
         self.block += 1
         self.present = (np.arange(len(self.places)) > 0) | (self.block not in (2, 3))
-        return Motion(self.places + [2.0 * self.block, 0], np.full(len(self.places), 2.0))
+        return Motion(np.add(self.places, [2 * self.block, 0]), np.full(len(self.places), 2.0))
 
 
 @pytest.mark.parametrize("settings", [{}, {"mobility": ComingAndGoing(), "absent_ues": "silent"}])
