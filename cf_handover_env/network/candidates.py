@@ -4,7 +4,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
-from cf_handover_env.network.ranking import strongest_first
+from cf_handover_env.network.ranking import strongest_mask
 from cf_handover_env.protocols import CandidateSelector, World
 
 
@@ -35,7 +35,7 @@ class StrongestAps:
     """
 
     def reset(self, world: World) -> Mask:
-        return _strongest(world.sorted_snr, world.config.n_serving_aps)
+        return strongest_mask(world.sorted_snr, world.config.n_serving_aps)
 
     def propose(self, world: World, serving: Mask) -> Mask:
         return self.reset(world)
@@ -46,14 +46,6 @@ CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {
     "all-aps": AllAps,
     "strongest-aps": StrongestAps,
 }
-
-
-@compiled
-def _strongest(snr: Floats, count: int) -> Mask:
-    chosen, columns = np.zeros(snr.shape, np.bool_), strongest_first(snr, None, count)
-    for ue, place in np.ndindex(columns.shape):
-        chosen[ue, columns[ue, place]] = True
-    return chosen
 
 
 @compiled

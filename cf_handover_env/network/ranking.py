@@ -54,6 +54,15 @@ def strongest_first(snr: Floats, favoured: Mask | None, count: int) -> Integers:
 
 
 @compiled
+def strongest_mask(snr: Floats, count: int) -> Mask:
+    """The ``count`` largest SNRs of each row, as a mask."""
+    chosen, columns = np.zeros(snr.shape, np.bool_), strongest_first(snr, None, count)
+    for ue, place in np.ndindex(columns.shape):
+        chosen[ue, columns[ue, place]] = True
+    return chosen
+
+
+@compiled
 def highest_scores(scores: Floats, columns: Integers, count: int, width: int) -> Mask:
     """A (K, width) mask of the ``columns`` with the highest scores. Ties go to the earlier one."""
     n_ues, n_listed = scores.shape

@@ -1,5 +1,6 @@
 """Each UE's serving and candidate set, and what it costs to change one."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import compiled, inlined
 from cf_handover_env.network.clusters import Clusters
-from cf_handover_env.network.ranking import highest_scores, strongest_first
+from cf_handover_env.network.ranking import highest_scores, strongest_first, strongest_mask
 from cf_handover_env.protocols import World, checked_output
 
 
@@ -43,10 +44,11 @@ class ServingSets:
         self.serving: Mask = self.candidate.copy()
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
-    def offer(self, offered: Mask) -> None:
+    def offer(self, offered: Mask | None) -> None:
         """Make a selector's mask the candidates of the world's current block.
 
         A UE that has come gets its set for free, and one that has gone loses it for free.
+        None stands for the strongest single APs, which are then found only if somebody asks.
         """
         before = self._present
         self._take_candidates(offered)
@@ -57,21 +59,31 @@ class ServingSets:
 
     def held_clusters(self) -> Mask:
         """What a selector builds on. To it, an absent UE seems to hold what it was last offered."""
-        held = self.serving if self._offers_aps else self.clusters_of(self.serving)
+        held = self.clusters_of(self.serving)
         return (
             held if self._present is None else np.where(self._present[:, None], held, self._offered)
         )
 
-    def _take_candidates(self, offered: Mask) -> None:
+    def _take_candidates(self, offered: Mask | None) -> None:
         world, self._shortlist = self.world, None
         self.unit_snr: Floats = world.sorted_snr if self.single_aps else world.cluster_snr
+        self._present = world.present
+        if offered is None:
+            vars(self).pop("candidate", None)
+            return
         shape = (world.sorted_snr if self._offers_aps else world.cluster_snr).shape
         self._offered: Mask = checked_output("candidates", offered, shape, bool)
-        self.candidate, self._present = self._offered, world.present
+        self.candidate = self._offered
         if self._present is not None:
             self.candidate = self.candidate & self._present[:, None]
         if self.single_aps and not self._offers_aps:
             self.candidate = np.repeat(self.candidate, world.clusters.sizes, axis=1)
+
+    @cached_property
+    def candidate(self) -> Mask:
+        """The strongest single APs, unless other candidates were offered."""
+        strongest = strongest_mask(self.unit_snr, self.world.config.n_serving_aps)
+        return strongest if self._present is None else strongest & self._present[:, None]
 
     @property
     def shortlist(self) -> Integers:

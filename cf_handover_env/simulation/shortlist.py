@@ -67,8 +67,8 @@ def shortlist_space(config: Config) -> Box:
     low, high = np.zeros(_N_COLUMNS, f32), np.full(_N_COLUMNS, _LOG_LIMIT, f32)
     low[: LinkColumn.SERVES], high[LinkColumn.SPEED :] = -_LOG_LIMIT, _LIMIT
     high[[LinkColumn.SERVES, LinkColumn.CPU_SERVES, LinkColumn.UPLINK]] = 1
-    high[LinkColumn.CPU_SERVING_APS], high[LinkColumn.LOAD] = config.n_serving_aps, config.n_ues
-    high[LinkColumn.CPU_LISTED_APS] = config.n_listed_aps
+    high[[LinkColumn.CPU_SERVING_APS, LinkColumn.CPU_LISTED_APS]] = config.n_listed_aps
+    high[LinkColumn.LOAD] = config.n_ues
     low, high = (np.tile(row, (config.n_ues, config.n_listed_aps, 1)) for row in (low, high))
     return Box(low.ravel(), high.ravel()) if config.observation == "flat" else Box(low, high)
 

@@ -126,7 +126,10 @@ class Simulator:
 
     def observe(self) -> None:
         """Renew the candidate sets and the observation, after the world has advanced."""
-        self.sets.offer(self.selector.propose(self.world, self.sets.held_clusters()))
+        if isinstance(self.selector, StrongestAps):
+            self.sets.offer(None)
+        else:
+            self.sets.offer(self.selector.propose(self.world, self.sets.held_clusters()))
         self.pilots.follow_presence(self.world.sorted_snr, self.world.present)
         if self.observer:
             self.observation = self.observer.observe()
