@@ -25,6 +25,8 @@ TUNED = {
     "frankfurt": Tuned(0.35, 28),
     "frankfurt-e1": Tuned(6, 22),
     "book": Tuned(0.1, 22),
+    "grid-city-rays": Tuned(0.1, 54),
+    "grid-city-rays-e1": Tuned(2, 50),
 }
 # Here POMDP's threshold is the lowest that comes within 1 % of its best baseline SE.
 TUNED_FOR_THE_PAPER = {
@@ -51,14 +53,17 @@ TUNED_FOR_SINGLE_APS = {
     "select-665": TunedForSingleAps(1, 1, 0, 8, 4),
 }
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
+_WITH_RAYS = "grid-city-rays"  # Its values serve every city under rays.
 
 
 def tuned_for(config: Config, assumptions: str | None = None) -> Tuned:
-    """The values of the config's scenario, or else of the one most like it in density and E."""
+    """The values of the config's scenario, or else of the most alike in rays, density and E."""
     table = TUNED_FOR_THE_PAPER if (assumptions or config.assumptions) == "paper" else TUNED
     suffix = "-e1" if config.n_best_aps == 1 else ""
+    if _has_values_for_rays(config, assumptions):
+        return table[_WITH_RAYS + suffix]
     own = config.scenario.removesuffix("-e1") + suffix
-    if own in table and not own.startswith("ppp"):
+    if own in table and not own.startswith(("ppp", _WITH_RAYS)):
         return table[own]
     return table[("ppp-665" if _is_dense(config) else "ppp-308") + suffix]
 
@@ -72,8 +77,10 @@ def _is_dense(config: Config) -> bool:
     return config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2
 
 
-def tuned_in(config: Config) -> Config:
+def tuned_in(config: Config, assumptions: str | None = None) -> Config:
     """A config with the radio, the path loss and the powers of ``tuned_for``'s values."""
+    if _has_values_for_rays(config, assumptions):
+        return _named(_WITH_RAYS)
     return _named("book" if config.scenario == "book" and config.n_best_aps > 1 else "ppp-308")
 
 
@@ -86,6 +93,10 @@ def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
             SettingsWarning,
             stacklevel=1,
         )
+
+
+def _has_values_for_rays(config: Config, assumptions: str | None) -> bool:
+    return config.path_loss == "rays" and (assumptions or config.assumptions) != "paper"
 
 
 _named = functools.cache(load_config)

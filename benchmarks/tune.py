@@ -9,7 +9,7 @@ from cf_handover_lab.commands.options import parse_settings
 
 TUNING_SEED = 2_000_000  # No reported result and no training uses it.
 MARGINS_DB = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10)
-THRESHOLDS_DB = tuple(range(6, 41, 2))
+THRESHOLDS_DB = tuple(range(6, 71, 2))
 
 
 def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) -> None:
@@ -34,7 +34,7 @@ def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) 
 
 def lowest_good_threshold(scene, episodes: int, workers: int | None) -> None:
     """The paper's POMDP serves the baseline SE, whatever its handovers cost."""
-    policies = {str(db): baselines.Pomdp(db) for db in (*THRESHOLDS_DB[4::2], float("inf"))}
+    policies = {str(db): baselines.Pomdp(db) for db in (*range(14, 41, 4), float("inf"))}
     results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
     scores = {db: result.baseline_se.mean() for db, result in results.items()}
     best = next(db for db, score in scores.items() if score >= 0.99 * max(scores.values()))
@@ -56,4 +56,5 @@ if __name__ == "__main__":
         if scene.config.assumptions == "paper":
             lowest_good_threshold(scene, -(-episodes // 3), arguments.workers)
         else:
-            climb(baselines.Pomdp, THRESHOLDS_DB, 20, scene, -(-episodes // 3), arguments.workers)
+            start_db, episodes = 52 if scene.config.path_loss == "rays" else 20, -(-episodes // 3)
+            climb(baselines.Pomdp, THRESHOLDS_DB, start_db, scene, episodes, arguments.workers)

@@ -67,7 +67,7 @@ class Pomdp(Baseline):
 
     def follow(self, config: Config) -> None:
         """Take the defaults from ``config``. The policy's candidates call this at each reset."""
-        self._config, usual = config, tuned_in(config)
+        self._config, usual = config, tuned_in(config, self.variant)
         if self.threshold_db is not None:
             return
         warn_of_other_radio(config, "pomdp", "threshold_db")
@@ -87,7 +87,7 @@ class Pomdp(Baseline):
         """The threshold in dB that applies under ``config``."""
         if self.threshold_db is not None:
             return self.threshold_db
-        usual = tuned_in(config)
+        usual = tuned_in(config, self.variant)
         extra_db = (config.tx_power_dbm - config.noise_dbm) - (usual.tx_power_dbm - usual.noise_dbm)
         return tuned_for(config, self.variant_in(config)).pomdp_threshold_db + extra_db
 

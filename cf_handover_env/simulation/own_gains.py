@@ -1,4 +1,4 @@
-"""What a scene takes from a file of gains, and what it checks once the UEs' ways are known."""
+"""What a scene takes from a file of gains, and whether gains or rays reach the UEs' ways."""
 
 import warnings
 from typing import NamedTuple
@@ -9,12 +9,13 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.city import City
 from cf_handover_env.errors import InputWarning, SettingsError, SettingsWarning
 from cf_handover_env.inputs import fit_gains, read_gains
-from cf_handover_env.radio import GainGrid
+from cf_handover_env.radio import GainGrid, Rays
 from cf_handover_env.settings import Config, changed_by_user
 
 RESIDUAL_SHADOWING_DB = 3.0
 """The gains hold the buildings' shadows, so the usual 8 dB would count them twice."""
 _USUAL_SHARE_WITHOUT_PATH = 0.05
+_ANYWHERE = "the area"
 
 
 class OwnGains(NamedTuple):
@@ -50,22 +51,49 @@ def check_ways(gains: OwnGains, config: Config, city: City | None, rows_m: Float
             f"The traces are in degrees, and the grid of {config.path_loss} is in metres. Set "
             f"center to the latitude and longitude of the grid's point {config.center_m}."
         )
-    remedy = "Check that center_m lines them up with the grid"
-    if rows_m is not None:
-        places, places_m = "the traces' positions", rows_m
-    elif city and config.mobility == "streets":
-        places, places_m = "the streets", city.streets.nodes_m[city.streets.pieces].mean(axis=1)
-    elif config.mobility == "random-waypoint":
-        side_m = np.linspace(0, config.area_m, 101)
-        places, places_m = "the area", np.stack(np.meshgrid(side_m, side_m), -1).reshape(-1, 2)
-        remedy = "Random waypoints lead through buildings, so give traces or a map"
-    else:
+    if not (ways := _ways(config, city, rows_m)):
         return
-    share = gains.path_loss.has_no_path(places_m).mean()
+    remedy = "Check that center_m lines them up with the grid"
+    if ways.name == _ANYWHERE:
+        remedy = "Random waypoints lead through buildings, so give traces or a map"
+    share = gains.path_loss.has_no_path(ways.places_m).mean()
     if share > _USUAL_SHARE_WITHOUT_PATH:
         warnings.warn(
-            f"{config.path_loss}: no AP reaches {100 * share:.0f} % of {places}. UEs there have an "
-            f"SE of 0, which is scored too. {remedy}.",
+            f"{config.path_loss}: no AP reaches {100 * share:.0f} % of {ways.name}. UEs there have "
+            f"an SE of 0, which is scored too. {remedy}.",
             InputWarning,
             stacklevel=2,
         )
+
+
+def check_indoors(rays: Rays, config: Config, city: City | None, rows_m: Floats | None) -> None:
+    """Say so if UEs go through the buildings, which no ray enters."""
+    if not (ways := _ways(config, city, rows_m)):
+        return
+    remedy = "Check that they line up with the map, as `cf-handover render` shows"
+    if ways.name == _ANYWHERE:
+        remedy = "Random waypoints lead through buildings, so choose mobility='streets'"
+    if (share := rays.is_indoors(ways.places_m).mean()) > _USUAL_SHARE_WITHOUT_PATH:
+        warnings.warn(
+            f"path_loss='rays' finds {100 * share:.0f} % of {ways.name} to be indoors. UEs there "
+            f"have an SE near 0, which is scored too. {remedy}.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+class _Ways(NamedTuple):
+    name: str
+    places_m: Floats
+
+
+def _ways(config: Config, city: City | None, rows_m: Floats | None) -> _Ways | None:
+    """Where the UEs go, unless a model of the user's moves them."""
+    if rows_m is not None:
+        return _Ways("the traces' positions", rows_m)
+    if city and config.mobility == "streets":
+        return _Ways("the streets", city.streets.nodes_m[city.streets.pieces].mean(axis=1))
+    if config.mobility == "random-waypoint":
+        side_m = np.linspace(0, config.area_m, 101)
+        return _Ways(_ANYWHERE, np.stack(np.meshgrid(side_m, side_m), -1).reshape(-1, 2))
+    return None

@@ -122,6 +122,6 @@ def _unpickled(setup: Setup, key: str, sites_m: list[complex], table: Integers) 
     with atlas._lock:
         # Under another key, other code traced them.
         if key == atlas._key and not atlas._columns.keys() >= set(sites_m):
-            atlas._table = np.require(table, requirements="CW")
+            atlas._table = np.require(table, requirements=["C", "W"])
             atlas._columns = {site_m: column for column, site_m in enumerate(sites_m)}
     return atlas

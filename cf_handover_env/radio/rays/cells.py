@@ -57,9 +57,7 @@ def cut_into_chords(
     ends_m: Floats,
 ) -> int:
     """Count the chords of a ray. Chord i is in ``cells[i]``, from ``ends_m[i]`` to the next."""
-    enter_x_m, leave_x_m = _within(x_m, east, side * CELL_M)
-    enter_y_m, leave_y_m = _within(y_m, north, side * CELL_M)
-    at_m, last_m = max(0.0, max(enter_x_m, enter_y_m)), min(length_m, min(leave_x_m, leave_y_m))
+    at_m, last_m = over_grid_m(side, x_m, y_m, east, north, length_m)
     if last_m - at_m < 1e-6:
         return 0
     column = min(max(int((x_m + at_m * east) / CELL_M), 0), side - 1)
@@ -79,6 +77,16 @@ def cut_into_chords(
         next_y_m += every_y_m * (not crosses_x)
     ends_m[count] = last_m
     return count
+
+
+@inlined
+def over_grid_m(
+    side: int, x_m: float, y_m: float, east: float, north: float, length_m: float
+) -> tuple[float, float]:
+    """From where to where along a ray it runs over the cells. If never, the first is larger."""
+    enter_x_m, leave_x_m = _within(x_m, east, side * CELL_M)
+    enter_y_m, leave_y_m = _within(y_m, north, side * CELL_M)
+    return max(0.0, max(enter_x_m, enter_y_m)), min(length_m, min(leave_x_m, leave_y_m))
 
 
 @inlined

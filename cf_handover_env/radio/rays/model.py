@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy import float32 as f32
 
-from cf_handover_env.arrays import Floats, Integers
+from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.city import MARGIN_M, City
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import compiled
@@ -49,6 +49,12 @@ class Rays:
     def trace_ahead(self, ap_positions_m: Floats) -> None:
         """Trace these APs now, so that a pickled copy need not."""
         self._atlas.trace_ahead(self._sites_m(ap_positions_m))
+
+    def is_indoors(self, positions_m: Floats) -> Mask:
+        """Which of these places lie in a cell that buildings cover wholly."""
+        tracer = self._atlas.tracer
+        column, row = (positions_m // CELL_M).clip(0, tracer.side - 1).astype(int).T
+        return np.asarray(tracer.map_rows[row * tracer.side + column] == len(tracer.outdoors))
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         if config is not self._config:

@@ -17,7 +17,7 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.kernels import compiled, inlined
-from cf_handover_env.radio.rays.cells import cut_into_chords
+from cf_handover_env.radio.rays.cells import CELL_M, over_grid_m
 from cf_handover_env.radio.rays.concrete import off_ground, off_wall
 from cf_handover_env.radio.rays.walls import Bins, first_wall
 
@@ -27,6 +27,7 @@ WIDEST_M = 0.1
 MOST_WALLS = 20
 FAINTEST_PER_M2 = 7e-12
 """A ray ends when P/r² is below this, which at 2 GHz is a loss of 150 dB."""
+_FAINTEST_TO_SPLIT_PER_M2 = 7e-9  # 120 dB at 2 GHz. Finer rays would change little.
 _LONGEST_M = 16_000.0
 _STEP_M = 0.25
 _FINEST = 2 * math.pi / 65_536
@@ -57,8 +58,7 @@ def reflected(
     bins: Bins, side: int, ap_m: complex, widest_m: float, brackets: Floats, epsilon: complex
 ) -> Floats:
     """Each cell's gain, times A/(λ/4π)². A ray splits before it is ``widest_m`` wide."""
-    sums = np.zeros(side * side)
-    cells, ends_m = np.empty(2 * side + 4, np.uint32), np.empty(2 * side + 5)
+    sums = np.zeros(side * side, f32)
     apart = 2 * math.pi / FIRST_RAYS
     waiting = [
         _Ray(ap_m, cmath.exp(1j * (ray + 0.5) * apart), apart, 0.0, 1.0, 0, -1)
@@ -71,17 +71,13 @@ def reflected(
             length_m, next_wall = first_wall(bins, x_m, y_m, east, north)
             if gone_m + length_m > _LONGEST_M:
                 break
-            if (gone_m + length_m) * apart > widest_m and apart > 1.5 * _FINEST:
+            is_wide = (gone_m + length_m) * apart > widest_m and apart > 1.5 * _FINEST
+            if is_wide and power > _FAINTEST_TO_SPLIT_PER_M2 * gone_m * gone_m:
                 ray = _Ray(at_m, heading, apart, gone_m, power, n_walls, wall)
                 waiting.append(_half(bins, ray, -1))
                 at_m, heading, apart, gone_m, power, n_walls, wall = _half(bins, ray, 1)
                 continue
-            n_chords = cut_into_chords(side, x_m, y_m, east, north, length_m, cells, ends_m)
-            for chord in range(n_chords):
-                near_m, far_m = ends_m[chord], ends_m[chord + 1]
-                r_m = gone_m + 0.5 * (near_m + far_m)
-                bracket = brackets[np.uint32(r_m / _STEP_M)]
-                sums[cells[chord]] += power * apart * (far_m - near_m) * r_m * bracket
+            _spread(sums, side, at_m, heading, length_m, gone_m, power * apart, brackets)
             if (wall := next_wall) < 0:
                 break
             at_m, gone_m, n_walls = at_m + length_m * heading, gone_m + length_m, n_walls + 1
@@ -90,8 +86,49 @@ def reflected(
             cosine = -(east * outward.real + north * outward.imag)
             heading += 2 * cosine * outward
             real, imag = off_wall(f32(cosine), epsilon)
-            power *= real * real + imag * imag
+            power *= float(real * real + imag * imag)
     return sums
+
+
+@inlined
+def _spread(
+    sums: Floats,
+    side: int,
+    at_m: complex,
+    heading: complex,
+    length_m: float,
+    gone_m: float,
+    weight: float,
+    brackets: Floats,
+) -> None:
+    """Add a straight piece of a ray to its cells.
+
+    It steps along the axis u that it follows most, and so meets at most two cells in each step.
+    That needs no branch. Both cells take the r of the step's middle.
+    """
+    u_m, v_m, du, dv = at_m.real, at_m.imag, heading.real, heading.imag
+    near_m, last_m = over_grid_m(side, u_m, v_m, du, dv, length_m)
+    if last_m - near_m < 1e-6:
+        return
+    u_stride, v_stride = 1, side
+    if abs(dv) > abs(du):
+        u_m, v_m, du, dv, u_stride, v_stride = v_m, u_m, dv, du, side, 1
+    first = min(int((u_m + near_m * du) / CELL_M), side - 1)
+    last = min(int((u_m + last_m * du) / CELL_M), side - 1)
+    every_m, line_m = CELL_M / abs(du), ((first + (du > 0)) * CELL_M - u_m) / du
+    v, per_m = v_m / CELL_M, dv / CELL_M
+    row_m, is_up = CELL_M / dv if abs(dv) > 1e-12 else 0.0, dv > 0
+    start, step = first * u_stride, u_stride if du > 0 else -u_stride
+    near_row = min(int(v + near_m * per_m), side - 1)
+    for _ in range(abs(last - first) + 1):
+        far_m = min(line_m, last_m)
+        far_row = min(int(v + far_m * per_m), side - 1)
+        cross_m = min(max((near_row + is_up - v) * row_m, near_m), far_m)
+        r_m = gone_m + 0.5 * (near_m + far_m)
+        density = weight * r_m * brackets[np.uint32(r_m / _STEP_M)]
+        sums[np.uintp(start + near_row * v_stride)] += f32(density * (cross_m - near_m))
+        sums[np.uintp(start + far_row * v_stride)] += f32(density * (far_m - cross_m))
+        near_m, near_row, line_m, start = far_m, far_row, line_m + every_m, start + step
 
 
 @inlined

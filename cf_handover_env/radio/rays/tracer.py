@@ -83,7 +83,8 @@ class Tracer:
         for edge in facing[sight_m > distances_m[facing] - 1e-5].tolist():
             place = self._openings[edge], distances_m[edge], angles[edge], height_m
             add_diffracted(sums, self._fan(edge), *place, self._wavenumber, self._epsilon)
-        return np.asarray(sums[self.outdoors] / self._areas_m2)
+        # Rounding can give a ray that starts on a cell's border a chord just below 0.
+        return np.asarray(sums[self.outdoors].clip(min=0) / self._areas_m2)
 
     def forget_fans(self) -> None:
         """Free the memory that only further tracing needs."""

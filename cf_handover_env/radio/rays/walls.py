@@ -110,7 +110,7 @@ def first_wall(bins: Bins, x_m: float, y_m: float, east: float, north: float) ->
                 & (along_ray < reach_m * facing)
                 & (facing > 0)
             ):
-                reach_m, met = along_ray / facing, np.intp(wall)
+                reach_m, met = along_ray / facing, int(np.intp(wall))
         if met >= 0:
             return reach_m, met
         if next_x_m < next_y_m:
