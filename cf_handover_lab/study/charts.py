@@ -19,6 +19,7 @@ from cf_handover_lab.figures import (
 )
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.digest import Digest, Digests
+from cf_handover_lab.study.measures import lead_percent
 from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PAPER, PPP, Plan, under
 
 
@@ -51,6 +52,28 @@ def scenario_charts(plan: Plan, digests: Digests) -> Iterator[Chart]:
         if scenarios := [scenario for scenario in group if scenario in plan.titles]:
             yield _bars(plan, digests, name, scenarios)
     yield _se_against_size(plan, digests)
+
+
+def draw_leads(
+    axes: Axes, policies: Mapping[str, Digest], order: Sequence[str], title: str
+) -> list[dict[str, Any]]:
+    """A bar for each policy's lead on FairDiff in the mean SE. Returns their rows."""
+    se = {label: policies[label].by_episode["se_mean"] for label in order}
+    leads = {label: lead_percent(se[label], se["fairdiff"]) for label in order}
+    values, errors = error_bars(list(leads.values()))
+    colors = [look.color for look in looks_of(order).values()]
+    bars = axes.barh(list(order), values, xerr=errors, color=colors)
+    axes.bar_label(bars, fmt="%+.1f", padding=2, fontsize="small")
+    axes.axvline(0, color="black", linewidth=0.8)
+    axes.margins(x=0.4)
+    _title(axes, f"{title}\nFairDiff's SE: {se['fairdiff'].mean():.2f}")
+    return [
+        {"policy": label}
+        | with_interval("se_mean", policies[label].summary["se_mean"])
+        | with_interval("serving_size", policies[label].summary["serving_size"])
+        | with_interval("lead_on_fairdiff_percent", lead)
+        for label, lead in leads.items()
+    ]
 
 
 def _title(axes: Axes, text: str) -> None:
@@ -113,7 +136,7 @@ def _cdfs(plan: Plan, digests: Digests, score: str, reading: str = DEFAULT) -> C
 def _bars(plan: Plan, digests: Digests, name: str, scenarios: Sequence[str]) -> Chart:
     figures = ("se_median", "se_p5", "handover_rate")
     figure, grid = panels(len(figures), len(scenarios), 2.8, sharey=True)
-    looks = looks_of(_by_mean_se(digests[BASE]))
+    looks = looks_of(by_mean_se(digests[BASE]))
     for scenario, column in zip(scenarios, grid.T, strict=True):
         _title(column[0], plan.titles[scenario])
         for key, axes in zip(figures, column, strict=True):
@@ -160,7 +183,8 @@ def _se_against_size(plan: Plan, digests: Digests) -> Chart:
     return Chart("se_against_g", caption, figure, rows)
 
 
-def _by_mean_se(policies: Mapping[str, Digest]) -> list[str]:
+def by_mean_se(policies: Mapping[str, Digest]) -> list[str]:
+    """The labels, best first."""
     return sorted(policies, key=lambda label: -policies[label].summary["se_mean"].value)
 
 

@@ -12,7 +12,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate
 from cf_handover_lab.figures import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.runs import with_interval
-from cf_handover_lab.study.charts import Chart, panels
+from cf_handover_lab.study.charts import Chart, by_mean_se, draw_leads, panels
 from cf_handover_lab.study.close_ups import (
     FOLLOWED_UE,
     SLOW_FAIRDIFF,
@@ -30,6 +30,7 @@ from cf_handover_lab.study.plan import (
     point_name,
     radio_name,
 )
+from cf_handover_lab.study.ray_chart import ray_rankings
 
 _FAIRDIFF = looks_of(["fairdiff"])["fairdiff"]
 
@@ -48,6 +49,8 @@ def detail_charts(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator
     if plan.sweeps:
         yield _rankings(plan, digests)
         yield radio_rankings(plan, digests)
+    if plan.ray_cities:
+        yield ray_rankings(plan, digests)
 
 
 def _one_ue(close_ups: CloseUps, times_s: Any) -> Chart:
@@ -184,26 +187,10 @@ def radio_rankings(plan: Plan, digests: Digests) -> Chart:
     """Each policy's mean SE and G under each radio, and its lead on FairDiff."""
     figure, (row_of_axes,) = panels(1, len(RADIOS), 3, sharex=True, sharey=True)
     figure.set_figwidth(13)
-    rows, first = [], digests[radio_name("default")]
-    looks = looks_of(sorted(first, key=lambda label: -first[label].summary["se_mean"].value))
+    rows, order = [], by_mean_se(digests[radio_name("default")])
     for radio, axes in zip(RADIOS, row_of_axes, strict=True):
-        of = digests[radio_name(radio)]
-        se = {label: of[label].by_episode["se_mean"] for label in looks}
-        leads = {label: lead_percent(se[label], se["fairdiff"]) for label in looks}
-        values, errors = error_bars(list(leads.values()))
-        colors = [look.color for look in looks.values()]
-        bars = axes.barh(list(looks), values, xerr=errors, color=colors)
-        axes.bar_label(bars, fmt="%+.1f", padding=2, fontsize="small")
-        axes.axvline(0, color="black", linewidth=0.8)
-        axes.margins(x=0.4)
-        axes.set_title(f"{radio}\nFairDiff's SE: {se['fairdiff'].mean():.2f}", fontsize="medium")
-        rows += [
-            {"radio": radio, "policy": label}
-            | with_interval("se_mean", of[label].summary["se_mean"])
-            | with_interval("serving_size", of[label].summary["serving_size"])
-            | with_interval("lead_on_fairdiff_percent", lead)
-            for label, lead in leads.items()
-        ]
+        drawn = draw_leads(axes, digests[radio_name(radio)], order, radio)
+        rows += [{"radio": radio} | row for row in drawn]
     row_of_axes[0].invert_yaxis()
     figure.supxlabel("Mean SE against FairDiff's (%)", fontsize="medium")
     caption = (

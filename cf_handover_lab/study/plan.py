@@ -56,6 +56,10 @@ RADIOS: dict[str, dict[str, Any]] = {
     "mr": {"processing": "mr"},
 }
 """The sweep of the radio. Each differs from the default radio in one respect."""
+TOWN = "grid-city"
+PATH_LOSSES = ("three-slope", "rays")
+EQUAL_SHADOWINGS_DB = (3, 8)
+"""The defaults with rays and without. Both path losses meet both, since either moves a ranking."""
 
 
 @dataclass
@@ -66,6 +70,7 @@ class Plan:
         sweeps: Whether to run the sweeps of the ranking, on which no claim rests.
         titles: For each scenario that can run, its name and, if it was given, its map's.
         skipped: For each that cannot, the reason and the remedy.
+        ray_cities: The title of each city that is ranked with and without rays.
     """
 
     episodes: int
@@ -76,6 +81,7 @@ class Plan:
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
+    ray_cities: dict[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for city in self.maps.keys() - CITIES[::2]:
@@ -95,6 +101,8 @@ class Plan:
         if self.sweeps:
             self._add_sweeps()
             self._add_radios()
+            for city in (TOWN, *(city for city in CITIES[::2] if city in self.titles)):
+                self._add_rays(city)
 
     def fewer(self, episodes_per_one: int, fewest: int = 2) -> int:
         """The episodes of a side experiment: a share of the main ones, and two for an interval."""
@@ -154,6 +162,23 @@ class Plan:
             scene = prepare_scene(base, default | changes, in_use=RADIO_CHOICES)
             self._add(radio_name(name), scene, policies, self.fewer(20))
 
+    def _add_rays(self, city: str) -> None:
+        own_map = {"map": self.maps[city]} if city in self.maps else {}
+        try:
+            scenes = {
+                rays_name(city, path_loss, db): load_scene(
+                    city, **{**self.settings, **own_map, "path_loss": path_loss, "shadowing_db": db}
+                )
+                for db in EQUAL_SHADOWINGS_DB
+                for path_loss in PATH_LOSSES
+            }
+        except SettingsError as error:
+            self.skipped[f"the ranking with rays in {city}"] = str(error)
+            return
+        for name, scene in scenes.items():
+            self._add(name, scene, _RANKED, self.fewer(20))
+        self.ray_cities[city] = self.titles.get(city, city)
+
     def _add(
         self,
         name: str,
@@ -182,3 +207,8 @@ def point_name(key: str, value: float) -> str:
 def radio_name(radio: str) -> str:
     """The folder of one of ``RADIOS``."""
     return f"radio-{radio.replace(' ', '-')}"
+
+
+def rays_name(city: str, path_loss: str, shadowing_db: float) -> str:
+    """The folder of one of a city's four comparisons with and without rays."""
+    return f"{city}-{path_loss}-{shadowing_db:g}db"

@@ -14,7 +14,8 @@ from cf_handover_lab.study.causes import CAUSES
 from cf_handover_lab.study.plan import PPP, RADIOS, Plan
 from cf_handover_lab.study.report import radio_notes
 
-SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3"]
+# APs above the roofs leave out the rays, whose tracing would take most of the time.
+SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3", "--set", "ap_height_m=20"]
 
 
 def start(folder, *options):
@@ -61,6 +62,12 @@ def test_a_missing_city_is_reported_with_the_remedy(finished):
     for text in (output, (folder / "report.html").read_text("utf-8")):
         assert "cf-handover download frankfurt" in text
         assert "--map seoul=FILE" in text
+
+
+def test_settings_that_rays_refuse_skip_only_their_ranking(finished):
+    folder, output = finished
+    for text in (output, (folder / "report.html").read_text("utf-8")):
+        assert "the ranking with rays in grid-city: ap_height_m=20 is not below the roofs" in text
 
 
 def test_bars_follow_from_the_stored_results(finished):
@@ -114,6 +121,7 @@ def test_a_city_is_labelled_with_its_map(real_data):
     plan = Plan(2, 0, {"frankfurt": str(real_data / "maps" / "aachen_centre.osm.pbf")}, {})
     assert plan.titles["frankfurt-e1"] == "frankfurt-e1 on aachen_centre"
     assert list(plan.skipped) == ["seoul", "seoul-e1"]
+    assert plan.ray_cities == {"grid-city": "grid-city", "frankfurt": "frankfurt on aachen_centre"}
 
 
 def test_an_unknown_city_is_named():
