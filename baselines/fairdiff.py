@@ -43,12 +43,22 @@ class FairDiff(Baseline):
 @compiled
 def threshold_db(s_cur_db: Floats) -> float:
     """α for K SNRs: the ⌈(1 − F)·K⌉-th smallest, with F Jain's index."""
+    total = squares = 0.0
+    for value_db in s_cur_db:
+        linear = np.exp(value_db * (np.log(10) / 10))
+        total, squares = total + linear, squares + linear * linear
     n_ues = len(s_cur_db)
-    linear = np.exp(s_cur_db * (np.log(10) / 10))
-    fairness = linear.sum() ** 2 / (n_ues * (linear**2).sum())
-    rank = int(np.ceil((1 - fairness) * n_ues))
+    fairness = total * total / (n_ues * squares)
+    rank = np.ceil((1 - fairness) * n_ues)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
-    return float(np.sort(s_cur_db)[max(rank - 1, 0)])
+    alpha_db = np.inf
+    for value_db in s_cur_db:  # Counting is quicker than sorting, to compile and to run.
+        if value_db < alpha_db:
+            not_above = 0
+            for other in range(n_ues):
+                not_above += s_cur_db[other] <= value_db
+            alpha_db = value_db if not_above >= rank else alpha_db
+    return float(alpha_db)
 
 
 @compiled
@@ -56,8 +66,14 @@ def _renewed(
     alpha_db: Floats, block: Floats, s_cur_db: Floats, present: Mask, every: int
 ) -> tuple[Floats, Floats]:
     """Each environment's α, renewed where that is due, and its next block."""
-    alpha_db = alpha_db.copy()
+    renewed_db, next_block = np.empty(block.shape), np.empty(block.shape)
+    counted_db = np.empty(s_cur_db.shape[1])
     for env in range(len(block)):
-        if block[env, 0] % every == 0 and present[env].any():
-            alpha_db[env, 0] = threshold_db(s_cur_db[env][present[env]])
-    return alpha_db, block + 1
+        count = 0
+        for ue in range(len(counted_db)):
+            counted_db[count] = s_cur_db[env, ue]
+            count += present[env, ue]
+        is_due = block[env, 0] % every == 0 and count > 0
+        renewed_db[env, 0] = threshold_db(counted_db[:count]) if is_due else alpha_db[env, 0]
+        next_block[env, 0] = block[env, 0] + 1
+    return renewed_db, next_block

@@ -8,12 +8,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from baselines.pomdp import channel
-from baselines.pomdp.solver import action_values
+from baselines.pomdp.solver import MAX_CLUSTERS, action_values
 from cf_handover_env import SettingsError, World
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.network import CANDIDATE_SELECTORS
 
-MAX_CLUSTERS = 8
 _SETS_TO_AVERAGE = 1000
 _TIE = 1e-5  # Values closer than this, relatively, differ by rounding alone.
 
@@ -104,9 +103,10 @@ class PomdpCandidates:
         """(horizon, UEs, clusters) standard scores, if each UE keeps its speed and heading."""
         blocks = np.arange(self._policy.horizon)[:, None, None]
         path_m = (self._positions_m[ues] + blocks * stride_m).clip(0, world.config.area_m)
+        wanted = np.ascontiguousarray(np.concatenate([clusters] * len(blocks)))
         mean_db, spread_db = (
-            values.reshape(len(blocks), len(ues), -1)[:, np.arange(len(ues))[:, None], clusters]
-            for values in channel.cluster_snr_db(world, path_m.reshape(-1, 2))
+            values.reshape(len(blocks), *clusters.shape)
+            for values in channel.cluster_snr_db(world, path_m.reshape(-1, 2), wanted)
         )
         return channel.standard_score(mean_db, spread_db, boundary_db)
 

@@ -14,7 +14,11 @@ from cf_handover_env.kernels import (
     compiled,
     exp2,
     first_lanes,
+    inlined,
     load,
+    log2,
+    padded,
+    short_loop,
     sine,
     spread,
     total,
@@ -24,43 +28,63 @@ _NATS_PER_DB = np.log(10) / 10
 # Keep some doubt, so that conditioning on a state never divides by zero.
 _LEAST_SPREAD_DB = 0.5
 _LARGEST_SCORE = 4.0
-_LINK_COUNTS = 2 ** np.arange(8)
+_ENTRIES_PER_UNIT = 512
+_NORMAL_CDF = ndtr(np.linspace(-_LARGEST_SCORE, _LARGEST_SCORE, 8 * _ENTRIES_PER_UNIT + 1))
+_DOUBLINGS = 7
+_LINK_COUNTS = 2 ** np.arange(_DOUBLINGS + 1)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
-def cluster_snr_db(world: World, ue_positions_m: Floats) -> tuple[Floats, Floats]:
-    """The mean and the spread of each cluster's summed SNR in dB, both (positions, C).
+def cluster_snr_db(
+    world: World, ue_positions_m: Floats, clusters: Integers | None = None
+) -> tuple[Floats, Floats]:
+    """The mean and the spread in dB of the summed SNR of (positions, n) clusters, or of all.
 
     A cluster counts as (Σb)²/Σb² equally strong links, and its sum in dB as normal. Matching two
     linear moments instead (Fenton–Wilkinson) is too pessimistic at 8 dB of shadowing.
     """
-    mean_db = world.mean_snr_db(ue_positions_m).take(world.clusters.ap_order, axis=1)
-    summed, squared = _linear_sums(mean_db, world.clusters.starts)
-    log_count = np.log(summed * (summed / squared))
-    gain_db, spread_db = (
-        np.interp(log_count, np.log(_LINK_COUNTS), column)
-        for column in _equal_links_db(world.config.shadowing_db)
-    )
-    return 10 * np.log10(summed) + gain_db, np.maximum(spread_db, _LEAST_SPREAD_DB)
+    if clusters is None:
+        clusters = np.arange(world.clusters.count)[None].repeat(len(ue_positions_m), axis=0)
+    aps, table = world.clusters, _equal_links_db(world.config.shadowing_db)
+    return _levels_db(world.mean_snr_db(ue_positions_m), aps.ap_order, aps.starts, clusters, *table)
 
 
 @compiled
-def _linear_sums(sorted_db: Floats, starts: Integers) -> tuple[Floats, Floats]:
-    """Σb and Σb² over each cluster."""
-    (n_positions, n_aps), flat_db = sorted_db.shape, sorted_db.ravel()
-    linear = np.empty(len(flat_db) + LANES, f32)
-    for link in range(len(flat_db)):
-        linear[link] = exp2(clip(flat_db[link], f32(-150), f32(150)) * f32(np.log2(10) / 10))
-    summed = np.empty((n_positions, len(starts) - 1), f32)
-    squared = np.empty_like(summed)
-    for cluster in range(len(starts) - 1):
-        for position in range(n_positions):
+def _levels_db(
+    snr_db: Floats,
+    ap_order: Integers,
+    starts: Integers,
+    clusters: Integers,
+    gains_db: Floats,
+    spreads_db: Floats,
+) -> tuple[Floats, Floats]:
+    mean_db, spread_db = np.empty(clusters.shape), np.empty(clusters.shape)
+    links = np.zeros(snr_db.shape[1] + LANES, f32)
+    for position in range(len(clusters)):
+        count = 0
+        for cluster in clusters[position]:
+            for ap in range(starts[cluster], starts[cluster + 1]):
+                short_loop()
+                links[np.uintp(count)] = snr_db[position, np.uintp(ap_order[np.uintp(ap)])]
+                count += 1
+        for link in range(padded(count)):
+            links[link] = exp2(clip(links[link], f32(-150), f32(150)) * f32(np.log2(10) / 10))
+        end = 0
+        for column, cluster in enumerate(clusters[position]):
+            first, end = end, end + starts[cluster + 1] - starts[cluster]
             sums = squares = spread(f32(0))
-            for ap in range(starts[cluster], starts[cluster + 1], LANES):
-                values = first_lanes(load(linear, position * n_aps + ap), starts[cluster + 1] - ap)
+            for link in range(first, end, LANES):
+                values = first_lanes(load(links, link), end - link)
                 sums, squares = sums + values, squares + values * values
-            summed[position, cluster], squared[position, cluster] = total(sums), total(squares)
-    return summed, squared
+            summed = total(sums)
+            # The tables have an entry for each doubling of the links.
+            place = clip(log2(summed * (summed / total(squares))), f32(0), f32(_DOUBLINGS - 1e-5))
+            low, between = int(place), place - int(place)
+            gain_db = gains_db[low] + between * (gains_db[low + 1] - gains_db[low])
+            width_db = spreads_db[low] + between * (spreads_db[low + 1] - spreads_db[low])
+            mean_db[position, column] = 10 * np.log10(2) * log2(summed) + gain_db
+            spread_db[position, column] = max(width_db, _LEAST_SPREAD_DB)
+    return mean_db, spread_db
 
 
 @functools.cache
@@ -84,28 +108,37 @@ def transitions(score: Floats, next_score: Floats, correlation: Floats) -> Float
     The two SNRs in dB are jointly normal. P(both good) is Sheppard's integral over the angle
     from 0 to arcsin(correlation).
     """
-    good, good_next = ndtr(score), ndtr(next_score)
-    arguments = np.broadcast_arrays(score, next_score, np.arcsin(correlation))
-    excess = _sheppard(*(values.astype(f32).ravel() for values in arguments)).reshape(
-        arguments[0].shape
-    )
-    return np.stack([good_next - excess / (1 - good), good_next + excess / good]).clip(0, 1)
+    last_angle = np.empty(score.shape, f32)
+    last_angle[...] = np.arcsin(correlation)
+    return _chain(score.ravel(), next_score.ravel(), last_angle.ravel()).reshape(2, *score.shape)
 
 
 @compiled
-def _sheppard(score: Floats, next_score: Floats, last_angle: Floats) -> Floats:
-    """P(both good) less what it would be without correlation."""
-    excess = np.zeros_like(score)
+def _chain(score: Floats, next_score: Floats, last_angle: Floats) -> Floats:
+    excess = np.zeros(len(score), f32)  # P(both good) less what it would be without correlation.
     for node in range(len(_NODES)):
         share, weight = f32((_NODES[node] + 1) / 2), f32(_WEIGHTS[node] / (4 * np.pi))
         for at in range(len(score)):
-            z, z_next, sin = score[at], next_score[at], sine(last_angle[at] * share)
+            z, z_next, sin = f32(score[at]), f32(next_score[at]), sine(last_angle[at] * share)
             exponent = (z * z_next * sin - f32(0.5) * (z * z + z_next * z_next)) / (
                 f32(1) - sin * sin
             )
             density = exp2(clip(exponent * f32(np.log2(np.e)), f32(-80), f32(0)))
             excess[at] += weight * last_angle[at] * density
-    return excess
+    chain = np.empty((2, len(score)))
+    for at in range(len(score)):
+        good, good_next = _normal_cdf(score[at]), _normal_cdf(next_score[at])
+        chain[0, at] = min(max(good_next - excess[at] / (1 - good), 0.0), 1.0)
+        chain[1, at] = min(max(good_next + excess[at] / good, 0.0), 1.0)
+    return chain
+
+
+@inlined
+def _normal_cdf(z: float) -> float:
+    """From a table, since the library's function would take a fifth of the planner's time."""
+    place = (z + _LARGEST_SCORE) * _ENTRIES_PER_UNIT
+    low = min(max(int(place), 0), len(_NORMAL_CDF) - 2)
+    return float(_NORMAL_CDF[low] + (place - low) * (_NORMAL_CDF[low + 1] - _NORMAL_CDF[low]))
 
 
 def updated_belief(belief: Floats, chain: Floats, observed: Floats) -> Floats:

@@ -3,15 +3,32 @@
 Each has N clusters, and bit n of a state says whether cluster n is good. Action a serves all
 clusters but a, and the next observation is the next state of those. The clusters change
 independently, so a belief is N probabilities. The last axis of every array counts the problems,
-which lets the loops over it run in vector registers.
+and the kernels solve one vector of them at a time.
 """
 
 import functools
 
 import numpy as np
+from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import (
+    LANES,
+    Vector,
+    compiled,
+    in_place,
+    inlined,
+    load,
+    maximum,
+    padded,
+    spread,
+    store,
+    where_greater,
+)
+
+MAX_CLUSTERS = 8
+"""That a UE holds. A problem has one more."""
+_BITS_SET = np.bitwise_count(np.arange(2 << MAX_CLUSTERS))
 
 
 def action_values(
@@ -28,11 +45,15 @@ def action_values(
         discount: Weight of each block against the one before.
         n_points: Beliefs per block at which values are backed up.
     """
-    belief, chains, rewards = (
-        np.ascontiguousarray(array, np.float32) for array in (belief, chains, rewards)
-    )
-    points = _reachable_beliefs(belief, chains, _fixed_draws(len(chains), n_points, len(belief)))
-    return _iterate(points, chains, rewards, np.float32(discount))
+    n_problems, draws = belief.shape[1], _fixed_draws(len(chains), n_points, len(belief))
+    values = _solve(*map(_in_whole_vectors, (belief, chains, rewards)), draws, f32(discount))
+    return values[:, :n_problems]
+
+
+def _in_whole_vectors(array: Floats) -> Floats:
+    wider = np.zeros((*array.shape[:-1], padded(array.shape[-1])), f32)
+    wider[..., : array.shape[-1]] = array
+    return wider
 
 
 @functools.cache
@@ -42,138 +63,127 @@ def _fixed_draws(*shape: int) -> Floats:
 
 
 @compiled
-def _reachable_beliefs(belief: Floats, chains: Floats, draws: Floats) -> Floats:
-    """(horizon, points, N, problems): one simulated path per point, with random actions."""
-    n_steps, n_points, n_clusters = draws.shape
-    points = np.empty((n_steps + 1, n_points, *belief.shape), np.float32)
-    for point in range(n_points):
-        for cluster in range(n_clusters):
-            for problem in range(belief.shape[1]):
-                points[0, point, cluster, problem] = belief[cluster, problem]
-        for step in range(n_steps):
-            unseen = point // n_clusters ** (step % 3) % n_clusters
-            for cluster in range(n_clusters):
-                now, later = points[step, point, cluster], points[step + 1, point, cluster]
-                _predict(now, chains[step, cluster], later)
-                if cluster != unseen:
-                    for problem in range(len(later)):
-                        later[problem] = draws[step, point, cluster] < later[problem]
-    return points
-
-
-@compiled
-def _iterate(points: Floats, chains: Floats, rewards: Floats, discount: np.float32) -> Floats:
+def _solve(belief: Floats, chains: Floats, rewards: Floats, draws: Floats, discount: f32) -> Floats:
     """Back up the best α-vector of each point, from the last block to the first.
 
     The first point keeps its vector for every action, so that no action drops out of the set.
     """
-    horizon, n_points, n_clusters, n_problems = points.shape
-    n_states = 1 << n_clusters
-    later = np.zeros((n_points + n_clusters - 1, n_states, n_problems), np.float32)
-    plan, joint = np.empty_like(later[0]), np.empty_like(later[0])
-    joint_next, values = np.empty_like(plan), np.empty((n_clusters, n_problems), np.float32)
-    predicted, best = np.empty_like(values), np.empty(n_problems, np.float32)
-    for step in range(horizon - 1, -1, -1):
-        vectors = np.zeros_like(later)
-        for point in range(n_points if step else 1):
-            _joint(points[step, point], joint)
-            if step < horizon - 1:
-                for cluster in range(n_clusters):
-                    _predict(
-                        points[step, point, cluster], chains[step, cluster], predicted[cluster]
-                    )
-                _joint(predicted, joint_next)
-            best[:] = -1
-            for action in range(n_clusters):
-                if step < horizon - 1:
-                    _best_per_observation(later, joint_next, action, plan)
-                    _expect(plan, chains[step])
-                else:
-                    plan[:] = 0
-                _add_reward(plan, rewards, action, discount, joint, values[action])
-                if point == 0:
-                    best[:] = -1
-                kept = vectors[n_clusters - 1 + point if point else action]
-                _keep_better(plan, values[action], kept, best)
-        later = vectors
+    last, n_points, n_clusters = draws.shape
+    n_vectors, n_states = n_points + n_clusters - 1, 1 << n_clusters
+    points = np.zeros((last + 1, n_points, n_clusters, LANES), f32)
+    vectors = np.zeros((2, n_vectors + 3, n_states, LANES), f32)
+    plan, joint, joint_next = vectors[0, -1], vectors[0, -2], vectors[0, -3]
+    predicted, values = np.zeros((n_clusters, LANES), f32), np.zeros(belief.shape, f32)
+    for at in range(0, belief.shape[1], LANES):
+        _reachable_beliefs(belief, chains, at, draws, points)
+        for step in range(last, -1, -1):
+            later, earlier = vectors[step % 2, :n_vectors], vectors[1 - step % 2]
+            for point in range(n_points if step else 1):
+                _joint(points[step, point], joint)
+                if step < last:
+                    _predict(points[step, point], chains[step], at, predicted)
+                    _joint(predicted, joint_next)
+                best = spread(f32(-1))
+                for action in range(n_clusters):
+                    if step < last:
+                        _best_per_observation(later, joint_next, action, plan)
+                        _expect(plan, chains[step], at)
+                    later_weight = discount * f32(step < last)
+                    value = _add_reward(plan, rewards, at, action, later_weight, joint)
+                    store(values, (action, at), value)
+                    kept = earlier[n_clusters - 1 + point if point else action]
+                    for state in range(n_states):
+                        new, old = load(plan, (state, 0)), load(kept, (state, 0))
+                        store(kept, (state, 0), where_greater(value, best, new, old))
+                    best = maximum(value, best) if point else best
     return values
 
 
-@compiled
-def _predict(good: Floats, chain: Floats, good_next: Floats) -> None:
-    for problem in range(len(good)):
-        from_bad = chain[0, problem]
-        good_next[problem] = from_bad + good[problem] * (chain[1, problem] - from_bad)
+@in_place
+def _reachable_beliefs(
+    belief: Floats, chains: Floats, at: int, draws: Floats, points: Floats
+) -> None:
+    """Fill (horizon, points, N, lanes): one simulated path per point, with random actions."""
+    n_steps, n_points, n_clusters = draws.shape
+    for point in range(n_points):
+        for cluster in range(n_clusters):
+            store(points, (0, point, cluster, 0), load(belief, (cluster, at)))
+        for step in range(n_steps):
+            unseen, later = point // n_clusters ** (step % 3) % n_clusters, points[step + 1, point]
+            _predict(points[step, point], chains[step], at, later)
+            for cluster in range(n_clusters):
+                if cluster != unseen:
+                    good, draw = load(later, (cluster, 0)), spread(draws[step, point, cluster])
+                    seen = where_greater(good, draw, spread(f32(1)), spread(f32(0)))
+                    store(later, (cluster, 0), seen)
 
 
-@compiled
+@inlined
+def _predict(good: Floats, chain: Floats, at: int, good_next: Floats) -> None:
+    for cluster in range(len(good)):
+        from_bad, from_good = load(chain, (cluster, 0, at)), load(chain, (cluster, 1, at))
+        store(good_next, (cluster, 0), from_bad + load(good, (cluster, 0)) * (from_good - from_bad))
+
+
+@inlined
 def _joint(belief: Floats, joint: Floats) -> None:
     """The probability of every state."""
-    joint[0] = 1
+    store(joint, (0, 0), 1)
     for cluster in range(len(belief)):
         for state in range(1 << cluster):
-            bad, good = joint[state], joint[state | 1 << cluster]
-            for problem in range(len(bad)):
-                good[problem] = bad[problem] * belief[cluster, problem]
-                bad[problem] -= good[problem]
+            both = load(joint, (state, 0))
+            good = both * load(belief, (cluster, 0))
+            store(joint, (state | 1 << cluster, 0), good)
+            store(joint, (state, 0), both - good)
 
 
-@compiled
+@inlined
+def _with_bit_clear(number: int, bit: int) -> int:
+    """The ``number``-th of the states in which that cluster is bad."""
+    return number + (number >> bit << bit)
+
+
+@inlined
 def _best_per_observation(vectors: Floats, joint: Floats, action: int, plan: Floats) -> None:
     """An observation leaves two states open. Fill in both from the vector that is best for it."""
-    for low in range(len(plan)):
+    for observation in range(len(plan) // 2):
+        low = _with_bit_clear(observation, action)
         high = low | 1 << action
-        if high == low:
-            continue
-        plan_low, plan_high, p_low, p_high = plan[low], plan[high], joint[low], joint[high]
-        plan_low[:], plan_high[:] = 0, 0
-        for vector in vectors:
-            at_low, at_high = vector[low], vector[high]
-            for problem in range(len(at_low)):
-                old_low, old_high = plan_low[problem], plan_high[problem]
-                new_low, new_high = at_low[problem], at_high[problem]
-                # The small weights settle the observations that this belief rules out.
-                gain = (new_low - old_low) * (p_low[problem] + np.float32(1e-12))
-                gain += (new_high - old_high) * (p_high[problem] + np.float32(1e-12))
-                plan_low[problem] = new_low if gain > 0 else old_low
-                plan_high[problem] = new_high if gain > 0 else old_high
+        # The small weights settle the observations that this belief rules out.
+        p_low, p_high = load(joint, (low, 0)) + 1e-12, load(joint, (high, 0)) + 1e-12
+        best_low = best_high = zero = spread(f32(0))
+        for vector in range(len(vectors)):
+            new_low, new_high = load(vectors, (vector, low, 0)), load(vectors, (vector, high, 0))
+            gain = (new_low - best_low) * p_low + (new_high - best_high) * p_high
+            best_low = where_greater(gain, zero, new_low, best_low)
+            best_high = where_greater(gain, zero, new_high, best_high)
+        store(plan, (low, 0), best_low)
+        store(plan, (high, 0), best_high)
 
 
-@compiled
-def _expect(plan: Floats, chain: Floats) -> None:
+@inlined
+def _expect(plan: Floats, chain: Floats, at: int) -> None:
     """Turn values of the next state into their means given this state, one cluster at a time."""
     for cluster in range(len(chain)):
-        from_bad, from_good = chain[cluster, 0], chain[cluster, 1]
-        for state in range(len(plan)):
-            if not state >> cluster & 1:
-                bad, good = plan[state], plan[state | 1 << cluster]
-                for problem in range(len(bad)):
-                    if_bad, rise = bad[problem], good[problem] - bad[problem]
-                    bad[problem] = if_bad + from_bad[problem] * rise
-                    good[problem] = if_bad + from_good[problem] * rise
+        from_bad, from_good = load(chain, (cluster, 0, at)), load(chain, (cluster, 1, at))
+        for number in range(len(plan) // 2):
+            bad = _with_bit_clear(number, cluster)
+            good = bad | 1 << cluster
+            if_bad = load(plan, (bad, 0))
+            rise = load(plan, (good, 0)) - if_bad
+            store(plan, (bad, 0), if_bad + from_bad * rise)
+            store(plan, (good, 0), if_bad + from_good * rise)
 
 
-@compiled
+@inlined
 def _add_reward(
-    plan: Floats, rewards: Floats, action: int, discount: np.float32, joint: Floats, value: Floats
-) -> None:
-    """Complete the α-vector in ``plan``, and put its value at the belief into ``value``."""
-    value[:] = 0
+    plan: Floats, rewards: Floats, at: int, action: int, later_weight: f32, joint: Floats
+) -> Vector:
+    """Complete the α-vector in ``plan``, and return its value at the belief."""
+    value = spread(f32(0))
     for state in range(len(plan)):
-        n_good = 0
-        for cluster in range(len(rewards)):
-            n_good += cluster != action and state >> cluster & 1 == 1
-        row, reward, probability = plan[state], rewards[n_good], joint[state]
-        for problem in range(len(value)):
-            row[problem] = reward[problem] + discount * row[problem]
-            value[problem] += probability[problem] * row[problem]
-
-
-@compiled
-def _keep_better(plan: Floats, value: Floats, kept: Floats, best: Floats) -> None:
-    for state in range(len(plan)):
-        new, old = plan[state], kept[state]
-        for problem in range(len(value)):
-            old[problem] = new[problem] if value[problem] > best[problem] else old[problem]
-    for problem in range(len(value)):
-        best[problem] = max(best[problem], value[problem])
+        n_good = _BITS_SET[np.uintp(state & ~(1 << action))]
+        alpha = load(rewards, (n_good, at)) + later_weight * load(plan, (state, 0))
+        store(plan, (state, 0), alpha)
+        value += load(joint, (state, 0)) * alpha
+    return value

@@ -1,9 +1,9 @@
 """Tools for compiled code, which know no radio. Offers decorators, vectors, maths and threads."""
 
-from cf_handover_env.kernels.compiling import compiled, in_place, inlined
+from cf_handover_env.kernels.compiling import compiled, in_place, inlined, part
 from cf_handover_env.kernels.elementary import clip, exp2, log2, sine
 from cf_handover_env.kernels.interrupts import clean_interrupts
-from cf_handover_env.kernels.matrix import SPARE_ROWS, multiply, weighted_rows
+from cf_handover_env.kernels.matrix import SPARE_ROWS, first_largest, multiply, weighted_rows
 from cf_handover_env.kernels.random import new_streams, normal, normals, uniform
 from cf_handover_env.kernels.short_loops import short_loop
 from cf_handover_env.kernels.simd import (

@@ -15,12 +15,16 @@ from typing import Any
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import caching, serialize
 
 from cf_handover_env.files import replacing
 
 # The vector operators and the compiler's options reach a kernel without being named in it.
-_TOOLS = [Path(__file__).with_name(name).read_bytes() for name in ("compiling.py", "simd.py")]
+_TOOLS = [
+    Path(__file__).with_name(name).read_bytes() for name in ("compiling.py", "parts.py", "simd.py")
+]
+_LONGEST_WAIT_S = 120
 _LIBRARIES = ("numpy", "numba", "llvmlite", "scipy", *sys.stdlib_module_names)
 
 
@@ -43,6 +47,15 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
                 with replacing(path) as partial:
                     partial.write_bytes(_digest(content).encode() + content)
                 self._clear_outdated(path)
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other processes from this kernel. Without the lock, they only repeat the work."""
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(OSError, NotImplementedError):
+                path = Path(self.cache_path, f"{self._py_func.__name__}.lock")
+                stack.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
+            yield
 
     def _path(self, signature: Any, codegen: Any) -> Path:
         kernel = self._py_func

@@ -1,15 +1,19 @@
 """One way to compile the kernels: cached on disk where possible, and never silently slow."""
 
 import contextlib
+import gc
 import multiprocessing
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from cf_handover_env.kernels.cache import KernelCache
+from cf_handover_env.kernels.parts import PartCompiler
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -20,15 +24,34 @@ _OPTIONS: dict[str, Any] = {
     "nogil": True,
     "no_cfunc_wrapper": True,
 }
-_HELPER_OPTIONS = _OPTIONS | {"_nrt": False, "no_cpython_wrapper": True}
+_PART_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": PartCompiler}
+_HELPER_OPTIONS = _PART_OPTIONS | {"_nrt": False}
 
 
 def compiled(function: _Function) -> _Function:
     """Compile ``function`` with Numba at its first call."""
     kernel = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # No folder for a cache can be written.
-        kernel._cache = KernelCache(function)
+        kernel._cache = cache = KernelCache(function)
+        kernel.compile = partial(_compile_once, kernel.compile, cache)
     return cast(_Function, kernel)
+
+
+def _compile_once(load_or_compile: Callable[[Any], Any], cache: KernelCache, signature: Any) -> Any:
+    """Of several processes that need a kernel, one compiles it, and the others then load it."""
+    with global_compiler_lock, cache.locked():
+        collects = gc.isenabled()
+        gc.disable()  # It would search the compiler's many objects again and again.
+        try:
+            return load_or_compile(signature)
+        finally:
+            if collects:
+                gc.enable()
+
+
+def part(function: _Function) -> _Function:
+    """Compile a part of a kernel that creates arrays. Python cannot call it."""
+    return cast(_Function, numba.njit(**_PART_OPTIONS)(function))
 
 
 def inlined(function: _Function) -> _Function:

@@ -8,9 +8,19 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.kernels.compiling import inlined
-from cf_handover_env.kernels.simd import LANES, Vector, load, spread, store_totals
+from cf_handover_env.kernels.simd import (
+    LANES,
+    Vector,
+    largest,
+    load,
+    maximum,
+    spread,
+    store_totals,
+    where_greater,
+)
 
 SPARE_ROWS = 3
+_NUMBERS = np.arange(LANES, dtype=f32)
 
 
 @inlined
@@ -37,3 +47,14 @@ def weighted_rows(matrix: Floats, n_rows: int, column: int, weights: Floats) -> 
         c += load(matrix, (row + 2, column)) * spread(weights[np.uintp(row + 2)])
         d += load(matrix, (row + 3, column)) * spread(weights[np.uintp(row + 3)])
     return (a + b) + (c + d)
+
+
+@inlined
+def first_largest(values: Floats) -> int:
+    """``argmax`` of a padded row."""
+    peak, first, numbers = load(values, 0), load(_NUMBERS, 0), load(_NUMBERS, 0)
+    for column in range(LANES, len(values), LANES):
+        here, numbers = load(values, column), numbers + f32(LANES)
+        first, peak = where_greater(here, peak, numbers, first), maximum(here, peak)
+    nowhere = spread(f32(-np.inf))
+    return int(-largest(where_greater(spread(largest(peak)), peak, nowhere, 0 - first)))

@@ -13,6 +13,7 @@ from cf_handover_env.kernels.compiling import compiled, inlined
 from cf_handover_env.kernels.elementary import log2, sine
 
 _INCREMENT = u64(0x9E3779B97F4A7C15)
+_RIGHT_ANGLE = f32(np.pi / 2)
 
 
 def new_streams(rng: np.random.Generator, count: int) -> Integers:
@@ -45,17 +46,20 @@ def normal(streams: Integers, index: int) -> float:
 def normals(streams: Integers, count: int) -> Floats:
     """Many values of the first stream by the same method, in float32 and vectorised."""
     half, state = (count + 1) // 2, streams[0]
-    values = np.empty(2 * half, f32)
+    values, words = np.empty(2 * half, f32), np.empty(half, u64)
     first, second = values[:half], values[half:]
+    # Three short loops, since the processor cannot overlap the turns of one long one.
     for pair in range(half):
         state += _INCREMENT
-        bits = _bits_of(state)
-        for_radius, for_angle = np.int32(bits), np.int32(bits >> u64(32))
+        words[pair] = _bits_of(state)
+    for pair in range(half):
+        for_radius = np.int32(words[pair])
         share = (f32(np.int32(for_radius & 0x7FFFFFFF)) + f32(0.5)) * f32(2.0**-31)
-        radius = np.sqrt(abs(log2(share)) * f32(2 * np.log(2)))
+        first[pair] = np.sqrt(abs(log2(share)) * f32(2 * np.log(2)))
+    for pair in range(half):
         # The angle covers half a turn, and the spare sign bit picks the half.
-        angle = f32(for_angle) * f32(np.pi * 2.0**-32)
-        first[pair] = radius * sine(angle)
-        second[pair] = (radius if for_radius < 0 else -radius) * sine(f32(np.pi / 2) - abs(angle))
+        radius, angle = first[pair], f32(np.int32(words[pair] >> u64(32))) * f32(np.pi * 2.0**-32)
+        signed = radius if np.int32(words[pair]) < 0 else -radius
+        first[pair], second[pair] = radius * sine(angle), signed * sine(_RIGHT_ANGLE - abs(angle))
     streams[0] = state
     return values[:count]

@@ -7,13 +7,21 @@ has. Nothing checks bounds: pad each row to ``padded(length)``.
 
 import operator
 from collections.abc import Callable
+from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_jitable, register_model
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_jitable,
+    register_model,
+    type_callable,
+)
 
 from cf_handover_env.arrays import Floats
 
@@ -182,19 +190,16 @@ def _fold(combine: Callable[[Any, Any, Any], Any]) -> Any:
     return intrinsic(typer)
 
 
-def _lane_by_lane(combine: Callable[[Any, Any, Any], Any]) -> Any:
-    def typer(_: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, _VectorType) else right
+def _lane_by_lane(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs, vector = zip(values, signature.args, strict=True), signature.return_type
+        return combine(builder, *(_as_vector(context, builder, *pair, vector) for pair in pairs))
 
-        def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            pairs = zip(values, signature.args, strict=True)
-            return combine(
-                builder, *(_as_vector(context, builder, *pair, vector) for pair in pairs)
-            )
+    return generate
 
-        return vector(left, right), generate
 
-    return intrinsic(typer)
+def _vector_among(left: Any, right: Any) -> _VectorType | None:
+    return next((kind for kind in (left, right) if isinstance(kind, _VectorType)), None)
 
 
 def _instruction(name: str) -> Callable[[Any, Any, Any], Any]:
@@ -209,19 +214,22 @@ total = _fold(_instruction("fadd"))
 """The sum of a vector's lanes."""
 largest = _fold(_greater)
 """The largest of a vector's lanes."""
-maximum = _lane_by_lane(_greater)
+
+
+@intrinsic
+def maximum(_: Any, left: Any, right: Any) -> Any:
+    """Lane by lane. One of the two may be a number."""
+    return _vector_among(left, right)(left, right), _lane_by_lane(_greater)  # type: ignore[misc]
 
 
 def _teach(name: str) -> None:
-    operation = _lane_by_lane(_instruction("fdiv" if name == "truediv" else f"f{name}"))
-
-    def implementation(left: Any, right: Any) -> Any:
-        if isinstance(left, _VectorType) or isinstance(right, _VectorType):
-            return lambda left, right: operation(left, right)
-        return None
-
-    for prefix in ("", "i"):
-        overload(getattr(operator, prefix + name), strict=False)(implementation)
+    """As instructions, since an overload would be compiled anew for each pair of types."""
+    generate = _lane_by_lane(_instruction("fdiv" if name == "truediv" else f"f{name}"))
+    for function in (getattr(operator, name), getattr(operator, f"i{name}")):
+        type_callable(function)(lambda _: _vector_among)
+        for kinds in product((_VectorType, types.Number), repeat=2):
+            if _VectorType in kinds:
+                lower_builtin(function, *kinds)(generate)
 
 
 for _name in ("add", "sub", "mul", "truediv"):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import aligned_zeros, compiled, first_largest
 from cf_handover_env.network.ranking import strongest_mask
 from cf_handover_env.protocols import CandidateSelector, World
 
@@ -51,19 +51,18 @@ CANDIDATE_SELECTORS: dict[str, type[CandidateSelector]] = {
 @compiled
 def clusters_of_best(snr: Floats, peaks: Floats, n_best: int) -> Mask:
     """A cluster is in if fewer than ``n_best`` APs beat its strongest, which saves a sort."""
-    chosen, left = np.zeros(peaks.shape, np.bool_), peaks.copy()
+    chosen, n_clusters = np.zeros(peaks.shape, np.bool_), peaks.shape[1]
+    left = aligned_zeros(1, n_clusters)[0]
     for ue in range(len(snr)):
-        for _ in range(min(n_best, peaks.shape[1])):
-            best, peak = 0, left[ue, 0]
-            for cluster in range(peaks.shape[1]):
-                best, peak = (
-                    cluster if left[ue, cluster] > peak else best,
-                    max(peak, left[ue, cluster]),
-                )
-            stronger = np.int32(0)
-            for ap in range(snr.shape[1]):
-                stronger = np.int32(stronger + (snr[ue, ap] > peak))
+        for cluster in range(n_clusters):
+            left[cluster] = peaks[ue, cluster]
+        for _ in range(min(n_best, n_clusters)):
+            best = first_largest(left)
+            peak, stronger = left[best], np.int32(0)
+            if n_clusters < snr.shape[1]:  # Otherwise the clusters are the APs.
+                for ap in range(snr.shape[1]):
+                    stronger = np.int32(stronger + (snr[ue, ap] > peak))
             if stronger >= n_best:
                 break
-            chosen[ue, best], left[ue, best] = True, -1
+            chosen[ue, best], left[best] = True, -1
     return chosen

@@ -136,14 +136,19 @@ def hand_over_kernel(
 ) -> tuple[Mask, Floats, Floats, Floats, Floats]:
     n_ues, n_units = serving.shape
     after = np.empty_like(serving)
-    changed, size, summed_snr = np.zeros(n_ues), np.zeros(n_ues), np.zeros(n_ues)
+    changed, size, summed_snr = np.empty(n_ues), np.empty(n_ues), np.empty(n_ues)
+    time_left = np.empty(n_ues)
     for ue in range(n_ues):
+        old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
+        changes, held, summed = np.int32(0), np.int32(0), 0.0
         for unit in range(n_units):
-            after[ue, unit] = serves = wanted[ue, unit] if hand_over[ue] else serving[ue, unit]
-            changed[ue] += serves != serving[ue, unit]
-            size[ue] += serves * sizes[unit]
-            summed_snr[ue] += serves * unit_snr[ue, unit]
-    return after, summed_snr, changed, size, 1 - changed * cost
+            after[ue, unit] = serves = new[unit]
+            changes = np.int32(changes + (serves != old[unit]))
+            held = np.int32(held + np.int32(serves) * np.int32(sizes[unit]))
+            summed += np.float32(serves) * unit_snr[ue, unit]
+        changed[ue], size[ue], summed_snr[ue] = changes, held, summed
+        time_left[ue] = 1 - changes * cost
+    return after, summed_snr, changed, size, time_left
 
 
 @compiled

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from cf_handover_env.protocols import PathLoss, Shadowing
 from cf_handover_env.radio import path_loss, shadowing, single_slope, two_component, urban_micro
 from cf_handover_env.radio.aging import Aging, lost_since_pilot
-from cf_handover_env.radio.analytic import kept_arrays, moments_kernel
+from cf_handover_env.radio.analytic import add_small_sets, kept_links, moments_kernel
 from cf_handover_env.radio.estimates import Links
 from cf_handover_env.radio.gain_grid import GainGrid
 from cf_handover_env.radio.links import SNR_LIMIT_DB, measure_links

@@ -88,5 +88,5 @@ def three_slope_db(
         square = values[link]
         log_m = log2(near if square < near else square) * f32(np.log10(2) / 2)
         loss_db = offset_db + f32(15) * (far if log_m < far else log_m) + f32(20) * log_m
-        values[link] = loss_db if square == square else square
+        values[link] = loss_db + f32(0) * square  # NaN stays NaN, without a slow masked store.
     return losses_db

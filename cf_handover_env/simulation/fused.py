@@ -12,9 +12,11 @@ from cf_handover_env.kernels import compiled
 from cf_handover_env.mobility import MOBILITY_MODELS
 from cf_handover_env.network import clusters_of_best, hand_over_kernel
 from cf_handover_env.radio import (
+    Gudmundson,
     Moments,
     ThreeSlope,
-    kept_arrays,
+    add_small_sets,
+    kept_links,
     lost_since_pilot,
     measure_links,
     moments_kernel,
@@ -26,6 +28,7 @@ from cf_handover_env.radio import (
 from cf_handover_env.simulation.observation import observed_rows
 from cf_handover_env.simulation.simulator import Block, Outcome, Simulator
 
+_WORK_IT_OUT = np.empty((0, 0), np.float32)
 _FUSES = {
     "action": ("binary", "multi-discrete"),
     "observation": ("features", "flat"),
@@ -33,8 +36,6 @@ _FUSES = {
     "candidates": ("best-aps",),
     "mobility": tuple(MOBILITY_MODELS),
     "absent_ues": ("standing",),
-    "path_loss": ("three-slope",),
-    "shadowing": ("gudmundson",),
     "se_model": ("analytic",),
     "processing": ("p-mmse",),
     "pilots": ("orthogonal",),
@@ -49,7 +50,8 @@ def can_fuse(simulator: Simulator) -> bool:
     """Whether the shortcut knows all of its settings."""
     config = simulator.config
     known = all(getattr(config, key) in values for key, values in _FUSES.items())
-    return known and simulator.observer is not None and not hasattr(config.aps, "place")
+    built_in = isinstance(config.path_loss, str) and isinstance(config.shadowing, str)
+    return known and built_in and bool(simulator.observer) and not hasattr(config.aps, "place")
 
 
 class FusedStep:
@@ -57,18 +59,16 @@ class FusedStep:
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, world, config = simulator, simulator.world, simulator.config
-        assert simulator.observer is not None
         clusters, shadowing = world.clusters, world.shadowing
+        self._knows_loss = config.path_loss == "three-slope"
+        self._gudmundson = shadowing if isinstance(shadowing, Gudmundson) else None
+        cost = simulator.sets.delay_s / config.block_interval_s
         self._constants = (
             (clusters.starts, clusters.sizes, clusters.ap_order, config.n_best_aps),
-            (
-                simulator.sets.delay_s / config.block_interval_s,
-                pilot_gain(config),
-                config.block_slots,
-            ),
+            (cost, pilot_gain(config), config.block_slots),
             (world.ap_positions_m, *ThreeSlope.constants(config)),
             (world.budget_db, config.shadowing_decorrelation_m, config.shadowing_db),
-            (shadowing.values_db, shadowing.stream),  # type: ignore[attr-defined]
+            np.zeros(0, np.uint64) if self._gudmundson is None else self._gudmundson.stream,
             simulator.observer.state,
         )
         self._speed_mps: Floats | None = None
@@ -76,56 +76,61 @@ class FusedStep:
     def __call__(self, decisions: Mask) -> Outcome:
         simulator = self._simulator
         world, sets, config = simulator.world, simulator.sets, simulator.config
-        snr, speed_mps, uplink, seed = (
-            world.sorted_snr,
-            world.motion.speed_mps,
-            world.is_uplink,
-            world.fading_seed,
-        )
+        snr, speed_mps = world.sorted_snr, world.motion.speed_mps
+        uplink, seed, links = world.is_uplink, world.fading_seed, kept_links(snr.shape)
         if speed_mps is not self._speed_mps:
             stale = lost_since_pilot(speed_mps, np.arange(len(speed_mps)), config)
             self._speed_mps, self._aging = speed_mps, (stale, *simulator.se_model.aging(speed_mps))
         world.block += 1
         world.motion = motion = world.mobility.move(config.block_interval_s)
+        loss_db = _WORK_IT_OUT if self._knows_loss else world.loss_db()
+        shadows_db = (
+            self._gudmundson.values_db if self._gudmundson else world.shadowing.move(motion)
+        )
         (
             (sets.serving, sets.previous_snr, changed, size, time_left),
-            moments,
+            (arrays, has_small_sets),
             se,
             (world.snr_db, world.sorted_snr, world.cluster_snr, world.cluster_peak, _),
             sets.candidate,
             rows,
         ) = _step(
             (decisions, sets.serving, sets.candidate, snr, world.cluster_snr, uplink),
-            (*motion, world.is_uplink),
+            (*motion, world.is_uplink, loss_db, shadows_db),
             self._aging,
-            kept_arrays(snr.shape),
+            links,
             self._constants,
         )
+        moments = Moments(*arrays)
+        if has_small_sets:
+            add_small_sets(arrays, world.clusters.starts, sets.serving, sets.serving, links)
+            se = simulator.se_model.se(moments, speed_mps, uplink)
         sets.unit_snr, sets.last_change = world.cluster_snr, (changed, size, time_left)
         simulator.observation = rows.ravel() if config.observation == "flat" else rows
         block = Block(
             snr, sets.serving, speed_mps, uplink, seed, None, None, changed, size, time_left
         )
-        return simulator.book(block, Moments(*moments), se)
+        return simulator.book(block, moments, se)
 
 
 @compiled
-def _step(now: Any, later: Any, aging: Any, kept: Any, constants: Any) -> Any:
+def _step(now: Any, later: Any, aging: Any, links: Floats, constants: Any) -> Any:
     decisions, serving, candidate, snr, cluster_snr, uplink = now
-    positions_m, speed_mps, walked_m, later_uplink = later
-    (starts, sizes, ap_order, n_best), (cost, gain, block_slots), loss, budget, shadows, state = (
+    positions_m, speed_mps, walked_m, later_uplink, loss_db, shadows_db = later
+    (starts, sizes, ap_order, n_best), (cost, gain, block_slots), loss, budget, stream, state = (
         constants
     )
     acted = hand_over_kernel(decisions, serving, candidate, sizes, cluster_snr, cost)
-    moments = moments_kernel(snr, starts, acted[0], acted[0], gain, aging[0], kept[0], kept[1])
-    se = se_kernel(
-        moments[0], moments[1], moments[2], aging[1], aging[2], aging[3], uplink, block_slots
-    )
-    renew_shadows(shadows[0], walked_m, budget[1], budget[2], shadows[1])
-    loss_db = three_slope_db(positions_m, *loss)
-    links = measure_links(budget[0], loss_db, shadows[0], ap_order, starts)
-    offered = clusters_of_best(links[1], links[3], n_best)
+    found = moments_kernel(snr, starts, acted[0], acted[0], gain, aging[0], links)
+    signal, fresh, aged = found[0]
+    se = se_kernel(signal, fresh, aged, aging[1], aging[2], aging[3], uplink, block_slots)
+    if len(stream):
+        renew_shadows(shadows_db, walked_m, budget[1], budget[2], stream)
+    if len(loss_db) == 0:
+        loss_db = three_slope_db(positions_m, *loss)
+    measured = measure_links(budget[0], loss_db, shadows_db, ap_order, starts)
+    offered = clusters_of_best(measured[1], measured[3], n_best)
     rows = observed_rows(
-        acted[1], links[2], acted[0], offered, positions_m, speed_mps, later_uplink, state
+        acted[1], measured[2], acted[0], offered, positions_m, speed_mps, later_uplink, state
     )
-    return acted, moments, se, links, offered, rows
+    return acted, found, se, measured, offered, rows

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, spread, store
+from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, part, spread, store
 from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import SNR_LIMIT_DB
 from cf_handover_env.settings import Config, finest_grid
@@ -177,7 +177,7 @@ def observed_rows(
     return rows
 
 
-@compiled
+@part
 def _features(
     previous_snr: Floats,
     unit_snr: Floats,
@@ -194,12 +194,19 @@ def _features(
     n_ues, n_units = serving.shape
     snrs = _smooth(unit_snr.ravel(), smoothed_log2, renewal)
     rows, per_ap = np.zeros((n_ues, _N_COLUMNS), f32), f32(n_clusters / sizes.sum())
-    summed = np.empty((n_ues, LANES), f32)
+    summed, is_sparse = np.empty((n_ues, LANES), f32), n_units > 4 * LANES
     for ue in range(n_ues):
         sums = spread(f32(0))
         added = dropped = serving_aps = candidate_aps = 0
+        for kind in range(3):  # Of many units, nearly all are in neither set.
+            values, outside = snrs[kind, ue * n_units :], f32(0)
+            for unit in range(n_units if is_sparse else 0):
+                outside += f32(not (serving[ue, unit] | candidate[ue, unit])) * values[unit]
+            sums += load(_COUNTS_IN, (kind, 0, 0)) * outside
         for unit in range(n_units):
             now, new, at = serving[ue, unit], candidate[ue, unit], ue * n_units + unit
+            if is_sparse and not (now | new):
+                continue
             for kind in range(3):
                 sums += load(_COUNTS_IN, (kind, now + 2 * new, 0)) * snrs[kind, at]
             added, dropped = added + (new > now), dropped + (new < now)
@@ -222,7 +229,7 @@ def _features(
     return rows
 
 
-@compiled
+@part
 def _smooth(snr: Floats, smoothed_log2: Floats, renewal: Floats) -> Floats:
     """Renew the averages in place. Returns the SNRs now, and both averages, all linear."""
     snrs = np.empty((3, len(snr)), f32)

@@ -97,6 +97,10 @@ class World:
         """The seed of the current block's fading."""
         return (_Stream.FADING, self.block, self.episode, self.seed)
 
+    def loss_db(self) -> Floats:
+        """The (K, M) path loss where the UEs are now. Call it once per block."""
+        return self._loss_db(self._path_loss, self.motion.positions_m)
+
     def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
         """The (positions, M) SNR without shadowing: what the path loss alone tells."""
         return self.budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
@@ -128,7 +132,7 @@ class World:
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
     def _measure(self, shadowing_db: Floats) -> None:
-        loss_db, clusters = self._loss_db(self._path_loss, self.motion.positions_m), self.clusters
+        loss_db, clusters = self.loss_db(), self.clusters
         shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
         self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
             measure_links(self.budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts)

@@ -1,16 +1,19 @@
 """From the whole network to one UE's links and back. ``links`` has K rows each of b, c and g."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import (
     LANES,
-    compiled,
+    aligned_zeros,
     first_lanes,
     in_place,
     inlined,
     load,
+    part,
     spread,
     store,
     store_totals,
@@ -19,16 +22,50 @@ from cf_handover_env.kernels import (
 from cf_handover_env.radio.analytic.workspace import Workspace
 
 
-@compiled
+class Network(NamedTuple):
+    """All UEs' sets, and room for where one UE's links lie among them."""
+
+    bitsets: Integers
+    own_bitsets: Integers
+    """The same for the sets that the UEs try."""
+    pieces: Integers
+    piece_power: Floats
+    partners: Integers
+    rows: Integers
+    through: Floats
+
+
+@part
+def describe_network(starts: Integers, serving: Mask, tried: Mask) -> tuple[Network, int]:
+    """Also returns the number of APs in the largest set that is tried."""
+    n_ues, (own_bitsets, largest_set) = len(serving), describe_sets(starts, tried)
+    network = Network(
+        describe_sets(starts, serving)[0],
+        own_bitsets,
+        np.zeros((largest_set + 1, 3), np.int64),
+        aligned_zeros(largest_set + 1, LANES),
+        np.zeros(n_ues, np.int64),
+        np.zeros(n_ues + 3, np.int64),
+        np.zeros(n_ues + 3, f32),
+    )
+    return network, largest_set
+
+
+@part
 def describe_sets(starts: Integers, serving: Mask) -> tuple[Integers, int]:
     """The sets as (words, K) bits, and the number of APs in the largest."""
     n_ues, n_clusters = serving.shape
     bitsets, largest_set = np.zeros((n_clusters // 64 + 1, n_ues), np.int64), 0
     for ue in range(n_ues):
         size = 0
-        for cluster in range(n_clusters):
-            bitsets[cluster >> 6, ue] |= np.int64(serving[ue, cluster]) << (cluster & 63)
-            size += serving[ue, cluster] * (starts[cluster + 1] - starts[cluster])
+        for word in range(len(bitsets)):
+            bits, first = 0, 64 * word
+            for bit in range(np.uintp(min(n_clusters - first, 64))):
+                cluster = np.uintp(first) + bit
+                serves = np.int64(serving[ue, cluster])
+                bits |= serves << np.int64(bit)
+                size += -serves & (starts[cluster + np.uintp(1)] - starts[cluster])
+            bitsets[word, ue] = bits
         largest_set = max(largest_set, size)
     return bitsets, largest_set
 

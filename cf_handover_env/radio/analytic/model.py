@@ -1,6 +1,7 @@
 """The moments for one antenna and a pilot each: gather each UE's links, solve, spread."""
 
 import threading
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy import float32 as f32
@@ -15,8 +16,9 @@ from cf_handover_env.kernels import (
     store,
 )
 from cf_handover_env.radio.analytic.gathering import (
+    Network,
     cut_into_pieces,
-    describe_sets,
+    describe_network,
     find_partners,
     gather,
     weigh_links,
@@ -29,10 +31,10 @@ from cf_handover_env.radio.analytic.small_sets import (
     new_sampler,
     sample_small_set,
 )
-from cf_handover_env.radio.analytic.workspace import new_workspace
+from cf_handover_env.radio.analytic.workspace import Workspace, new_workspace
 from cf_handover_env.radio.moments import Moments
 
-DRAWS = fixed_draws()
+_Arrays: TypeAlias = tuple[Floats, Floats, Floats]
 _OF_THIS_THREAD = threading.local()
 
 
@@ -49,17 +51,28 @@ def analytic_moments(
     With ``tried``, each UE's row is what it would be if that UE alone had its set from there.
     ``stale`` is the (K,) share of each channel that has changed since its pilot.
     """
-    sets = serving, serving if tried is None else tried
+    tried = serving if tried is None else tried
     stale = np.zeros(len(snr), f32) if stale is None else stale
-    return Moments(*moments_kernel(snr, starts, *sets, gain, stale, *kept_arrays(snr.shape)))
+    links = kept_links(snr.shape)
+    moments, has_small_sets = moments_kernel(snr, starts, serving, tried, gain, stale, links)
+    if has_small_sets:
+        add_small_sets(moments, starts, serving, tried, links)
+    return Moments(*moments)
 
 
-def kept_arrays(shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-    """The kernel's last two arguments. A district would spend a third of its step on new memory."""
+def kept_links(shape: tuple[int, ...]) -> Floats:
+    """Room for the kernels. A district would spend a third of its step on new memory."""
     if getattr(_OF_THIS_THREAD, "shape", None) != shape:
         _OF_THIS_THREAD.links = aligned_zeros(3 * shape[0], shape[1] + LANES)
         _OF_THIS_THREAD.shape = shape
-    return DRAWS, _OF_THIS_THREAD.links
+    return _OF_THIS_THREAD.links  # type: ignore[no-any-return]
+
+
+def add_small_sets(
+    moments: _Arrays, starts: Integers, serving: Mask, tried: Mask, links: Floats
+) -> None:
+    """Fill in the rows that ``moments_kernel`` left out. Most runs never have to compile this."""
+    _sampled_rows(moments, starts, serving, tried, links, fixed_draws())
 
 
 @compiled
@@ -70,44 +83,71 @@ def moments_kernel(
     tried: Mask,
     gain: float,
     stale: Floats,
-    draws: Floats,
     links: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    n_ues = len(snr)
-    signal = np.zeros(n_ues, f32)
-    fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
+) -> tuple[_Arrays, bool]:
+    """The moments of all but the small sets, and whether there are any of those."""
+    n_ues, has_small_sets = len(snr), False
+    moments = np.zeros(n_ues, f32), np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
     _split_links(snr, f32(gain), stale, links)
-    bitsets, _ = describe_sets(starts, serving)
-    own_bitsets, largest_set = describe_sets(starts, tried)
-    work, sampler = new_workspace(n_ues, largest_set, N_NODES), new_sampler(n_ues)
-    pieces = np.empty((largest_set + 1, 3), np.int64)
-    piece_power = aligned_zeros(largest_set + 1, LANES)
-    partners, rows = np.empty(n_ues, np.int64), np.zeros(n_ues + 3, np.int64)
-    through = np.empty(n_ues + 3, f32)
+    sets, largest_set = describe_network(starts, serving, tried)
+    work = new_workspace(n_ues, largest_set, N_NODES)
     for ue in range(n_ues):
-        n_pieces, n_aps = cut_into_pieces(starts, tried[ue], pieces)
+        n_pieces, n_aps = cut_into_pieces(starts, tried[ue], sets.pieces)
         if n_aps == 0:
             continue
-        n_partners = find_partners(bitsets, own_bitsets, ue, partners, rows)
-        gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
+        n_partners = find_partners(sets.bitsets, sets.own_bitsets, ue, sets.partners, sets.rows)
         if n_aps <= LARGEST_SAMPLED_SET and n_partners > 0:
-            own_signal, variance = sample_small_set(work, sampler, n_partners, n_aps, draws)
-        else:
-            n_dominant = solve_fixed_point(work, n_partners, n_aps)
-            own_signal, variance, _ = average_own_fading(work, n_aps, None, 1.0)
-            variance += solve_response(work, n_partners, n_aps, n_dominant)
-        norm, own_received = weigh_links(links, rows, pieces[:n_pieces], work, piece_power, through)
+            has_small_sets = True
+            continue
+        gather(links, ue, sets.partners[:n_partners], sets.pieces[:n_pieces], work)
+        n_dominant = solve_fixed_point(work, n_partners, n_aps)
+        signal, variance, _ = average_own_fading(work, n_aps, None, 1.0)
+        variance += solve_response(work, n_partners, n_aps, n_dominant)
+        _write_row(moments, links, sets, work, ue, n_pieces, n_partners, signal, variance)
+    return moments, has_small_sets
 
-        scale = f32(1) / norm
-        signal[ue] = own_signal * scale
-        for other in range(n_ues):
-            fresh[ue, other] = aged[ue, other] = through[other] * scale
-        fresh[ue, ue] += variance * scale
-        aged[ue, ue] += own_received * scale
-        for i in range(n_partners):
-            fresh[ue, partners[i]] += work.leak[i] * scale
-            aged[ue, partners[i]] += work.received[i] * scale
-    return signal, fresh, aged
+
+@compiled
+def _sampled_rows(
+    moments: _Arrays, starts: Integers, serving: Mask, tried: Mask, links: Floats, draws: Any
+) -> None:
+    n_ues = len(serving)
+    sets, largest_set = describe_network(starts, serving, tried)
+    work, sampler = new_workspace(n_ues, largest_set, N_NODES), new_sampler(n_ues)
+    for ue in range(n_ues):
+        n_pieces, n_aps = cut_into_pieces(starts, tried[ue], sets.pieces)
+        if not 0 < n_aps <= LARGEST_SAMPLED_SET:
+            continue
+        n_partners = find_partners(sets.bitsets, sets.own_bitsets, ue, sets.partners, sets.rows)
+        if n_partners > 0:
+            gather(links, ue, sets.partners[:n_partners], sets.pieces[:n_pieces], work)
+            signal, variance = sample_small_set(work, sampler, n_partners, n_aps, draws)
+            _write_row(moments, links, sets, work, ue, n_pieces, n_partners, signal, variance)
+
+
+@in_place
+def _write_row(
+    moments: _Arrays,
+    links: Floats,
+    sets: Network,
+    work: Workspace,
+    ue: int,
+    n_pieces: int,
+    n_partners: int,
+    own_signal: float,
+    variance: float,
+) -> None:
+    (signal, fresh, aged), pieces, through = moments, sets.pieces[:n_pieces], sets.through
+    norm, own_received = weigh_links(links, sets.rows, pieces, work, sets.piece_power, through)
+    scale = f32(1) / norm
+    signal[ue] = own_signal * scale
+    for other in range(len(signal)):
+        fresh[ue, other] = aged[ue, other] = through[other] * scale
+    fresh[ue, ue] += variance * scale
+    aged[ue, ue] += own_received * scale
+    for i in range(n_partners):
+        fresh[ue, sets.partners[i]] += work.leak[i] * scale
+        aged[ue, sets.partners[i]] += work.received[i] * scale
 
 
 @in_place

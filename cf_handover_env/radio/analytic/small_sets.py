@@ -3,6 +3,7 @@
 The draws go to APs and partners by their strength, so that their numbering does not matter.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,10 +14,10 @@ from cf_handover_env.kernels import (
     LANES,
     Vector,
     aligned_zeros,
-    compiled,
     in_place,
     inlined,
     load,
+    part,
     short_loop,
     spread,
     store,
@@ -25,20 +26,33 @@ from cf_handover_env.kernels import (
 from cf_handover_env.radio.analytic.workspace import Workspace
 
 LARGEST_SAMPLED_SET = 10
-_N_DRAWS = 256
+_LARGEST_FULLY_DRAWN_SET = 6
 _MOST_PARTNERS = 15
 _WEAKEST_PARTNER = 0.05
 _OWN = 0  # The row of the draws and of the scales. The partners follow.
 
 
-def fixed_draws() -> Floats:
-    """Complex normal values of variance 2, as (vectors, UEs, APs, 2, lanes), evenly spread.
+@functools.cache
+def fixed_draws() -> tuple[Floats, Floats]:
+    """For the smaller and the larger sets.
 
-    Each link takes every quantile of the power once, and every phase once.
+    A draw of the partners costs the square of the set's size. So larger sets, whose noise is also
+    lower, take fewer of those, and several draws of the UE's own channel with each.
     """
-    shape = (_MOST_PARTNERS + 1, LARGEST_SAMPLED_SET, 2, _N_DRAWS)
+    return _evenly_spread(256, n_own=1), _evenly_spread(96, n_own=2)
+
+
+def _evenly_spread(n_draws: int, n_own: int) -> Floats:
+    """Complex normal values of variance 2, as (vectors, rows, APs, 2, lanes).
+
+    Each link takes every quantile of the power once, and every phase once. The UE's own further
+    draws are the last rows.
+    """
+    shape = (_MOST_PARTNERS + n_own, LARGEST_SAMPLED_SET, 2, n_draws)
     order = np.random.PCG64(0).random_raw(shape).argsort(axis=-1)
-    quantile = (order + 0.5) / shape[-1]
+    quantile = (order + 0.5) / n_draws
+    own = [_OWN, *range(_MOST_PARTNERS + 1, shape[0])]
+    quantile[own] += ((np.arange(n_own) + 0.5) / n_own - 0.5)[:, None, None, None] / n_draws
     values = np.sqrt(-2 * np.log(quantile[:, :, 0])) * np.exp(2j * np.pi * quantile[:, :, 1])
     parts = np.stack([values.real, values.imag], axis=2).reshape(*shape[:3], -1, LANES)
     return np.ascontiguousarray(parts.transpose(3, 0, 1, 2, 4), np.float32)
@@ -58,7 +72,7 @@ class Sampler(NamedTuple):
     """Over the draws: each partner's leak, then each AP's power."""
 
 
-@compiled
+@part
 def new_sampler(n_ues: int) -> Sampler:
     """For up to so many partners."""
     aps = LARGEST_SAMPLED_SET
@@ -73,9 +87,11 @@ def new_sampler(n_ues: int) -> Sampler:
 
 @in_place
 def sample_small_set(
-    work: Workspace, sampler: Sampler, n_partners: int, n_aps: int, draws: Floats
+    work: Workspace, sampler: Sampler, n_partners: int, n_aps: int, tables: tuple[Floats, Floats]
 ) -> tuple[float, float]:
     """Fill in ``power``, ``received`` and ``leak``. Returns the signal and its variance."""
+    draws = tables[0] if n_aps <= _LARGEST_FULLY_DRAWN_SET else tables[1]
+    n_own = draws.shape[1] - _MOST_PARTNERS
     n_drawn = _rank(work, sampler, n_partners, n_aps)
     (partners, aps), sums = (sampler.order[0], sampler.order[1]), sampler.sums
     for row in range(len(sums)):
@@ -88,16 +104,18 @@ def sample_small_set(
     passed = missed = passed_squares = missed_squares = 0.0
     for vector in range(len(draws)):
         _factorise(sampler, draws[vector], n_drawn, n_aps)
-        gain = _solve(sampler, draws[vector], n_aps)
-        miss = 1 / (1 + gain)
-        passed, passed_squares = (
-            passed + total(gain * miss),
-            passed_squares + total(gain * miss * gain * miss),
-        )
-        missed, missed_squares = missed + total(miss), missed_squares + total(miss * miss)
-        _add_combiner(sampler, draws[vector], n_drawn, n_aps, miss * size)
+        for own in range(n_own):
+            _draw(
+                sampler, draws[vector], _MOST_PARTNERS + own if own else _OWN, np.int64(_OWN), n_aps
+            )
+            gain = _solve(sampler, n_aps)
+            miss = 1 / (1 + gain)
+            passed += total(gain * miss)
+            passed_squares += total(gain * miss * gain * miss)
+            missed, missed_squares = missed + total(miss), missed_squares + total(miss * miss)
+            _add_combiner(sampler, draws[vector], n_drawn, n_aps, miss * size)
 
-    count = len(draws) * LANES
+    count = len(draws) * LANES * n_own
     for m in range(LANES):
         work.power[m] = 0
     for column in range(n_aps):
@@ -156,11 +174,11 @@ def _sort_falling(values: Floats, count: int, order: Integers) -> None:
 
 
 @inlined
-def _draw(sampler: Sampler, draws: Floats, row: int, n_aps: int) -> None:
+def _draw(sampler: Sampler, draws: Floats, row: int, ue: int, n_aps: int) -> None:
     for m in range(n_aps):
-        for part in range(2):
+        for axis in range(2):
             store(
-                sampler.vector, (m, part, 0), load(draws, (row, m, part, 0)) * sampler.scale[row, m]
+                sampler.vector, (m, axis, 0), load(draws, (row, m, axis, 0)) * sampler.scale[ue, m]
             )
 
 
@@ -173,7 +191,7 @@ def _factorise(sampler: Sampler, draws: Floats, n_drawn: int, n_aps: int) -> Non
             store(lower, (j, i, 0, 0), f32(i == j))
             store(lower, (j, i, 1, 0), 0)
     for row in range(1, n_drawn + 1):
-        _draw(sampler, draws, row, n_aps)
+        _draw(sampler, draws, row, row, n_aps)
         weight = spread(f32(1))
         for j in range(n_aps):
             a, b, pivot = load(rest, (j, 0, 0)), load(rest, (j, 1, 0)), load(lower, (j, j, 0, 0))
@@ -192,10 +210,9 @@ def _factorise(sampler: Sampler, draws: Floats, n_drawn: int, n_aps: int) -> Non
 
 
 @inlined
-def _solve(sampler: Sampler, draws: Floats, n_aps: int) -> Vector:
-    """Put (L·D·Lᴴ)⁻¹·h of the UE's own h into ``vector``, and return hᴴ times that."""
+def _solve(sampler: Sampler, n_aps: int) -> Vector:
+    """Turn the UE's own h in ``vector`` into (L·D·Lᴴ)⁻¹·h, and return hᴴ times that."""
     lower, vector, gain = sampler.lower, sampler.vector, spread(f32(0))
-    _draw(sampler, draws, _OWN, n_aps)
     for j in range(n_aps):
         a, b, inverse = (
             load(vector, (j, 0, 0)),

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled
+from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, part
 
 _DOMINANT_LINK = np.dtype(
     [(name, np.uint32) for name in ("row", "column")]
@@ -49,7 +49,7 @@ class Workspace(NamedTuple):
     """The nodes and weights of the integrals over the UE's own fading."""
 
 
-@compiled
+@part
 def new_workspace(n_ues: int, n_aps: int, n_nodes: int) -> Workspace:
     """For sets of up to ``n_aps`` APs that up to ``n_ues`` UEs share."""
     by_ap, by_partner = aligned_zeros(7, n_aps + LANES), aligned_zeros(5, n_ues + LANES)
