@@ -36,8 +36,8 @@ class ThreeSlope:
     )
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
-        places_m = (np.ascontiguousarray(one, float) for one in (ue_positions_m, ap_positions_m))
-        return three_slope_db(*places_m, *self.constants(config))
+        ues_m, aps_m = (np.ascontiguousarray(m, float) for m in (ue_positions_m, ap_positions_m))
+        return three_slope_db(ues_m, aps_m, *self.constants(config))
 
     @staticmethod
     def constants(config: Config) -> tuple[float, float, float, float]:

@@ -59,6 +59,7 @@ class FusedStep:
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, world, config = simulator, simulator.world, simulator.config
+        assert simulator.observer is not None
         clusters, shadowing = world.clusters, world.shadowing
         self._knows_loss = config.path_loss == "three-slope"
         self._gudmundson = shadowing if isinstance(shadowing, Gudmundson) else None

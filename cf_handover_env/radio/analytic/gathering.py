@@ -59,7 +59,7 @@ def describe_sets(starts: Integers, serving: Mask) -> tuple[Integers, int]:
     for ue in range(n_ues):
         size = 0
         for word in range(len(bitsets)):
-            bits, first = 0, 64 * word
+            bits, first = np.int64(0), 64 * word
             for bit in range(np.uintp(min(n_clusters - first, 64))):
                 cluster = np.uintp(first) + bit
                 serves = np.int64(serving[ue, cluster])

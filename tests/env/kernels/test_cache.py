@@ -1,4 +1,5 @@
 import importlib
+import subprocess
 import sys
 
 import pytest
@@ -52,7 +53,7 @@ def run(tmp_path, monkeypatch):
 
 
 def cached(folder):
-    return sorted(folder.glob("__pycache__/*"))
+    return sorted(path for path in folder.glob("__pycache__/*") if path.suffix != ".lock")
 
 
 @pytest.mark.parametrize(
@@ -85,3 +86,18 @@ def test_a_moved_module_leaves_nothing_behind(run, tmp_path):
     (tmp_path / "mine.py").rename(tmp_path / "moved.py")
     assert run("moved") == (1106, False)
     assert [path.name.split(".")[0] for path in cached(tmp_path)] == ["moved"]
+
+
+def test_of_processes_that_start_together_only_one_compiles(run, tmp_path, monkeypatch):
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    script = (
+        "import mine; print(flush=True); input(); "
+        "print(mine.kernel(mine.Pair(3, 4)), len(mine.kernel.stats.cache_hits))"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    both = [subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) for _ in "ab"]
+    for process in both:
+        process.stdout.readline()
+    for process in both:
+        print(file=process.stdin, flush=True)
+    assert sorted(process.communicate()[0] for process in both) == ["1106 0\n", "1106 1\n"]
