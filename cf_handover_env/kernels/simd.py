@@ -227,7 +227,7 @@ def _teach(name: str) -> None:
     generate = _lane_by_lane(_instruction("fdiv" if name == "truediv" else f"f{name}"))
     for function in (getattr(operator, name), getattr(operator, f"i{name}")):
         type_callable(function)(lambda _: _vector_among)
-        for kinds in product((_VectorType, types.Number), repeat=2):
+        for kinds in product((_VectorType, types.Number, types.Boolean), repeat=2):
             if _VectorType in kinds:
                 lower_builtin(function, *kinds)(generate)
 
