@@ -1,25 +1,27 @@
-"""Steps per second of this checkout against an earlier commit, in turns. From the repository:
+"""This checkout against an earlier commit, in turns. From the repository:
 
-    python -m benchmarks.against aa4bfd5 --worlds 1 16
+    python -m benchmarks.against aa4bfd5 steps comparison compiling
 
-Each side is a process of its own. Only one of them runs at a time.
+Each side runs in processes of its own, and only one side runs at a time.
 """
 
 import argparse
 import io
 import json
 import os
+import resource
 import subprocess
 import sys
 import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from cf_handover_lab.commands.options import parse_settings
 
-SIDE = """
+STEPPER = """
 import json, sys, time
 import gymnasium as gym
 import baselines, cf_handover_env
@@ -37,37 +39,77 @@ for line in sys.stdin:
 """
 
 
-def start(folder: Path) -> subprocess.Popen:
+def in_checkout(folder: Path, **variables: str) -> dict:
+    return {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(folder)} | variables}
+
+
+def report(label: str, unit: str, sides: list, measure: Callable, rounds: int) -> None:
+    found = np.array([[measure(side) for side in sides] for _ in range(rounds)])
+    low, ratio, high = np.quantile(found[:, 1] / found[:, 0], [0.25, 0.5, 0.75])
+    before, now = np.median(found, axis=0)
+    print(
+        f"{label}: {before:.1f} {unit} before, {now:.1f} now, "
+        f"ratio {ratio:.2f} (quartiles {low:.2f} to {high:.2f})",
+        flush=True,
+    )
+
+
+def steps(folders: list[Path], worlds: int, settings: dict, rounds: int) -> None:
+    def rate(side: subprocess.Popen) -> float:
+        print(json.dumps([worlds, max(300 // worlds, 40), settings]), file=side.stdin, flush=True)
+        return float(side.stdout.readline())
+
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    environment = os.environ | {"PYTHONPATH": str(folder)}
-    return subprocess.Popen([sys.executable, "-c", SIDE], cwd=folder, env=environment, **pipes)
+    command = [sys.executable, "-c", STEPPER]
+    before, now = (subprocess.Popen(command, **in_checkout(one), **pipes) for one in folders)
+    with before, now:
+        rate(before), rate(now)  # This loads the kernels.
+        report(f"{worlds} worlds", "steps/s", [before, now], rate, rounds)
 
 
-def rate(side: subprocess.Popen, *case: object) -> float:
-    print(json.dumps(case), file=side.stdin, flush=True)
-    return float(side.stdout.readline())
+def comparison_s(folder: Path, options: list[str], **variables: str) -> float:
+    """The processor time of `cf-handover compare`, with that of its workers."""
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    with tempfile.TemporaryDirectory() as out:
+        command = [sys.executable, "-m", "cf_handover_lab", "compare", "--out", f"{out}/run"]
+        where = in_checkout(folder, **variables)
+        subprocess.run([*command, *options], check=True, capture_output=True, **where)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def compiling_s(folder: Path, options: list[str]) -> float:
+    """How much more of it a short comparison takes with an empty cache than with a full one."""
+    with tempfile.TemporaryDirectory() as cache:
+        short = [*options, "--episodes", "2", "--set", "duration_s=20"]
+        cold_s, warm_s = (comparison_s(folder, short, NUMBA_CACHE_DIR=cache) for _ in range(2))
+    return cold_s - warm_s
+
+
+def checked_out(commit: str, scratch: Path) -> Path:
+    if Path(commit).is_dir():
+        return Path(commit).resolve()
+    with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(["git", "archive", commit]))) as t:
+        t.extractall(scratch, filter="data")
+    return scratch
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", help="or a folder that holds it")
-    parser.add_argument("--worlds", type=int, nargs="+", default=[1])
-    parser.add_argument("--set", action="append", metavar="KEY=VALUE")
-    parser.add_argument("--rounds", type=int, default=15)
-    arguments = parser.parse_args()
+    parser.add_argument("parts", nargs="+", choices=["steps", "comparison", "compiling"])
+    parser.add_argument("--worlds", type=int, nargs="+", default=[1, 16])
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
+    parser.add_argument("--rounds", type=int, help="by default 15 for steps, and else 3")
+    given = parser.parse_args()
+    chosen = [part for setting in given.set for part in ("--set", setting)]
     with tempfile.TemporaryDirectory() as scratch:
-        earlier = Path(arguments.commit).resolve()
-        if not earlier.is_dir():
-            archive = subprocess.check_output(["git", "archive", arguments.commit])
-            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-                files.extractall(earlier := Path(scratch), filter="data")
-        with start(earlier) as before, start(Path.cwd()) as now:
-            for worlds in arguments.worlds:
-                case = worlds, max(300 // worlds, 40), parse_settings(arguments.set)
-                turns = range(arguments.rounds + 1)  # The first loads the kernels.
-                rates = np.array([[rate(side, *case) for side in (before, now)] for _ in turns])[1:]
-                low, ratio, high = np.quantile(rates[:, 1] / rates[:, 0], [0.25, 0.5, 0.75])
-                print(
-                    f"{worlds:3} worlds: {np.median(rates[:, 0]):.0f} steps/s before, "
-                    f"{np.median(rates[:, 1]):.0f} now, ratio {ratio:.2f} ({low:.2f} to {high:.2f})"
-                )
+        both = [checked_out(given.commit, Path(scratch)), Path.cwd()]
+        for count in given.worlds if "steps" in given.parts else ():
+            steps(both, count, parse_settings(given.set), given.rounds or 15)
+        if "comparison" in given.parts:
+            for one in both:  # This fills the caches.
+                comparison_s(one, [*chosen, "--episodes", "1"])
+            report("comparison", "s", both, lambda f: comparison_s(f, chosen), given.rounds or 3)
+        if "compiling" in given.parts:
+            report("compiling", "s", both, lambda f: compiling_s(f, chosen), given.rounds or 3)

@@ -100,7 +100,8 @@ def test_the_other_fronts_say_who_is_present(trace):
     settings = trace(a=(0, 9), b=(5, 9)) | {"absent_ues": "silent"}
     infos = gym.make_vec("CFHandover-v0", 2, **settings).reset()[1]
     assert infos["present"].tolist() == [[True, False]] * 2
-    assert parallel_env(**settings).reset()[1]["ue_1"]["present"] is False
+    (agents := parallel_env(**settings)).reset()
+    assert agents.step({"ue_0": 0, "ue_1": 0})[4]["ue_1"]["present"] is False
     env = CFHandoverEnv(render_mode="rgb_array", observation="snr", **settings)
     assert (env.reset()[0][:, 1] == [[-12], [0], [0]]).all()
     env.step([1, 1])
