@@ -7,6 +7,7 @@
 """
 
 import argparse
+import gc
 import os
 import resource
 import tempfile
@@ -86,6 +87,11 @@ def preparation(scenario: str, settings: dict, _: argparse.Namespace) -> None:
     report(f"All {len(scene.city.corners_m)} corners")
     files = Path(os.environ["CF_HANDOVER_CACHE"]).rglob("*.map")
     print(f"On disk: {sum(path.stat().st_size for path in files) / 1e6:.0f} MB")
+    del scene
+    gc.collect()  # The maps leave memory with the last scene that uses them.
+    started_s, used_s = time.perf_counter(), time.process_time()
+    CFHandoverEnv(scenario, **settings).reset(seed=0)
+    report("The first episode again, from the disk")
 
 
 def episodes(scenario: str, settings: dict, options: argparse.Namespace) -> None:
