@@ -49,6 +49,7 @@ nav:
       - Training: training.md
       - RL libraries: libraries.md
       - Cities: cities.md
+      - Buildings that block the signal: rays.md
       - Traces: traces.md
       - Your own gains: gains.md
       - Radios: radios.md

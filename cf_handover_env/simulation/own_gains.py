@@ -15,6 +15,7 @@ from cf_handover_env.settings import Config, changed_by_user
 RESIDUAL_SHADOWING_DB = 3.0
 """The gains hold the buildings' shadows, so the usual 8 dB would count them twice."""
 _USUAL_SHARE_WITHOUT_PATH = 0.05
+_USUAL_MOVE_M = 2.0  # A facade's AP that was surveyed a little off, and then its bracket.
 _ANYWHERE = "the area"
 
 
@@ -77,6 +78,19 @@ def check_indoors(rays: Rays, config: Config, city: City | None, rows_m: Floats 
         warnings.warn(
             f"path_loss='rays' finds {100 * share:.0f} % of {ways.name} to be indoors. UEs there "
             f"have an SE near 0, which is scored too. {remedy}.",
+            InputWarning,
+            stacklevel=2,
+        )
+
+
+def check_moves(rays: Rays, ap_positions_m: Floats) -> None:
+    """Say so if the user's APs lie deep in buildings, and so end up far from where they were."""
+    moves_m = np.linalg.norm(rays.mount_aps(ap_positions_m) - ap_positions_m, axis=1)
+    if n_moved := (moves_m > _USUAL_MOVE_M).sum():
+        warnings.warn(
+            f"path_loss='rays' moves {n_moved} of your {len(moves_m)} aps out of buildings by over "
+            f"{_USUAL_MOVE_M:g} m, and one by {moves_m.max():.0f} m, since it has no APs indoors "
+            "or on roofs. Check that they line up with the map, as `cf-handover render` shows.",
             InputWarning,
             stacklevel=2,
         )

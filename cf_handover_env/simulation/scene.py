@@ -50,7 +50,7 @@ from cf_handover_env.simulation.drawn import (
     with_cluster_size,
     within_corners,
 )
-from cf_handover_env.simulation.own_gains import check_indoors, check_ways, load_gains
+from cf_handover_env.simulation.own_gains import check_indoors, check_moves, check_ways, load_gains
 
 
 @dataclass(frozen=True)
@@ -202,6 +202,8 @@ def _settle(asked: Config, city: City | None) -> Scene:
     path_loss = gains.path_loss if gains else _build_path_loss(config, city)
     if isinstance(path_loss, Rays):
         check_indoors(path_loss, config, city, walks[2] if walks else None)
+        if isinstance(layout, FixedLayout):
+            check_moves(path_loss, layout.positions_m)
     shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
     kept = Kept(config, city) if config.randomize else None
     return Scene(config, layout, mobility, path_loss, shadowing, city, asked, kept)

@@ -54,6 +54,20 @@ def test_a_worlds_aps_stand_just_outside_the_corners_that_other_path_losses_use(
         assert not shapely.intersects_xy(shapely.Polygon(ring_m), *mounted_m.T).any()
 
 
+@pytest.mark.filterwarnings("error")
+def test_own_aps_are_warned_of_only_if_they_move_far():
+    town = {key: value for key, value in TOWN.items() if key != "n_aps"}
+    scene = load_scene("grid-city-rays", **TOWN)
+    corners_m = scene.city.corners_m[:8]
+    load_scene("grid-city-rays", **town, aps=corners_m)
+    ring_m = np.split(scene.city.outlines_m, scene.city.outline_starts[1:])[0]
+    block = shapely.Polygon(ring_m)
+    deep = shapely.intersection(block.buffer(-4), shapely.box(0, 0, 200, 200)).point_on_surface()
+    move_m = block.exterior.distance(deep) + 0.75
+    with pytest.warns(InputWarning, match=f"moves 1 of your 9 aps .* one by {move_m:.0f} m"):
+        load_scene("grid-city-rays", **town, aps=[*corners_m.tolist(), [deep.x, deep.y]])
+
+
 def test_a_ue_has_its_own_cells_loss_and_none_deep_indoors():
     place = Among(HOUSE)
     same_db = place.loss_db((10, 40), (4.01, 40.01), (5.99, 41.99))
