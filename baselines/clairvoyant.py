@@ -17,8 +17,9 @@ from cf_handover_env.settings import radio_changes
 
 @dataclass
 class Clairvoyant(Baseline):
-    """Plans each UE's handovers by dynamic programming, while the others follow ``margin``.
+    """Plan all handovers with knowledge of the future, to show how much is left to gain.
 
+    Each UE's handovers are planned by dynamic programming, while the others follow ``margin``.
     It is no strict bound. The plans ignore each other, they take the uplink's SE for both links,
     and each UE keeps only its ``n_sets`` most valuable serving sets in play.
     """

@@ -11,7 +11,10 @@ from cf_handover_env.kernels import compiled
 
 @dataclass
 class FairDiff(Baseline):
-    """The fairness-differentiated scheme of Xiao, Petrova and Simić.
+    """FairDiff: take a better set at once if poorly served, and else only after a fall in SNR.
+
+    This is the fairness-differentiated scheme of Xiao, Petrova and Simić. A UE is poorly served
+    if its SNR is below α, a threshold that follows from the SNRs of all UEs.
 
     Args:
         gamma1_db: How much better the candidate set must be.

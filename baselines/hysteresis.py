@@ -9,11 +9,15 @@ from cf_handover_env.arrays import Floats, Mask
 
 @dataclass
 class Hysteresis(DropRule):
-    """The hysteresis scheme, as the FairDiff paper states it.
+    """Hand over when the serving set's SNR has fallen and the candidate set's is well above.
+
+    This is the hysteresis scheme, as the FairDiff paper states it.
 
     Args:
         delta1_db: How far above the reference the candidate set must be.
         delta2_db: How far below the reference the serving set must be.
+        reference: The SNR that both are measured from: the serving set's at the
+            ``"previous-block"``, or just after the UE's ``"last-handover"``.
     """
 
     delta1_db: float = 4.0

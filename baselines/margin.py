@@ -11,7 +11,12 @@ from cf_handover_env.arrays import Mask
 
 @dataclass
 class Margin(WithScenarioDefault):
-    """``margin_db`` is by default tuned for the bound environment, or else for ``ppp-308``."""
+    """Hand over when the candidate set's SNR is better by a margin, as in 3GPP's event A3.
+
+    Args:
+        margin_db: How much better it must be. By default this is tuned for the environment that
+            the policy is bound to, or else for ``ppp-308``.
+    """
 
     margin_db: float | None = None
 

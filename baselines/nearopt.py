@@ -15,7 +15,9 @@ _MAX_ITERATIONS = 100
 
 @dataclass
 class NearOpt(WithScenarioDefault):
-    """The near-optimal scheme of Xiao, Petrova and Simić.
+    """nearOpt: hand over if the estimated gain in SE outweighs the delay.
+
+    This is the near-optimal scheme of Xiao, Petrova and Simić.
 
     A UE hands over if the x that maximises f(x) = log2(1 + A + x·(B − A))·(1 − d_C·x) rounds to
     1. A and B are the served SNR over 1 + the unserved SNR, for the serving and the candidate set.

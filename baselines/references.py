@@ -13,7 +13,7 @@ from cf_handover_env.arrays import Mask
 
 @dataclass
 class Always(Baseline):
-    """Take every candidate set."""
+    """Hand over whenever the candidate set differs from the serving set."""
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return np.ones(snr.s_cur.shape, dtype=bool)
@@ -21,7 +21,7 @@ class Always(Baseline):
 
 @dataclass
 class Never(Baseline):
-    """Keep the first serving set."""
+    """Keep the first serving set for the whole episode."""
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return np.zeros(snr.s_cur.shape, dtype=bool)

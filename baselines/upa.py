@@ -9,7 +9,15 @@ from cf_handover_env.arrays import Floats, Mask
 
 @dataclass
 class UPA(DropRule):
-    """``theta_db`` is how far below the reference the serving set must be."""
+    """Hand over whenever the serving set's SNR has fallen, whatever the candidate set offers.
+
+    This is UE-performance-aware (UPA) handover, as the FairDiff paper states it.
+
+    Args:
+        theta_db: How far below the reference the serving set must be.
+        reference: The SNR that the fall is measured from: the serving set's at the
+            ``"previous-block"``, or just after the UE's ``"last-handover"``.
+    """
 
     theta_db: float = 4.0
 

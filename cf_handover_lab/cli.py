@@ -2,23 +2,37 @@
 
 import sys
 import warnings
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 
-from cf_handover_env import UserError
+from cf_handover_env import UserError, __version__
 from cf_handover_env.kernels import clean_interrupts
-from cf_handover_lab.commands import CONTEXT, compare, download, render, scenarios, study, train
+from cf_handover_lab import commands
 
-app = typer.Typer(
-    help="Handover in mobile cell-free massive MIMO.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-for _command in (compare, train, study, render, scenarios):
-    app.command()(_command)
-app.command(context_settings=CONTEXT)(download)
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _command in (commands.compare, commands.train, commands.study, commands.render):
+    app.command(cls=commands.WithExamples)(_command)
+app.command(cls=commands.WithExamples, context_settings=commands.CONTEXT)(commands.download)
+for _listing in (commands.scenarios, commands.settings, commands.policies):
+    app.command(cls=commands.WithExamples)(_listing)
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        print(f"cf-handover {__version__}")
+        raise typer.Exit
+
+
+_VERSION = typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+
+
+@app.callback()
+def _before_any_command(version: Annotated[bool, _VERSION] = False) -> None:
+    """Compare and train handover policies for mobile cell-free massive MIMO.
+
+    Start with `cf-handover compare`. Each command's --help ends with examples.
+    """
 
 
 def main() -> None:

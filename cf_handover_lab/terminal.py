@@ -2,7 +2,8 @@
 
 import contextlib
 import math
-from collections.abc import Callable, Iterator, Mapping
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping
 
 from rich import box, progress
 from rich.console import Console
@@ -23,6 +24,16 @@ HEADINGS = {
     "rescored_se_mean": ("Re-scored SE", 3),
 }
 """For each figure of a summary, its heading and its decimals."""
+_MEANINGS = {
+    "Mean SE": "A user's spectral efficiency in bit/s/Hz, after the handover delays.",
+    "Median": "The SE of the user in the middle.",
+    "5th pct.": "The SE that 95 % of the users exceed: that of the worst-served.",
+    "Baseline SE": "The mean SE before the delays, as if handovers took no time.",
+    "Handovers/s": "Clusters of access points that a user adds or drops per second.",
+    "AP changes/s": "Single access points that a user adds or drops per second.",
+    "G": "Access points that serve a user. More of them give more SE.",
+    "Re-scored SE": "The mean SE, corrected by the blocks that Monte Carlo scored.",
+}
 
 
 @contextlib.contextmanager
@@ -58,9 +69,10 @@ def print_summary(results: Mapping[str, Result], title: str) -> None:
     """Print one row per policy."""
     cells = ranked_cells({label: result.summary() for label, result in results.items()})
     rows = {label: list(row.values()) for label, row in cells.items()}
-    print_table(title, list(next(iter(cells.values()))), rows)
-    print("SE in bit/s/Hz. G: serving APs per UE.")
-    print("±: 95 % interval, left out where the episodes are too few to give one.")
+    headings = list(next(iter(cells.values())))
+    print_table(title, headings, rows)
+    print()
+    print_entries("", legend(headings))
 
 
 def print_leads(results: Mapping[str, Result], reference: str) -> None:
@@ -74,10 +86,29 @@ def print_leads(results: Mapping[str, Result], reference: str) -> None:
         label: [cell(lead[key], digits, sign="+") for key, (_, digits) in shown.items()]
         for label, lead in leads.items()
     }
-    print()
     headings = [heading for heading, _ in shown.values()]
     print_table(f"Lead over {reference}, paired by episode", headings, rows)
-    print("Each figure less the reference's. A lead is clear if it is larger than its ±.")
+    print("\nEach figure minus the reference's. A lead is clear if it is larger than its ±.")
+
+
+def legend(headings: Iterable[str]) -> dict[str, str]:
+    """What these headings of a table mean, and its ±."""
+    return {heading: _MEANINGS[heading] for heading in headings if heading in _MEANINGS} | {
+        "±": "The 95 % interval. It is left out if the episodes are too few."
+    }
+
+
+def print_entries(title: str, entries: Mapping[str, str]) -> None:
+    """Print names beside their explanations, which wrap to the terminal, and then a blank line."""
+    console = Console()
+    if title:
+        console.print(Text(title, style="bold"))
+    indent = max(map(len, entries)) + 4
+    width = max(console.width - indent, 30)
+    for name, text in entries.items():
+        first, *others = textwrap.wrap(text, width, break_on_hyphens=False) or [""]
+        print(f"  {name}".ljust(indent) + first, *(" " * indent + one for one in others), sep="\n")
+    print()
 
 
 def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) -> None:

@@ -17,7 +17,9 @@ _ROUNDING_DB = 0.01
 
 @dataclass
 class Pomdp(Baseline):
-    """The scheme of Ammar et al., in outline. Its details are ours: see docs/policies.md.
+    """Below an SNR threshold, change to the clusters that a plan expects to be good.
+
+    This is the POMDP scheme of Ammar et al. in outline. Its details are our own.
 
     Args:
         threshold_db: A UE hands over when s_cur is at or below this. By default it is tuned,

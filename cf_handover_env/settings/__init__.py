@@ -2,7 +2,14 @@
 
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.config import MAX_UES, Config, names_with
-from cf_handover_env.settings.declaration import Need, Role, idle_need, setting, warn_of_idle
+from cf_handover_env.settings.declaration import (
+    Need,
+    Role,
+    declarations,
+    idle_need,
+    setting,
+    warn_of_idle,
+)
 from cf_handover_env.settings.radios import RADIO_CHOICES, radio_changes
 from cf_handover_env.settings.randomize import (
     DERIVED,

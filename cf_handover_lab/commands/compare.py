@@ -21,8 +21,9 @@ from cf_handover_lab.runs import (
 from cf_handover_lab.terminal import print_leads, print_summary
 
 _POLICIES_HELP = (
-    "Between commas: a name, margin(margin_db=3), my_module:MyPolicy, agent.npz, or a "
-    "Stable-Baselines3 model.zip (a pickle: load only one that you trust)."
+    "The policies, between commas. Each is a name from `cf-handover policies`, a call such as "
+    "margin(margin_db=3), my_module:MyPolicy, agent.npz, or a Stable-Baselines3 model.zip (a "
+    "pickle: load only one that you trust)."
 )
 _REFERENCE_HELP = "The policy that leads are measured from. Default: fairdiff, or else the first."
 

@@ -17,7 +17,7 @@ def download(
     place: Annotated[
         list[str], typer.Argument(metavar="PLACE", help="seoul, frankfurt, or LATITUDE,LONGITUDE.")
     ],
-    area_m: Annotated[float, typer.Option(help="Side of the square.")] = 750.0,
+    area_m: Annotated[float, typer.Option(help="Side of the square, in metres.")] = 750.0,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -26,7 +26,7 @@ def download(
         ),
     ] = None,
     endpoint: Annotated[str, typer.Option(help="An Overpass API server.")] = PUBLIC_ENDPOINT,
-    timeout_s: Annotated[int, typer.Option(min=1, help="Time that the query may take.")] = 90,
+    timeout_s: Annotated[int, typer.Option(min=1, help="Seconds that the query may take.")] = 90,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file.")] = False,
 ) -> None:
     """Fetch the buildings and streets of a square from OpenStreetMap."""

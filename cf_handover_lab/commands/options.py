@@ -14,12 +14,18 @@ ScenarioOption = Annotated[
 ]
 SetOption = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting. May be repeated."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Change a setting from `cf-handover settings`. May be repeated.",
+    ),
 ]
 OutOption = Annotated[
     Path | None, typer.Option(help="Folder for the results.", show_default="under runs/")
 ]
-SeedOption = Annotated[int, typer.Option(min=0, help="Seed of the episodes.")]
+SeedOption = Annotated[
+    int, typer.Option(min=0, help="Picks the episodes. One seed always gives the same ones.")
+]
 WorkersOption = Annotated[
     int | None, typer.Option(min=1, help="Processes to use.", show_default="one per core")
 ]

@@ -17,7 +17,7 @@ def scenarios(
     """List the named scenarios, or print every setting of one."""
     if name is None:
         for listed, description in descriptions().items():
-            print(f"{listed:14}{description}")
+            print(f"{listed:16}{description}")
         return
     config = load_config(name)
     named = load_config(config.scenario)

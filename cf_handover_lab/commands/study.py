@@ -10,9 +10,10 @@ from cf_handover_lab.commands import options
 from cf_handover_lab.runs import default_folder, open_runner
 
 QUICK_EPISODES, DEFAULT_EPISODES = 3, 40
-_EPISODES_HELP = "Per scenario. The paper has 3200."
+_EPISODES_HELP = "Episodes per scenario. The paper has 3200."
 _MAP_HELP = "The map of seoul or frankfurt, if not the downloaded one. May be repeated."
-_SWEEPS_HELP = "Whether to run the sweeps of the ranking. No claim needs them."
+_PLACE_HELP = "What the report calls a map that shows another place. May be repeated."
+_SWEEPS_HELP = "Whether to also rank the policies under other settings. No claim needs that."
 
 
 def study(
@@ -20,10 +21,13 @@ def study(
         int | None, typer.Option(min=1, help=_EPISODES_HELP, show_default=str(DEFAULT_EPISODES))
     ] = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help=f"Only {QUICK_EPISODES} episodes.")
+        bool, typer.Option("--quick", help=f"Run only {QUICK_EPISODES} episodes.")
     ] = False,
     maps: Annotated[
         list[str] | None, typer.Option("--map", metavar="CITY=FILE", help=_MAP_HELP)
+    ] = None,
+    places: Annotated[
+        list[str] | None, typer.Option("--place", metavar="CITY=NAME", help=_PLACE_HELP)
     ] = None,
     assignments: options.SetOption = None,
     seed: options.SeedOption = 0,
@@ -32,14 +36,25 @@ def study(
     scheduler: options.SchedulerOption = None,
     sweeps: Annotated[bool, typer.Option(help=_SWEEPS_HELP)] = True,
 ) -> None:
-    """Run the paper's experiments, and write a report. The same command resumes."""
-    from cf_handover_lab.study import REPORT_FILE, Plan, describe_study, run_study, verdict_lines
+    """Run the paper's experiments, and write a report.
+
+    The same command resumes a study. For a finished one, it writes the report again.
+    """
+    from cf_handover_lab.study import (
+        REPORT_FILE,
+        Plan,
+        describe_study,
+        name_places,
+        run_study,
+        verdict_lines,
+    )
 
     if quick and episodes:
         raise SettingsError("Give --quick or --episodes, not both.")
     episodes = episodes or (QUICK_EPISODES if quick else DEFAULT_EPISODES)
     settings = options.parse_settings(assignments)
-    plan = Plan(episodes, seed, _parse_maps(maps or []), settings, sweeps)
+    plan = Plan(episodes, seed, _by_city("--map", maps or []), settings, sweeps)
+    name_places(plan, _by_city("--place", places or []))
     for name, reason in plan.skipped.items():
         print(f"Skipping {name}: {reason}")
     options.tell_understood(*(plan.comparisons[name].scene for name in plan.titles))
@@ -50,8 +65,10 @@ def study(
     print(f"Report: {Path(folder, REPORT_FILE)}")
 
 
-def _parse_maps(options_given: list[str]) -> dict[str, str]:
-    for text in options_given:
+def _by_city(option: str, given: list[str]) -> dict[str, str]:
+    for text in given:
         if "=" not in text:
-            raise SettingsError(f"--map {text} names no city. Write it as --map seoul={text}.")
-    return dict(text.split("=", 1) for text in options_given)
+            raise SettingsError(
+                f"{option} {text} names no city. Write it as {option} seoul={text}."
+            )
+    return dict(text.split("=", 1) for text in given)

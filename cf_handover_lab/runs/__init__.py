@@ -20,4 +20,4 @@ from cf_handover_lab.runs.policies import (
     resolve_policies,
 )
 from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions
-from cf_handover_lab.runs.results import load_results, with_interval, write_csv
+from cf_handover_lab.runs.results import PER_UE_FILE, load_results, with_interval, write_csv

@@ -24,6 +24,7 @@ SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
 TIMED = (*PAPER_SCHEMES, "margin", "learned", SLOW_FAIRDIFF)
 _MOST_EPISODES = 10
 _TIMED_BLOCKS = 100
+_TIMES_FILE, _SERIES_FILE = "decision_times.json", "close_ups.json"
 
 
 @dataclass(frozen=True)
@@ -43,22 +44,50 @@ class CloseUps:
 
     @classmethod
     def of(cls, plan: Plan, folder: Path) -> Self:
-        """Run them. The times are kept in ``folder``, since they alone do not repeat."""
+        """Those that ``folder`` keeps. What it lacks is run first."""
         base, episodes = plan.comparisons[BASE], range(min(plan.close_up_episodes, _MOST_EPISODES))
-        blocks = play(_players(base, [entrant.policy for entrant in base.entrants.values()], 0))
-        scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
-        followed = dict(zip(base.entrants, scores.swapaxes(0, 1), strict=True))
-        path = folder / "decision_times.json"
-        if not path.exists():
+        if not (folder / _TIMES_FILE).exists():
             times = np.array([_decision_us(base, episode) for episode in episodes])
             by_policy = dict(zip(TIMED, times.swapaxes(0, 1).tolist(), strict=True))
-            write_json(path, {"format_version": FORMAT_VERSION, "microseconds": by_policy})
-        stored = read_versioned_json(path, FORMAT_VERSION)["microseconds"]
-        alpha_db = {
-            name: np.array([list(_alpha_db(plan.comparisons[name], one)) for one in episodes])
-            for name in (under(reading, each) for reading in READINGS for each in plan.titles)
-        }
-        return cls(followed, alpha_db, {label: np.array(us) for label, us in stored.items()})
+            _store(folder / _TIMES_FILE, microseconds=by_policy)
+        if not cls.are_stored(plan, folder):
+            alpha_db = {
+                name: [list(_alpha_db(plan.comparisons[name], one)) for one in episodes]
+                for name in _alpha_names(plan)
+            }
+            _store(folder / _SERIES_FILE, followed=_followed(base), alpha_db=alpha_db)
+        stored = _stored(folder / _SERIES_FILE) | _stored(folder / _TIMES_FILE)
+        return cls(
+            *(
+                {label: np.array(values) for label, values in stored[part].items()}
+                for part in ("followed", "alpha_db", "microseconds")
+            )
+        )
+
+    @staticmethod
+    def are_stored(plan: Plan, folder: Path) -> bool:
+        """Whether ``folder`` has all of them. A city's map may have been added since."""
+        if not all((folder / name).exists() for name in (_TIMES_FILE, _SERIES_FILE)):
+            return False
+        return set(_alpha_names(plan)) <= set(_stored(folder / _SERIES_FILE)["alpha_db"])
+
+
+def _store(path: Path, **parts: Any) -> None:
+    write_json(path, {"format_version": FORMAT_VERSION} | parts)
+
+
+def _stored(path: Path) -> dict[str, Any]:
+    return read_versioned_json(path, FORMAT_VERSION)
+
+
+def _alpha_names(plan: Plan) -> list[str]:
+    return [under(reading, scenario) for reading in READINGS for scenario in plan.titles]
+
+
+def _followed(base: Comparison) -> dict[str, Any]:
+    blocks = play(_players(base, [entrant.policy for entrant in base.entrants.values()], 0))
+    scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
+    return dict(zip(base.entrants, scores.swapaxes(0, 1).tolist(), strict=True))
 
 
 def _players(base: Comparison, policies: Iterable[Policy], episode: int) -> list[Player]:

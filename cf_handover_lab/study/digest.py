@@ -63,8 +63,3 @@ def _has_intervals(shape: tuple[int, ...]) -> bool:
 
 Digests: TypeAlias = Mapping[str, Mapping[str, Digest]]
 """By comparison, then by policy."""
-
-
-def by_policy(digests: Mapping[str, Digest], figure: str) -> dict[str, Floats]:
-    """Each policy's values per episode of one figure, in one comparison."""
-    return {label: digest.by_episode[figure] for label, digest in digests.items()}

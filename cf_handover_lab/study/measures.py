@@ -46,6 +46,10 @@ class Reading:
             self.of(policy, figure, comparison) - self.of(other, figure, comparison)
         )
 
+    def best_scheme(self, comparison: str, figure: str = "se_mean") -> str:
+        """Which of the paper's five schemes has the highest figure."""
+        return max(PAPER_SCHEMES, key=lambda policy: self.of(policy, figure, comparison).mean())
+
     def ue_se(self, policy: str) -> Floats:
         """The (episodes, K) SE in the paper's example network."""
         se = self.digests[under(self.name, BASE)][policy].se

@@ -1,68 +1,52 @@
 """The study as one HTML page that needs no other file and no network."""
 
-import base64
-from collections.abc import Iterator, Mapping, Sequence
-from html import escape
-from itertools import chain
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from cf_handover_env.files import write_text
 from cf_handover_env.settings import radio_changes
 from cf_handover_lab.figures import save
-from cf_handover_lab.runs import versions, write_csv
-from cf_handover_lab.study import tables
-from cf_handover_lab.study.charts import scenario_charts
+from cf_handover_lab.runs import other_code, read_description, write_csv
+from cf_handover_lab.study import markup, tables
+from cf_handover_lab.study.charts import Chart, scenario_charts
 from cf_handover_lab.study.claims import all_claims
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.detail_charts import detail_charts
 from cf_handover_lab.study.digest import Digests
+from cf_handover_lab.study.findings import findings
+from cf_handover_lab.study.markup import folded, paragraph, table
 from cf_handover_lab.study.measures import ABOUT_POINTS, SIMILAR_PERCENT
 from cf_handover_lab.study.plan import BASE, READINGS, Plan, under
-from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claims
+from cf_handover_lab.study.verdicts import Claims
+from cf_handover_lab.terminal import legend
 
 REPORT_FILE = "report.html"
-_MARKS = {HOLDS: "✓ ", FAILS: "✗ ", UNDECIDED: "? "}
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><title>CFHandover study</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body { font: 15px/1.45 system-ui, sans-serif; max-width: 76em; margin: 2em auto; padding: 0 1em; }
-div { overflow-x: auto; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: .25em .7em; border-bottom: 1px solid #ddd; }
-th, td { text-align: left; vertical-align: top; }
-#Settings ~ div td + td { overflow-wrap: anywhere; }
-td.verdict { white-space: nowrap; font-weight: 600; }
-#Claims ~ div td { font-size: 13px; }
-figure { margin: 2.5em 0; }
-img { max-width: 100%; }
-summary { cursor: pointer; margin: .8em 0; }
-</style>
-<h1>CFHandover study</h1>
-<nav><a href="#Claims">Claims</a> · <a href="#Results">Results</a> · <a href="#Figures">Figures</a>
-· <a href="#Settings">Settings</a></nav>"""
+_MAIN_FIGURE = "se_against_g"
+_CAPTIONS = {
+    _MAIN_FIGURE: (
+        "Each policy's mean SE against its G, under the default reading. Higher is better. Of two "
+        "policies at one height, the one on the left needs fewer APs. The dotted line is all-aps, "
+        "in which every AP serves every UE."
+    )
+}
 
 
 def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> Claims:
     """Write the figures, the tables and the page. Returns the claims."""
     claims = all_claims(plan, digests, close_ups)
     write_csv(folder / "claims.csv", tables.case_rows(claims))
-    parts = [
-        _HEAD,
-        _paragraph(
-            f"{plan.episodes} episodes per scenario, seed {plan.seed}. All policies meet the same "
-            "worlds. SE is in bit/s/Hz, G counts a UE's serving APs, and ± and error bars are 95 % "
-            "intervals over episodes."
-        ),
-        *(_paragraph(f"Skipped {name}: {why}") for name, why in plan.skipped.items()),
-        *map(_paragraph, radio_notes(plan)),
-        *_claims(claims),
-        *_results(plan, digests),
-        *_figures(folder, plan, digests, close_ups),
-        *_settings(plan),
-    ]
-    write_text(folder / REPORT_FILE, "\n".join(parts) + "\n</html>\n")
+    overview = {chart.name: _figure(folder, chart) for chart in scenario_charts(plan, digests)}
+    details = [_figure(folder, chart) for chart in detail_charts(plan, digests, close_ups)]
+    sections = {
+        "Findings": [markup.entries(findings(plan, digests, claims)), overview.pop(_MAIN_FIGURE)],
+        "The default network": _default_network(digests),
+        "All scenarios": [*_scenarios(plan), *overview.values()],
+        "A closer look": details,
+        "Claims": _claims(claims),
+        "Tables": _results(plan, digests),
+        "Settings": _settings(folder, plan),
+    }
+    write_text(folder / REPORT_FILE, markup.page("CFHandover study", _opening(plan), sections))
     return claims
 
 
@@ -76,77 +60,98 @@ def radio_notes(plan: Plan) -> Iterator[str]:
         )
 
 
+def _opening(plan: Plan) -> Iterator[str]:
+    yield paragraph(
+        f"Every policy played the same {plan.episodes} episodes (seed {plan.seed}) of "
+        f"{len(plan.titles)} scenarios. SE is a user's (UE's) spectral efficiency after the "
+        "handover delays, and G is the number of access points (APs) that serve it. The paper by "
+        "Xiao, Petrova and Simić leaves parts of its model open. The default reading fills them "
+        "with common values, and the paper reading with values fitted to its results. A lead is "
+        "called clear if its paired 95 % interval lies above 0."
+    )
+    if plan.settings:
+        changes = ", ".join(f"{key}={value!r:.60}" for key, value in plan.settings.items())
+        yield markup.caution(f"This study changes the paper's scenarios: {changes}.")
+    if plan.skipped:
+        yield markup.caution(f"This study skipped {', '.join(plan.skipped)}. See below for why.")
+    yield from map(markup.caution, radio_notes(plan))
+
+
+def _default_network(digests: Digests) -> Iterator[str]:
+    rows = tables.headline_rows(digests, BASE)
+    yield paragraph(f"These are the figures of {BASE} under the default reading, the best first.")
+    yield table(rows)
+    yield markup.entries(legend(rows[0]), side_by_side=True)
+
+
+def _scenarios(plan: Plan) -> Iterator[str]:
+    yield paragraph(
+        "In the ppp scenarios the APs are placed at random, and in the cities they stand on "
+        "building corners. A handover offers a UE the clusters of its E strongest APs."
+    )
+    yield table(tables.scenario_rows(plan))
+    yield from (paragraph(f"Skipped {name}: {why}") for name, why in plan.skipped.items())
+    yield paragraph(
+        "The figures show the default reading, unless a caption names the paper's. Error bars are "
+        "95 % intervals over episodes. Each figure is also stored as PNG, PDF and CSV, under the "
+        "name that ends its caption."
+    )
+
+
+def _figure(folder: Path, chart: Chart) -> str:
+    """Store a chart with its data, and return it as HTML."""
+    stem = folder / "figures" / chart.name
+    save(chart.figure, stem)
+    write_csv(stem.with_suffix(".csv"), chart.rows)
+    caption, width_px = _CAPTIONS.get(chart.name, chart.caption), 100 * chart.figure.get_figwidth()
+    return markup.picture(
+        stem.with_suffix(".png"), round(width_px), caption, f"figures/{chart.name}"
+    )
+
+
 def _claims(claims: Claims) -> Iterator[str]:
-    yield '<h2 id="Claims">The paper\'s claims</h2>'
-    yield _paragraph(
-        "A claim holds if the interval of every case lies inside its bounds, and does not if one "
-        "lies outside. Each is judged on the scenarios for which the paper makes it, and those of "
-        "section VI-A on ppp-308. Where the paper gives no number, the bound is ours: figures "
-        f"within {SIMILAR_PERCENT} % are similar, and a share of the UEs may be off by "
-        f"{ABOUT_POINTS} points."
+    yield paragraph(
+        "Each of the paper's claims is turned into a number with bounds, and is judged on the "
+        f"scenarios for which the paper makes it. Those of section VI-A are about {BASE}. A claim "
+        "holds if the 95 % interval of every case lies inside the bounds. It does not hold if one "
+        "lies outside, and is undecided otherwise. Where the paper gives no number, the bound is "
+        f"ours: figures within {SIMILAR_PERCENT} % are similar, and a share of the UEs may be off "
+        f"by {ABOUT_POINTS} points."
     )
-    yield _paragraph(
-        "The readings are the two values of the setting assumptions. The paper reading was chosen "
-        "to meet the claims marked as fitted, and the others test it. The causes come from "
-        "separate experiments under that reading, on 2 episodes of the tuning seed and in ppp-308 "
-        "unless they name a scenario. They are not measured again in this run."
+    yield paragraph(
+        "The paper reading was chosen to meet the claims marked as fitted, so only the others test "
+        "it. The causes come from separate experiments under that reading, on 2 episodes of the "
+        f"tuning seed and in {BASE} unless they name a scenario. This run did not repeat them."
     )
-    yield from map(_paragraph, tables.tallies(claims))
-    yield _table(tables.claim_rows(claims))
-    yield f"<details><summary>Every case</summary>{_table(tables.case_rows(claims))}</details>"
+    yield folded("The verdict on each claim", table(tables.verdict_rows(claims)))
+    yield folded("The evidence, and the causes of failures", table(tables.claim_rows(claims)))
+    yield folded("Every case of every claim, as in claims.csv", table(tables.case_rows(claims)))
 
 
 def _results(plan: Plan, digests: Digests) -> Iterator[str]:
-    yield '<h2 id="Results">Results</h2><h3>The learned agent\'s lead, in %</h3>'
-    yield _table(tables.learned_rows(plan, digests))
+    yield folded("The learned agent's lead, in %", table(tables.learned_rows(plan, digests)))
     for scenario, title in plan.titles.items():
-        for reading in READINGS:
-            yield f"<h3>{escape(title)}, {reading} reading</h3>"
-            yield _table(tables.headline_rows(digests, under(reading, scenario)))
-
-
-def _figures(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator[str]:
-    yield '<h2 id="Figures">Figures</h2>'
-    yield _paragraph("These show the default reading, unless the caption names the paper's.")
-    for chart in chain(scenario_charts(plan, digests), detail_charts(plan, digests, close_ups)):
-        stem = folder / "figures" / chart.name
-        save(chart.figure, stem)
-        write_csv(stem.with_suffix(".csv"), chart.rows)
-        image = base64.b64encode(stem.with_suffix(".png").read_bytes()).decode()
-        caption, width_px = escape(chart.caption), round(100 * chart.figure.get_figwidth())
-        yield (
-            f'<figure><img alt="{caption}" width="{width_px}" src="data:image/png;base64,{image}">'
-            f"<figcaption>{caption} <code>figures/{chart.name}</code></figcaption></figure>"
+        by_reading = (
+            markup.subheading(f"Under the {reading} reading")
+            + table(tables.headline_rows(digests, under(reading, scenario)))
+            for reading in READINGS
         )
+        yield folded(f"All policies in {title}", *by_reading)
 
 
-def _settings(plan: Plan) -> Iterator[str]:
-    yield '<h2 id="Settings">Settings</h2>'
-    yield _paragraph(", ".join(f"{name} {version}" for name, version in versions().items()))
+def _settings(folder: Path, plan: Plan) -> Iterator[str]:
+    """As they were stored, since the page may be written again by a later version."""
+    versions = read_description(folder)["versions"].items()
+    yield paragraph(f"The results are from {', '.join(map(' '.join, versions))}.")
+    if change := other_code(folder):
+        yield paragraph(f"This page was written later, from the stored results. {change}")
     for reading in READINGS:
         configs = {
-            name: plan.comparisons[under(reading, name)].scene.config.to_plain()
+            name: read_description(folder / "results" / under(reading, name))["settings"]
             for name in plan.titles
         }
         rows = [
             {"Setting": key} | {name: config[key] for name, config in configs.items()}
-            for key in next(iter(configs.values()))
+            for key in configs[BASE]
         ]
-        yield f"<h3>The {reading} reading</h3>{_table(rows)}"
-
-
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>"
-
-
-def _table(rows: Sequence[Mapping[str, Any]]) -> str:
-    head = "".join(f"<th>{escape(heading)}</th>" for heading in rows[0])
-    body = "".join(f"<tr>{''.join(map(_cell, row.values()))}</tr>\n" for row in rows)
-    return f"<div><table><tr>{head}</tr>\n{body}</table></div>"
-
-
-def _cell(value: Any) -> str:
-    text = f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
-    if text in _MARKS:
-        return f'<td class="verdict">{_MARKS[text]}{text}</td>'
-    return f"<td>{escape(text)}</td>"
+        yield folded(f"Every setting under the {reading} reading", table(rows))

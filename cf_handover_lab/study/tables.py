@@ -4,9 +4,9 @@ from typing import Any
 
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.causes import CAUSES, NO_CAUSE
-from cf_handover_lab.study.digest import Digests, by_policy
-from cf_handover_lab.study.measures import lead_percent
-from cf_handover_lab.study.plan import DEFAULT, PAPER, PAPER_SCHEMES, Plan
+from cf_handover_lab.study.digest import Digests
+from cf_handover_lab.study.measures import Reading
+from cf_handover_lab.study.plan import DEFAULT, PAPER, Plan
 from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claim, Claims
 from cf_handover_lab.terminal import cell, ranked_cells
 
@@ -19,22 +19,51 @@ def headline_rows(digests: Digests, scenario: str) -> list[dict[str, str]]:
 
 def learned_rows(plan: Plan, digests: Digests) -> list[dict[str, str]]:
     """The paired lead of the learned agent on its strongest rivals, in per cent."""
-    rows = []
+    run, rows = Reading(DEFAULT, plan, digests), []
     for scenario, title in plan.titles.items():
         row = {"Scenario": title}
         for figure, heading in (("se_mean", "Mean SE"), ("se_p5", "5th pct.")):
-            of = by_policy(digests[scenario], figure)
-            best = max(PAPER_SCHEMES, key={label: of[label].mean() for label in of}.__getitem__)
-            row[f"{heading}, on the paper's best"] = (
-                f"{cell(lead_percent(of['learned'], of[best]), 2)} ({best})"
+            best = run.best_scheme(scenario, figure)
+            on_best, on_margin = (
+                cell(run.lead("learned", rival, figure, scenario), 2) for rival in (best, "margin")
             )
-            row[f"{heading}, on margin"] = cell(lead_percent(of["learned"], of["margin"]), 2)
+            row[f"{heading}, on the paper's best"] = f"{on_best} ({best})"
+            row[f"{heading}, on margin"] = on_margin
         rows.append(row)
     return rows
 
 
+def scenario_rows(plan: Plan) -> list[dict[str, Any]]:
+    """What tells the scenarios apart."""
+    configs = {title: plan.comparisons[name].scene.config for name, title in plan.titles.items()}
+    return [
+        {
+            "Scenario": title,
+            "APs": config.n_aps,
+            "Clusters": f"{config.cluster_grid} × {config.cluster_grid}",
+            "E": config.n_best_aps,
+            "UEs": config.n_ues,
+            "Speed (m/s)": config.speed_mps,
+        }
+        for title, config in configs.items()
+    ]
+
+
+def verdict_rows(claims: Claims) -> list[dict[str, str]]:
+    """Each claim with its verdict under both readings, and nothing more."""
+    return [
+        {
+            "Default": default.verdict,
+            "Paper": paper.verdict,
+            "Section": paper.section,
+            "Claim": paper.text + " (fitted)" * paper.fitted,
+        }
+        for default, paper in zip(claims[DEFAULT], claims[PAPER], strict=True)
+    ]
+
+
 def claim_rows(claims: Claims) -> list[dict[str, str]]:
-    """Each claim with its verdict under both readings."""
+    """Each claim with its verdicts, their evidence, and the cause of a failure."""
     return [
         {
             "Section": paper.section,
@@ -68,10 +97,8 @@ def tallies(claims: Claims) -> list[str]:
 
 def verdict_lines(claims: Claims) -> list[str]:
     """The verdicts for a terminal."""
-    lines = [("Default", "Paper", "Section", "Claim")] + [
-        (default.verdict, paper.verdict, paper.section, paper.text + " (fitted)" * paper.fitted)
-        for default, paper in zip(claims[DEFAULT], claims[PAPER], strict=True)
-    ]
+    rows = verdict_rows(claims)
+    lines = [rows[0].keys(), *(row.values() for row in rows)]
     return ["{:15}{:15}{:12}{}".format(*line) for line in lines] + tallies(claims)
 
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from rich.text import Text
@@ -20,5 +22,6 @@ def test_the_tables_fit_a_terminal_and_cut_nothing(columns, episodes, monkeypatc
     assert max(map(len, printed.splitlines())) <= columns
     assert "…" not in printed and "nan" not in printed
     assert printed.count(labels[1]) == 2
+    assert re.search(r"\n  Baseline SE +The mean SE before the delays", printed)
     sizes = [results[label].serving_size.mean() for label in labels]
     assert f"{sizes[0]:.1f}" in printed and f"{sizes[1] - sizes[0]:+.1f}" in printed

@@ -8,10 +8,12 @@ from pathlib import Path
 import gymnasium as gym
 import numpy as np
 import pytest
+import typer
 from filelock import FileLock
 
+import agents
 import baselines
-from cf_handover_env import UserError, evaluate
+from cf_handover_env import Config, UserError, __version__, evaluate
 from cf_handover_env.settings.scenarios import load_config
 from cf_handover_lab import cli, compare, figures, load_results
 
@@ -260,6 +262,30 @@ def test_an_interrupted_run_is_finished_by_the_same_command(run):
         load_results("out")
     assert run(*COMPARE, "--out", "out") == printed
     assert not list(Path("out").glob(".partial-*"))
+
+
+def test_the_version_is_the_packages(run):
+    assert run("--version") == f"cf-handover {__version__}\n"
+
+
+@pytest.mark.parametrize("command", typer.main.get_command(cli.app).commands)
+def test_each_commands_help_ends_with_an_example_of_it(run, command):
+    assert run(command, "--help").splitlines()[-1].split()[:2] == ["cf-handover", command]
+
+
+def test_settings_lists_all_or_those_that_mention_a_word(run):
+    every, some = run("settings"), run("settings", "Shadow")
+    assert all(f"\n  {name} " in every for name in [*Config.model_fields, "learning_rate"])
+    assert "shadowing_db = 8" in some and "n_ues" not in some
+    assert "Did you mean 'speed_mps'?" in run("settings", "speed_mph", status=2)
+
+
+def test_policies_lists_all_or_explains_one(run):
+    shipped = [path.stem for path in Path(agents.__file__).parent.glob("*.npz")]
+    listed = run("policies")
+    assert all(f"\n  {name} " in listed for name in [*shipped, *baselines.NAMES, "strongest"])
+    assert run("policies", "upa").startswith("upa(theta_db=4.0, reference='previous-block')")
+    assert "Did you mean 'fairdiff'?" in run("policies", "fairdif", status=2)
 
 
 def test_scenarios_lists_the_names(run):

@@ -1,5 +1,7 @@
 import csv
 import json
+import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -8,10 +10,12 @@ import time
 import numpy as np
 import pytest
 
-from cf_handover_env import SettingsError
+from cf_handover_env import InputWarning, SettingsError
 from cf_handover_lab import load_results
+from cf_handover_lab.runs import RunFolderError
+from cf_handover_lab.study import name_places, run_study
 from cf_handover_lab.study.causes import CAUSES
-from cf_handover_lab.study.plan import PPP, RADIOS, Plan
+from cf_handover_lab.study.plan import PAPER_SCHEMES, PPP, RADIOS, Plan
 from cf_handover_lab.study.report import radio_notes
 
 # APs above the roofs leave out the rays, whose tracing would take most of the time.
@@ -117,11 +121,48 @@ def test_other_settings_are_refused(finished):
     assert json.loads((finished[0] / "settings.json").read_text()) == before
 
 
-def test_a_city_is_labelled_with_its_map(real_data):
-    plan = Plan(2, 0, {"frankfurt": str(real_data / "maps" / "aachen_centre.osm.pbf")}, {})
-    assert plan.titles["frankfurt-e1"] == "frankfurt-e1 on aachen_centre"
-    assert list(plan.skipped) == ["seoul", "seoul-e1"]
-    assert plan.ray_cities == {"grid-city": "grid-city", "frankfurt": "frankfurt on aachen_centre"}
+def test_a_city_is_titled_with_its_place(real_data):
+    files = {"frankfurt": "aachen_centre", "seoul": "seoul_myeongdong_derived"}
+    maps = {city: str(real_data / "maps" / f"{name}.osm.pbf") for city, name in files.items()}
+    plan = Plan(2, 0, maps, {})
+    name_places(plan, {})
+    assert plan.titles["seoul"] == "seoul on Myeongdong"
+    assert re.fullmatch(r"frankfurt on 50\.77\d° N, 6\.0\d\d° E", plan.titles["frankfurt"])
+    name_places(plan, {"frankfurt": "Aachen"})
+    assert plan.titles["frankfurt-e1"] == "frankfurt-e1 on Aachen"
+    assert [*plan.ray_cities.values()] == ["grid-city", plan.titles["seoul"], "frankfurt on Aachen"]
+    with pytest.raises(SettingsError, match="Did you mean 'seoul'"):
+        name_places(plan, {"soul": "Mapo"})
+
+
+def test_the_report_opens_with_findings_that_follow_from_the_results(finished):
+    page = (finished[0] / "report.html").read_text("utf-8")
+    assert page.index("Findings</h2>") < page.index("figures/se_against_g") < page.index("<table")
+    assert "<table" not in re.sub(
+        "<details>.*?</details>", "", page.split("<figure>")[-1], flags=re.S
+    )
+    results = [load_results(finished[0] / "results" / name) for name in PPP]
+    leads = [
+        100 * (of["learned"].se.mean() / max(of[one].se.mean() for one in PAPER_SCHEMES) - 1)
+        for of in results
+    ]
+    assert f"mean SE is {min(leads):+.1f} to {max(leads):+.1f}" in page.replace("−", "-")
+
+
+def test_other_code_writes_the_report_again_and_runs_nothing(finished, tmp_path, monkeypatch):
+    folder = shutil.copytree(finished[0], tmp_path / "study")
+    (folder / "claims.csv").unlink()
+    monkeypatch.setattr("cf_handover_lab.runs.folder.CODE_SHA256", "later")
+    monkeypatch.setattr("cf_handover_lab.study.close_ups.play", None)
+    monkeypatch.setattr("cf_handover_lab.study.report.save", lambda *_: None)
+    plan = Plan(2, 0, {}, {"n_ues": 5, "duration_s": 3})
+    with pytest.warns(InputWarning, match="Only its report"):
+        run_study(plan, folder, runner=None)
+    assert rows(folder / "claims.csv") == rows(finished[0] / "claims.csv")
+    assert "written later" in (folder / "report.html").read_text("utf-8")
+    shutil.rmtree(folder / "results" / "margins")
+    with pytest.raises(RunFolderError, match="no results for margins"):
+        run_study(plan, folder, runner=None)
 
 
 def test_an_unknown_city_is_named():
