@@ -98,7 +98,7 @@ def tallies(claims: Claims) -> list[str]:
 def verdict_lines(claims: Claims) -> list[str]:
     """The verdicts for a terminal."""
     rows = verdict_rows(claims)
-    lines = [rows[0].keys(), *(row.values() for row in rows)]
+    lines = [list(rows[0]), *(list(row.values()) for row in rows)]
     return ["{:15}{:15}{:12}{}".format(*line) for line in lines] + tallies(claims)
 
 
