@@ -155,7 +155,7 @@ def test_other_code_writes_the_report_again_and_runs_nothing(finished, tmp_path,
     monkeypatch.setattr("cf_handover_lab.runs.folder.CODE_SHA256", "later")
     monkeypatch.setattr("cf_handover_lab.study.close_ups.play", None)
     monkeypatch.setattr("cf_handover_lab.study.report.save", lambda *_: None)
-    plan = Plan(2, 0, {}, {"n_ues": 5, "duration_s": 3})
+    plan = Plan(2, 0, {}, {"n_ues": 5, "duration_s": 3, "ap_height_m": 20})
     with pytest.warns(InputWarning, match="Only its report"):
         run_study(plan, folder, runner=None)
     assert rows(folder / "claims.csv") == rows(finished[0] / "claims.csv")
