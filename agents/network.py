@@ -54,7 +54,7 @@ class NetworkAgent:
     @classmethod
     def load(cls, path: Path) -> Self:
         """Read what ``save`` wrote."""
-        arrays = _read_arrays(path)
+        arrays = read_arrays(path)
         version = arrays["format_version"].tolist() if "format_version" in arrays else None
         check_format_version(path, version, FORMAT_VERSION)
         check_columns(path, np.ravel(arrays.get("columns", ())).tolist())
@@ -85,7 +85,7 @@ def check_columns(path: Path, columns: Sequence[str]) -> None:
         )
 
 
-def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:
+def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:

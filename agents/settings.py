@@ -59,3 +59,26 @@ class TrainingSettings(BaseModel):
     def first_world_seed(self) -> int:
         """World i trains on this seed plus i."""
         return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
+
+
+class EvolutionSettings(BaseModel):
+    """The same for the shared agent under ``action="select"``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    agent: Literal["shared"] = _training("shared", "One network for each link")
+    algorithm: Literal["es"] = _training("es", "Evolution strategies")
+    seed: int = _training(0, "Of the changes and of the worlds", ge=0, le=1_000_000)
+    pairs: int = _training(4, "Of agents, per world and round", ge=1, le=1000)
+    rollout_blocks: int = _training(100, "Per agent and round", ge=2, le=100_000)
+    noise: float = _training(0.2, "Change of a score, in their standard deviations", gt=0, le=10)
+    learning_rate: float = _training(
+        0.5, "Share of a change that is kept per cent of lead. It falls with time", gt=0, le=10
+    )
+    evaluate_every: int = _training(10_000, "Steps between evaluations", ge=1)
+    evaluation_episodes: int = _training(2, "Per scenario", ge=1)
+
+    @property
+    def first_world_seed(self) -> int:
+        """Scenario i trains on this seed plus i."""
+        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed

@@ -1,0 +1,140 @@
+"""An agent for the action ``select``: one small network scores every link of every shortlist.
+
+Its first layer turns a UE's situation into one weight per input, and its second applies those
+weights to each of that UE's links::
+
+    score = Σ_j input_j(link) · Σ_i situation_i(UE) · weights_ij
+"""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy import float32 as f32
+from numpy.typing import ArrayLike, NDArray
+
+from cf_handover_env import InputFileError, LinkColumn
+from cf_handover_env.arrays import Floats
+from cf_handover_env.files import check_format_version, replacing
+from cf_handover_env.kernels import clip, compiled, exp2, log2
+from cf_handover_env.simulation import checked_shortlists
+
+FORMAT_VERSION = 1
+INPUTS = (
+    *("snr", "snr_fast", "snr_slow", "serves", "cpu_serves", "others_snr", "unserved_snr"),
+    *("distance", "distance_ahead"),
+    "last_of_its_cpu",  # Dropping this AP would lose the UE a cluster.
+    *("log_cpu_serving_aps", "log_cpu_listed_aps", "log_load"),  # Each of 1 + the count.
+    "rate",  # log10(1 + q), where q is the link's SNR over 1 + that of the other UEs.
+)
+SITUATION = (
+    "one",
+    "speed",
+    "quality",  # The mean of log10 q over the shortlist.
+    "dominance",  # log10 of the mean q, less that: how far a few links stand out.
+)
+_COPIED = tuple(LinkColumn[name.upper()].value for name in INPUTS[:9])
+_N_COPIED, _N_INPUTS, _N_SITUATION = len(_COPIED), len(INPUTS), len(SITUATION)
+_MIDDLE_SPEED = 0.17  # Between walking and cycling, in the column's unit.
+_USUAL_QUALITY, _USUAL_DOMINANCE = -1.0, 0.7
+
+
+class LinkAgent:
+    """It takes any number of UEs, and shortlists of any length."""
+
+    env_settings = {"action": "select", "observation": "features"}  # noqa: RUF012
+
+    def __init__(self, weights: Floats) -> None:
+        self.weights = np.ascontiguousarray(weights, f32)
+
+    def predict(
+        self,
+        observation: ArrayLike,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+    ) -> tuple[Floats, None]:
+        """The scores for the shortlists of one UE, one world or a batch, scaled into the space."""
+        links = checked_shortlists(observation, "This agent")
+        inputs, situation = read_shortlists(links)
+        return _scores(inputs, situation, self.weights).reshape(links.shape[:-1]), None
+
+    def save(self, path: str | os.PathLike[str], **further: Any) -> None:
+        """Write a ``.npz`` file, with ``further`` arrays that playing does not need."""
+        names = {"action": "select", "inputs": INPUTS, "situation": SITUATION}
+        arrays = {"format_version": FORMAT_VERSION, "weights": self.weights} | names | further
+        with replacing(Path(path)) as partial, partial.open("wb") as file:
+            np.savez(file, **arrays)
+
+    @classmethod
+    def from_arrays(cls, path: Path, arrays: Mapping[str, NDArray[Any]]) -> Self:
+        """The agent in the arrays that ``save`` wrote to ``path``."""
+        version = arrays["format_version"].tolist() if "format_version" in arrays else None
+        check_format_version(path, version, FORMAT_VERSION)
+        names = [np.ravel(arrays.get(key, ())).tolist() for key in ("inputs", "situation")]
+        if names != [list(INPUTS), list(SITUATION)]:
+            raise InputFileError(f"{path} was trained on other inputs: {names}. Train it again.")
+        weights = arrays.get("weights", np.empty(0))
+        fits = weights.shape == (_N_SITUATION, _N_INPUTS) and weights.dtype.kind == "f"
+        if not fits or not np.isfinite(weights).all():
+            raise InputFileError(f"{path} has damaged weights. Restore it from a copy.")
+        return cls(weights)
+
+
+def read_shortlists(links: Floats) -> tuple[Floats, Floats]:
+    """The (inputs, UEs, L) inputs and each UE's situation, all of whose values lie within ±1."""
+    return _read(np.array(links.reshape(-1, *links.shape[-2:]), order="C"))
+
+
+@compiled
+def _read(links: Floats) -> tuple[Floats, Floats]:
+    n_ues, n_listed, n_columns = links.shape
+    n_links, to_log2 = n_ues * n_listed, f32(np.log2(10))
+    rows, inputs = links.reshape(n_links, n_columns), np.empty((_N_INPUTS, n_links), f32)
+    log_q, q = np.empty(n_links, f32), np.empty(n_links, f32)
+    for link in range(n_links):
+        row = rows[link]
+        for at in range(_N_COPIED):
+            inputs[at, link] = row[_COPIED[at]]
+        in_cpu = row[LinkColumn.CPU_SERVING_APS.value]
+        inputs[_N_COPIED, link] = row[LinkColumn.SERVES.value] * (in_cpu == 1)
+        inputs[_N_COPIED + 1, link] = in_cpu
+        inputs[_N_COPIED + 2, link] = row[LinkColumn.CPU_LISTED_APS.value]
+        inputs[_N_COPIED + 3, link] = row[LinkColumn.LOAD.value]
+        log_q[link] = row[LinkColumn.SNR.value] - row[LinkColumn.OTHERS_SNR.value]
+    for link in range(n_links):
+        q[link] = exp2(clip(log_q[link] * to_log2, f32(-100), f32(100)))
+    for link in range(n_links):
+        inputs[_N_COPIED + 4, link] = q[link]
+    logs = inputs[_N_COPIED + 1 :].ravel()
+    for at in range(len(logs)):
+        logs[at] = log2(f32(1) + logs[at]) / to_log2
+
+    situation = np.ones((n_ues, _N_SITUATION), f32)
+    for ue in range(n_ues):
+        quality = mean_q = f32(0)
+        for link in range(ue * n_listed, (ue + 1) * n_listed):
+            quality, mean_q = quality + log_q[link] / f32(n_listed), mean_q + q[link] / f32(n_listed)
+        cube = (links[ue, 0, LinkColumn.SPEED.value] / _MIDDLE_SPEED) ** 3
+        situation[ue, 1] = (cube - 1) / (cube + 1)
+        situation[ue, 2] = np.tanh(quality - _USUAL_QUALITY)
+        situation[ue, 3] = np.tanh(np.log10(mean_q) - quality - _USUAL_DOMINANCE)
+    return inputs.reshape(_N_INPUTS, n_ues, n_listed), situation
+
+
+@compiled
+def _scores(inputs: Floats, situation: Floats, weights: Floats) -> Floats:
+    _, n_ues, n_listed = inputs.shape
+    scores = np.zeros((n_ues, n_listed), f32)
+    for ue in range(n_ues):
+        for kind in range(_N_INPUTS):
+            weight = f32(0)
+            for at in range(_N_SITUATION):
+                weight += situation[ue, at] * weights[at, kind]
+            for link in range(n_listed):
+                scores[ue, link] += weight * inputs[kind, ue, link]
+        for link in range(n_listed):
+            scores[ue, link] /= f32(10) + abs(scores[ue, link])  # It keeps their order.
+    return scores
