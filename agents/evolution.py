@@ -14,7 +14,7 @@ import numpy as np
 from agents.link_network import INPUTS, SITUATION, LinkAgent, read_shortlists
 from agents.network import read_arrays
 from agents.settings import VALIDATION_SEED, EvolutionSettings
-from cf_handover_env import InputFileError, Result, World, evaluate
+from cf_handover_env import InputFileError, Result, SettingsError, World, evaluate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.simulation import Scene, present_in
@@ -24,10 +24,21 @@ _FIRST_WEIGHTS = {"snr": 1.0, "serves": 1.0, "cpu_serves": 0.4}  # Bonuses of 10
 _SHAPE = len(SITUATION), len(INPUTS)
 _EDGE_WIDTH = 0.35  # In standard deviations of a shortlist's scores.
 _DAMPING = 2e-3  # Directions that hardly move any score get no large changes.
-_HALVING_PAIRS = 150
-_LARGEST_LEAD = 0.03
+_HALVING_PAIRS = 400
+_LARGEST_LEAD = 0.02
 _SAMPLE_EVERY = 16
 _STATE = ("steps", "rounds", "best_score", "centre", "average", "metric")
+
+
+def check_scenes(scenes: Sequence[Scene]) -> None:
+    """Refuse worlds in which this agent cannot learn."""
+    for config in (scene.config for scene in scenes):
+        if (config.action, config.observation, config.reward) != ("select", "features", "mean"):
+            raise SettingsError(
+                "algorithm='es' needs action='select', observation='features' and reward='mean' in "
+                "every scenario, since it scores links and seeks the highest mean SE. Train the "
+                "central agent for the others."
+            )
 
 
 class Evolution:
@@ -37,7 +48,7 @@ class Evolution:
         steps: Blocks played so far, over all agents and worlds.
         centre: The weights that are being changed.
         average: Their mean over the later rounds. It is the agent.
-        metric: The covariance of what each weight adds to the scores at the edge.
+        metric: Per scenario, the covariance of what each weight adds to the scores at the edge.
     """
 
     def __init__(self, scenes: Sequence[Scene], settings: EvolutionSettings, folder: Path) -> None:
@@ -46,7 +57,7 @@ class Evolution:
         first = np.zeros(_SHAPE)
         first[0] = [_FIRST_WEIGHTS.get(name, 0) for name in INPUTS]
         self.centre: Floats = first.ravel()
-        self.average, self.metric = self.centre, np.zeros((first.size, first.size))
+        self.average, self.metric = self.centre, np.zeros((len(scenes), first.size, first.size))
         if (folder / LATEST).exists():
             self._resume(folder / LATEST)
 
@@ -60,7 +71,7 @@ class Evolution:
         if self.rounds == 0:
             self._follow([self._play(at, scene, [self.centre])[1] for at, scene in scenes], 1)
         rng = np.random.default_rng([settings.first_world_seed, self.rounds])
-        variances, axes = np.linalg.eigh(self.metric)
+        variances, axes = np.linalg.eigh(self.metric.mean(axis=0))
         reach = 1 / np.sqrt(variances + _DAMPING)
         reach *= settings.noise / np.sqrt(max(variances @ reach**2, 1))
         move, samples = np.zeros_like(self.centre), []
@@ -68,8 +79,10 @@ class Evolution:
             changes = rng.standard_normal((settings.pairs, len(reach))) @ (axes * reach) @ axes.T
             se, sample = self._play(at, scene, [*(self.centre + changes), *(self.centre - changes)])
             leads = np.subtract(*se.reshape(2, -1)) / 2 / max(np.abs(se).mean(), 1e-9)
-            move += leads.clip(-_LARGEST_LEAD, _LARGEST_LEAD) @ changes
+            # Only the part of a change that moves this scenario's scores has earned the lead.
+            move += leads.clip(-_LARGEST_LEAD, _LARGEST_LEAD) @ changes @ self.metric[at]
             samples.append(sample)
+        move = axes @ (move @ axes / (variances + _DAMPING)) / len(scenes)
         pairs_played = self.rounds * settings.pairs * len(scenes)
         rate = settings.learning_rate / (1 + pairs_played / _HALVING_PAIRS)
         self.centre = self.centre + 100 * rate * move  # The rate is per cent of a lead.
@@ -79,13 +92,25 @@ class Evolution:
 
     def evaluate(self) -> list[Result]:
         """Score the agent on the validation episodes, and store it if it is the best so far."""
-        episodes = self.settings.evaluation_episodes
-        results = [evaluate(self.agent, episodes, VALIDATION_SEED, one) for one in self.scenes]
-        score = float(sum(np.log(max(result.se.mean(), 1e-9)) for result in results))
+        results, score = self._score(self.agent)
         if score > self.best_score:
             self.best_score = score
             self.agent.save(self.folder / BEST)
         return results
+
+    def rescore_best(self) -> tuple[float, float] | None:
+        """The stored best agent's old score, and the one to beat in the worlds as they are now."""
+        before, best, self.best_score = self.best_score, self.folder / BEST, -np.inf
+        if not best.exists():
+            return None
+        _, self.best_score = self._score(LinkAgent.from_arrays(best, read_arrays(best)))
+        return before, self.best_score
+
+    def _score(self, agent: LinkAgent) -> tuple[list[Result], float]:
+        """The geometric mean over the scenarios, so that a per cent counts alike in each."""
+        episodes = self.settings.evaluation_episodes
+        results = [evaluate(agent, episodes, VALIDATION_SEED, scene) for scene in self.scenes]
+        return results, float(np.exp(np.mean([np.log(max(r.se.mean(), 1e-9)) for r in results])))
 
     def save(self) -> None:
         """Store the latest agent, with all that the next round needs."""
@@ -106,7 +131,10 @@ class Evolution:
         world = World(scene, self.settings.first_world_seed + number, self.rounds)
         agents = [LinkAgent(one.reshape(_SHAPE)) for one in weights]
         players = [Player(agent, env_for(agent, scene), world) for agent in agents]
-        totals, blocks = np.zeros((len(agents), 2, world.config.n_ues)), np.zeros(world.config.n_ues)
+        totals, blocks = (
+            np.zeros((len(agents), 2, world.config.n_ues)),
+            np.zeros(world.config.n_ues),
+        )
         seen = []
         for block, outcomes in enumerate(islice(play(players), self.settings.rollout_blocks)):
             totals += [(one.score.baseline_se, 1 - one.block.time_left) for one in outcomes]
@@ -121,12 +149,13 @@ class Evolution:
 
     def _follow(self, samples: Sequence[tuple[Floats, int]], share: float) -> None:
         """Renew the metric. Only the scores' order counts, so keep their spread at 1."""
-        usable = [(links, count) for links, count in samples if len(links)]
-        found = [_edge_metric(links, count, self.centre) for links, count in usable]
-        if found:
-            metric, spread = (np.mean(values, axis=0) for values in zip(*found, strict=True))
-            self.metric = self.metric + share * (metric - self.metric)
-            self.centre = self.centre / spread
+        spreads, metric = [], self.metric.copy()
+        for at, (links, n_serving) in enumerate(samples):
+            if len(links):
+                found, spread = _edge_metric(links, n_serving, self.centre)
+                metric[at] += share * (found - metric[at])
+                spreads.append(spread)
+        self.metric, self.centre = metric, self.centre / np.mean(spreads or 1)
 
 
 def _edge_metric(links: Floats, n_serving: int, weights: Floats) -> tuple[Floats, float]:

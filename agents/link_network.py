@@ -116,7 +116,10 @@ def _read(links: Floats) -> tuple[Floats, Floats]:
     for ue in range(n_ues):
         quality = mean_q = f32(0)
         for link in range(ue * n_listed, (ue + 1) * n_listed):
-            quality, mean_q = quality + log_q[link] / f32(n_listed), mean_q + q[link] / f32(n_listed)
+            quality, mean_q = (
+                quality + log_q[link] / f32(n_listed),
+                mean_q + q[link] / f32(n_listed),
+            )
         cube = (links[ue, 0, LinkColumn.SPEED.value] / _MIDDLE_SPEED) ** 3
         situation[ue, 1] = (cube - 1) / (cube + 1)
         situation[ue, 2] = np.tanh(quality - _USUAL_QUALITY)

@@ -8,7 +8,8 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from numpy.typing import ArrayLike, NDArray
 
-from agents.network import NetworkAgent, check_columns
+from agents.link_network import LinkAgent
+from agents.network import NetworkAgent, check_columns, read_arrays
 from agents.sb3_files import load_model, load_statistics, statistics_beside
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy, SettingsError
 from cf_handover_env.evaluation import TrainedModel, Wrap, playable, was_normalized
@@ -50,6 +51,8 @@ def load(
     if path.suffix.lower() != ".zip":
         if (wrap, normalization, n_stack) != (None, None, None):
             raise SettingsError("wrap, normalization and n_stack apply only to a .zip file.")
+        if "situation" in (arrays := read_arrays(path)):
+            return LinkAgent.from_arrays(path, arrays)
         return NetworkAgent.load(path)
     model = load_model(path)
     check_columns(path, getattr(model, "observation_columns", OBSERVATION_COLUMNS))

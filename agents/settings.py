@@ -1,10 +1,11 @@
 """What decides a training run, apart from its length and its worlds."""
 
 from functools import partial
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from cf_handover_env import SettingsError
 from cf_handover_env.settings import Need, checked_model, setting, warn_of_idle
 
 FIRST_TRAINING_SEED = 1_000_000_000
@@ -71,14 +72,27 @@ class EvolutionSettings(BaseModel):
     seed: int = _training(0, "Of the changes and of the worlds", ge=0, le=1_000_000)
     pairs: int = _training(4, "Of agents, per world and round", ge=1, le=1000)
     rollout_blocks: int = _training(100, "Per agent and round", ge=2, le=100_000)
-    noise: float = _training(0.2, "Change of a score, in their standard deviations", gt=0, le=10)
+    noise: float = _training(0.08, "Change of a score, in their standard deviations", gt=0, le=10)
     learning_rate: float = _training(
-        0.5, "Share of a change that is kept per cent of lead. It falls with time", gt=0, le=10
+        1.0, "Share of a change that is kept per cent of lead. It falls with time", gt=0, le=10
     )
-    evaluate_every: int = _training(10_000, "Steps between evaluations", ge=1)
+    evaluate_every: int = _training(20_000, "Steps between evaluations", ge=1)
     evaluation_episodes: int = _training(2, "Per scenario", ge=1)
+
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
+        if (settings.get("agent", "shared"), settings.get("algorithm", "es")) != ("shared", "es"):
+            raise SettingsError(
+                "Under action='select', agent='shared' learns by algorithm='es', and "
+                "agent='central' by 'ppo' or 'a2c'. Leave algorithm out."
+            )
+        return checked_model(cls, settings, "setting of algorithm='es'")
 
     @property
     def first_world_seed(self) -> int:
         """Scenario i trains on this seed plus i."""
         return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
+
+
+Settings: TypeAlias = TrainingSettings | EvolutionSettings

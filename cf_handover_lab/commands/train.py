@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from agents.settings import TrainingSettings
+from agents.settings import EvolutionSettings, TrainingSettings
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
 from cf_handover_lab.training import (
@@ -15,7 +15,9 @@ from cf_handover_lab.training import (
 )
 
 _HYPERPARAMETERS = [
-    key for key in TrainingSettings.model_fields if key not in ("agent", "algorithm", "seed")
+    key
+    for key in TrainingSettings.model_fields | EvolutionSettings.model_fields
+    if key not in ("agent", "algorithm", "seed")
 ]
 _SET_HELP = f"Change a setting of the worlds, or one of: {', '.join(_HYPERPARAMETERS)}."
 
@@ -28,7 +30,10 @@ def train(
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)
     ] = None,
     agent: Annotated[str, typer.Option(help="`shared` by all UEs, or `central`.")] = "shared",
-    algorithm: Annotated[str, typer.Option(help="`ppo`, `a2c` or `dqn`.")] = "ppo",
+    algorithm: Annotated[
+        str | None,
+        typer.Option(help="`ppo`, `a2c`, `dqn` or `es`.", show_default="ppo, or es to select APs"),
+    ] = None,
     steps: Annotated[int, typer.Option(min=1, help="Blocks to play in all.")] = DEFAULT_STEPS,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the training.")] = 0,
     out: options.OutOption = None,
@@ -37,17 +42,19 @@ def train(
     ] = False,
 ) -> None:
     """Train a handover agent, with curves for TensorBoard."""
-    chosen = {"agent": agent, "algorithm": algorithm.lower(), "seed": seed}
+    chosen = {"agent": agent, "seed": seed} | (
+        {"algorithm": algorithm.lower()} if algorithm else {}
+    )
     names = [name.strip() for name in scenario.split(",")]
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
     options.tell_understood(*scenes)
     folder = out or training_folder(scenes, settings)
-    print(f"To watch: tensorboard --logdir {folder}", flush=True)
+    if settings.algorithm != "es":
+        print(f"To watch: tensorboard --logdir {folder}", flush=True)
     try:
         best = train_in_folder(folder, steps, scenes, settings, resume)
     except KeyboardInterrupt:
         print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
-    print(
-        f"To compare: cf-handover compare --scenario {names[0]} --policies fairdiff,margin,{best}"
-    )
+    rule = "strongest" if scenes[0].config.action == "select" else "fairdiff"
+    print(f"To compare: cf-handover compare --scenario {names[0]} --policies {rule},margin,{best}")

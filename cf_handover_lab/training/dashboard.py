@@ -47,7 +47,10 @@ class Dashboard:
 
     def _score_references(self) -> None:
         training = self._training
+        has_single_aps = any(one.config.candidates == "strongest-aps" for one in training.scenes)
         for name in REFERENCES:
+            if has_single_aps and name == "pomdp":  # It plans whole clusters.
+                continue
             self.references[name] = validate(
                 baselines.make(name), training.scenes, training.settings
             )

@@ -1,16 +1,18 @@
 """Training an agent in a run folder."""
 
+import contextlib
 import os
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import agents
-from agents.settings import TrainingSettings
+from agents import evolution
+from agents.settings import EvolutionSettings, Settings, TrainingSettings
 from cf_handover_env import Config, InputWarning, Policy, Result
 from cf_handover_env.errors import import_extra, require_count, unknown_name
 from cf_handover_env.settings import DEFAULT_SCENARIO
@@ -26,6 +28,7 @@ from cf_handover_lab.runs import (
     read_description,
 )
 from cf_handover_lab.terminal import progress_bar
+from cf_handover_lab.training.evolving import evolve
 
 DEFAULT_STEPS = 20_000
 
@@ -41,6 +44,7 @@ def train(
     """Train for ``steps`` blocks on one scenario or several, and return the best agent.
 
     Other keywords are those of ``agents.settings.TrainingSettings``, or settings of the worlds.
+    Under ``action="select"`` the shared agent takes those of ``EvolutionSettings`` instead.
     """
     scenes, training_settings = split_settings(scenario, settings)
     return agents.load(train_in_folder(Path(out), steps, scenes, training_settings, resume))
@@ -48,23 +52,29 @@ def train(
 
 def split_settings(
     scenario: Scenario | Sequence[Scenario], settings: dict[str, Any]
-) -> tuple[list[Scene], TrainingSettings]:
+) -> tuple[list[Scene], Settings]:
     """The scenes and the training settings that a mix of keywords describes."""
-    own = {key: value for key, value in settings.items() if key in TrainingSettings.model_fields}
+    known = TrainingSettings.model_fields | EvolutionSettings.model_fields
+    own = {key: value for key, value in settings.items() if key in known}
     of_worlds = {key: value for key, value in settings.items() if key not in own}
     for key in of_worlds.keys() - Config.model_fields.keys():
-        raise unknown_name("setting", key, [*Config.model_fields, *TrainingSettings.model_fields])
+        raise unknown_name("setting", key, [*Config.model_fields, *known])
     several: Any = scenario if isinstance(scenario, list | tuple) else [scenario]
-    return [load_scene(one, **of_worlds) for one in several], TrainingSettings.checked(own)
+    scenes = [load_scene(one, **of_worlds) for one in several]
+    selects = any(scene.config.action == "select" for scene in scenes)
+    if own.get("algorithm") == "es" or (selects and own.get("agent", "shared") == "shared"):
+        evolution.check_scenes(scenes)
+        return scenes, EvolutionSettings.checked(own)
+    return scenes, TrainingSettings.checked(own)
 
 
-def describe_training(scenes: Sequence[Scene], settings: TrainingSettings) -> dict[str, Any]:
+def describe_training(scenes: Sequence[Scene], settings: Settings) -> dict[str, Any]:
     """All that a resumed run must share with its beginning."""
     described = {str(number): describe_scene(scene) for number, scene in enumerate(scenes, 1)}
     return {"command": "train", "training": settings.model_dump(), "scenarios": described}
 
 
-def training_folder(scenes: Sequence[Scene], settings: TrainingSettings) -> Path:
+def training_folder(scenes: Sequence[Scene], settings: Settings) -> Path:
     """The folder under ``runs`` that holds this training, whichever release began it."""
     description = describe_training(scenes, settings)
     begun = (path.parent for path in sorted(Path("runs").glob("train-*/settings.json")))
@@ -74,10 +84,18 @@ def training_folder(scenes: Sequence[Scene], settings: TrainingSettings) -> Path
 
 
 def train_in_folder(
-    folder: Path, steps: int, scenes: Sequence[Scene], settings: TrainingSettings, resume: bool
+    folder: Path, steps: int, scenes: Sequence[Scene], settings: Settings, resume: bool
 ) -> Path:
     """Train, with a line of text per evaluation. Returns the best agent's file."""
     require_count("steps", steps)
+    if resume and not folder.exists():
+        raise RunFolderError(f"{folder} holds no run to resume. Check --out, or drop --resume.")
+    if isinstance(settings, EvolutionSettings):
+        with _claimed(folder, scenes, settings, evolution.LATEST, resume) as objects:
+            run = evolution.Evolution(scenes, settings, folder)
+            _tell_changes(folder, objects, run.rescore_best())
+            evolve(run, steps)
+        return folder / evolution.BEST
     for module in ("stable_baselines3", "tensorboard"):
         import_extra(module, "train")
     from agents.models import training_env
@@ -85,14 +103,7 @@ def train_in_folder(
     from cf_handover_lab.training.dashboard import Dashboard
 
     training_env(scenes, settings)  # What cannot be trained is refused before a folder is made.
-    if resume and not folder.exists():
-        raise RunFolderError(f"{folder} holds no run to resume. Check --out, or drop --resume.")
-    objects = objects_sha256(scenes)
-    with claim(folder, describe_training(scenes, settings), objects_sha256=objects):
-        if (folder / f"{LATEST}.zip").exists() and not resume:
-            raise RunFolderError(
-                f"{folder} holds a trained agent. Add --resume to go on, or choose another --out."
-            )
+    with _claimed(folder, scenes, settings, f"{LATEST}.zip", resume) as objects:
         training, started_s = Training(scenes, settings, folder), time.monotonic()
         _tell_changes(folder, objects, training.rescore_best())
         dashboard = Dashboard(training)
@@ -113,6 +124,20 @@ def train_in_folder(
             training.on_evaluation = report
             training.run(steps)
     return folder / f"{BEST}.{'npz' if settings.agent == 'shared' else 'zip'}"
+
+
+@contextlib.contextmanager
+def _claimed(
+    folder: Path, scenes: Sequence[Scene], settings: Settings, checkpoint: str, resume: bool
+) -> Iterator[dict[str, str]]:
+    """Hold the folder, and yield the digests of the user's objects."""
+    objects = objects_sha256(scenes)
+    with claim(folder, describe_training(scenes, settings), objects_sha256=objects):
+        if (folder / checkpoint).exists() and not resume:
+            raise RunFolderError(
+                f"{folder} holds a trained agent. Add --resume to go on, or choose another --out."
+            )
+        yield objects
 
 
 def _tell_changes(folder: Path, objects: dict[str, str], best: tuple[float, float] | None) -> None:
