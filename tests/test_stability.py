@@ -14,7 +14,7 @@ import typer
 
 import agents
 import baselines
-from cf_handover_env import OBSERVATION_COLUMNS
+from cf_handover_env import OBSERVATION_COLUMNS, LinkColumn
 from cf_handover_env.settings.scenarios import descriptions
 from cf_handover_lab import load_results, train
 from cf_handover_lab.cli import app
@@ -69,6 +69,23 @@ def rollout(env_id):
     }
 
 
+def select_rollout():
+    env = gym.make("CFHandover-select-v0")
+    env.reset(seed=7)
+    rewards = []
+    for step in range(60):
+        scores = np.zeros(env.action_space.shape, "f4")
+        scores[:, 12] = (np.arange(50) + step) % 3 == 0  # The best other AP replaces the last.
+        observation, reward, *_ = env.step(scores)
+        rewards.append(reward)
+    return {
+        "rewards": rewards,
+        "last_rows": observation[0, ::3].tolist(),
+        "columns": [column.name for column in LinkColumn],
+        "settings": env.unwrapped.config.to_plain(),
+    }
+
+
 def pinned(name):
     return json.loads((STORED / name).read_text("utf-8"))
 
@@ -86,6 +103,14 @@ def test_an_id_keeps_its_defaults_and_its_rollout(env_id):
         rollout(env_id),
     )
     assert before["settings"].items() <= now["settings"].items()
+    np.testing.assert_allclose(now["rewards"], before["rewards"], rtol=1e-3, atol=2e-3)
+    np.testing.assert_allclose(now["last_rows"], before["last_rows"], atol=1e-4)
+
+
+def test_the_id_for_select_keeps_its_defaults_and_its_rollout():
+    before, now = pinned("rollouts-select-v0.json"), select_rollout()
+    assert before["settings"].items() <= now["settings"].items()
+    assert before["columns"] == now["columns"]
     np.testing.assert_allclose(now["rewards"], before["rewards"], rtol=1e-3, atol=2e-3)
     np.testing.assert_allclose(now["last_rows"], before["last_rows"], atol=1e-4)
 
@@ -115,6 +140,15 @@ def test_an_agent_of_version_1_opens():
     observation = np.zeros((2, len(OBSERVATION_COLUMNS)))
     observation[:, OBSERVATION_COLUMNS.index("s_new")] = 0.19, 0.21
     assert agents.load(STORED / "agent-1.npz").predict(observation)[0].tolist() == [0, 1]
+
+
+def test_an_agent_for_select_of_version_1_opens():
+    """It gives a serving AP a bonus of 5 dB at rest, and of 3 dB at a high speed."""
+    links = np.zeros((2, 3, len(LinkColumn)))
+    links[..., LinkColumn.SNR], links[..., LinkColumn.SERVES] = (0, 0.4, 0.2), (1, 0, 0)
+    links[1, :, LinkColumn.SPEED] = 3
+    scores, _ = agents.load(STORED / "agent-select-1.npz").predict(links)
+    assert np.argsort(-scores).tolist() == [[0, 1, 2], [1, 0, 2]]
 
 
 @pytest.mark.parametrize("name", pinned("decisions-0.1.0.json"))
