@@ -135,7 +135,7 @@ class Evolution:
             np.zeros((len(agents), 2, world.config.n_ues)),
             np.zeros(world.config.n_ues),
         )
-        seen = []
+        seen: list[Floats] = []
         for block, outcomes in enumerate(islice(play(players), self.settings.rollout_blocks)):
             totals += [(one.score.baseline_se, 1 - one.block.time_left) for one in outcomes]
             blocks += 1 if (present := outcomes[0].block.present) is None else present
