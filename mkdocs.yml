@@ -24,6 +24,7 @@ hooks:
   - tools/site_pages.py
 watch:
   - README.md
+  - CHANGELOG.md
 
 markdown_extensions:
   - md_in_html
@@ -43,7 +44,15 @@ not_in_nav: /source/
 
 nav:
   - Home: index.md
+  - Concepts: concepts.md
+  - Tutorials:
+      - Your first episode: tutorials/first-episode.md
+      - Your first agent: tutorials/first-agent.md
+      - A policy of your own: tutorials/own-policy.md
+      - Your own city: tutorials/own-city.md
+      - Reproducing the paper: tutorials/paper.md
   - Guides:
+      - Choosing a setup: choosing.md
       - The environment: environment.md
       - Policies and comparisons: policies.md
       - Training: training.md
@@ -60,5 +69,9 @@ nav:
       - Performance: performance.md
       - Architecture: architecture.md
   - Reference:
+      - Settings: reference/settings.md
+      - Commands: reference/commands.md
+      - Python API: reference/api.md
       - File formats: files.md
       - Tables of traces and APs: tables.md
+      - Changelog: changelog.md

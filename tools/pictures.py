@@ -46,7 +46,7 @@ def _draw_sets(axes: Axes) -> None:
     in_cell = np.array([[0.2, 0.25], [0.7, 0.18], [0.3, 0.78], [0.8, 0.7]])
     rng = np.random.default_rng(3)
     for column, row in np.ndindex(3, 2):
-        x, y = (in_cell + (column, row) + rng.uniform(-0.07, 0.07, (4, 2))).T
+        x, y = (in_cell + np.array([column, row]) + rng.uniform(-0.07, 0.07, (4, 2))).T
         serves, is_offered = row == 0 and column < 2, row == 0 and column > 0
         fill = "#E3F0F8" if serves else "white"
         axes.add_patch(Rectangle((column, row), 1, 1, fc=fill, ec="0.6", ls="--"))

@@ -1,0 +1,6 @@
+"""``python -m tools.reference``."""
+
+from tools.reference import pages
+
+for path, text in pages().items():
+    path.write_text(text, "utf-8")

@@ -1,0 +1,40 @@
+"""The page of settings, from their declarations."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from cf_handover_lab.commands import listed_settings
+from tools.reference.markdown import code, table
+
+_OPENING = """\
+# Settings
+
+A setting has the same name in `gym.make`, in `evaluate`, in a [scenario
+file](../cities.md#scenario-files) and in `--set key=value` on the command line. The end of a
+name gives its unit, as in `area_m` or `speed_mps`. [The concepts](../concepts.md#symbols)
+explain the symbols.
+
+The defaults below are those of the scenario `ppp-308`, and `cf-handover scenarios NAME` prints
+those of another. The column *Needs* says when a setting has an effect. If you give it at any
+other time, you get a `SettingsWarning`. In a terminal, `cf-handover settings WORD` searches this
+list."""
+
+_GUIDES = {
+    "Network": "[The model](../model.md#network-and-time) describes the network.",
+    "City": "[Cities](../cities.md) describes maps and the generated town.",
+    "Mobility": "[Traces](../traces.md) describes recorded walks.",
+    "Reading files": "[Tables](../tables.md) lists the roles and the units.",
+    "Channel": "[The model](../model.md#large-scale-channel) gives the equations.",
+    "Radio": "[Radios](../radios.md) explains the choices.",
+    "Action, reward and score": "[The environment](../environment.md) describes the spaces.",
+    "Training": "Only [`cf-handover train`](../training.md#options) and `train` take these.",
+}
+
+
+def settings_page() -> Iterator[str]:
+    yield _OPENING
+    for topic, settings in groupby(listed_settings(), lambda setting: setting.topic):
+        yield f"## {topic}"
+        yield _GUIDES.get(topic, "")
+        rows = ((code(one.name), code(one.default), one.meaning, one.needs) for one in settings)
+        yield table(("Setting", "Default", "Meaning", "Needs"), rows)
