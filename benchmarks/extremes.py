@@ -3,7 +3,8 @@
 Up to six UEs are served by all APs. Some stand beside one of two APs, with links of 15 to 80 dB.
 A case's error is the worst over those UEs, both links, and 0 and 3.6 m/s. It is a share of the
 UE's SE, or of 0.5 bit/s/Hz if that is more. The truth is the median of three runs, since one rare
-deep fade of such a link can throw a whole run off.
+deep fade of such a link can throw a whole run off. Even so it is noisy, so a case that seems more
+than 4 % off is measured again with 20 times the draws, and that result counts.
 """
 
 import argparse
@@ -18,6 +19,11 @@ APS_BY_ANTENNAS = {1: (11, 25), 2: (6, 11), 4: (2, 7)}
 
 
 def worst_error(seed: int, most_strong: int, draws: int) -> tuple[str, float]:
+    kind, error = _error(seed, most_strong, draws)
+    return _error(seed, most_strong, 20 * draws) if error > 0.04 else (kind, error)
+
+
+def _error(seed: int, most_strong: int, draws: int) -> tuple[str, float]:
     rng, antennas = np.random.default_rng(seed), list(APS_BY_ANTENNAS)[seed % 3]
     n_ues, n_aps = rng.integers(2, 7), rng.integers(*APS_BY_ANTENNAS[antennas])
     snr_db = rng.normal(rng.uniform(-5, 10), rng.uniform(0, 6), (n_ues, n_aps))

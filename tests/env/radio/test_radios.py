@@ -67,8 +67,7 @@ def test_a_very_strong_link_beside_a_weaker_one(strongest_db):
 @pytest.mark.parametrize("seed", range(24))
 def test_a_search_over_extreme_links(seed):
     """Up to three UEs beside two APs. `python -m benchmarks.extremes` searches further."""
-    kind, error = worst_error(seed, most_strong=3, draws=3000)
-    assert error < (0.08 if kind == "alone at its AP" else 0.15)
+    assert worst_error(seed, most_strong=3, draws=4000)[1] < 0.08
 
 
 @given(
