@@ -120,8 +120,8 @@ def test_a_walk_across_the_180th_meridian_is_short(table):
 )
 def test_walks_and_aps_share_one_frame(table, columns, first, second):
     walks = table(f"1,0,{first} 1,2,{second}", f"id,t,{columns}")
-    aps = table(f"{first} {second} {second}", columns, "aps.csv")
-    env = gym.make("CFHandover-v0", traces=walks, aps=aps, n_aps=3, n_best_aps=1)
+    aps = table(f"{first} {second}", columns, "aps.csv")
+    env = gym.make("CFHandover-v0", traces=walks, aps=aps, n_best_aps=1)
     env.reset(seed=0)
     state = env.unwrapped
     assert_allclose(state.ue_positions[0], state.ap_positions[0])
