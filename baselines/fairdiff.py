@@ -6,7 +6,7 @@ import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import compiled, part
 
 
 @dataclass
@@ -34,13 +34,38 @@ class FairDiff(Baseline):
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        memory["alpha_db"], memory["block"] = _renewed(
-            memory["alpha_db"], memory["block"], snr.s_cur, snr.present, self.update_every
-        )
-        poorly_served = snr.s_cur < memory["alpha_db"]
-        candidate_is_better = snr.s_new > snr.s_cur + self.gamma1_db
-        has_fallen = snr.s_cur < snr.s_bef - self.gamma2_db
-        return candidate_is_better & (poorly_served | has_fallen)
+        kept = memory["alpha_db"].copy(), memory["block"].copy()
+        memory["alpha_db"], memory["block"] = kept
+        snrs_db = snr.s_bef, snr.s_cur, snr.s_new
+        margins_db = float(self.gamma1_db), float(self.gamma2_db)
+        return _decide(*snrs_db, snr.observations, *kept, *margins_db, self.update_every)
+
+
+@compiled
+def _decide(
+    s_bef: Floats,
+    s_cur: Floats,
+    s_new: Floats,
+    observations: Floats,
+    alpha_db: Floats,
+    block: Floats,
+    gamma1_db: float,
+    gamma2_db: float,
+    update_every: int,
+) -> Mask:
+    """Who hands over. It renews each environment's α where that is due, and counts the block."""
+    hand_over = np.empty(s_cur.shape, np.bool_)
+    for env in range(len(s_cur)):
+        present_db = _of_present(s_cur[env], observations[env])
+        if block[env, 0] % update_every == 0 and len(present_db) > 0:
+            alpha_db[env, 0] = threshold_db(present_db)
+        block[env, 0] += 1
+        for ue in range(s_cur.shape[1]):
+            poorly_served = s_cur[env, ue] < alpha_db[env, 0]
+            candidate_is_better = s_new[env, ue] > s_cur[env, ue] + gamma1_db
+            has_fallen = s_cur[env, ue] < s_bef[env, ue] - gamma2_db
+            hand_over[env, ue] = candidate_is_better & (poorly_served | has_fallen)
+    return hand_over
 
 
 @compiled
@@ -54,29 +79,26 @@ def threshold_db(s_cur_db: Floats) -> float:
     fairness = total * total / (n_ues * squares)
     rank = np.ceil((1 - fairness) * n_ues)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
-    alpha_db = np.inf
+    too_low_db, alpha_db = -np.inf, np.inf
     for value_db in s_cur_db:  # Counting is quicker than sorting, to compile and to run.
-        if value_db < alpha_db:
+        if too_low_db < value_db < alpha_db:
             not_above = 0
             for other in range(n_ues):
                 not_above += s_cur_db[other] <= value_db
-            alpha_db = value_db if not_above >= rank else alpha_db
+            if not_above >= rank:
+                alpha_db = value_db
+            else:
+                too_low_db = value_db
     return float(alpha_db)
 
 
-@compiled
-def _renewed(
-    alpha_db: Floats, block: Floats, s_cur_db: Floats, present: Mask, every: int
-) -> tuple[Floats, Floats]:
-    """Each environment's α, renewed where that is due, and its next block."""
-    renewed_db, next_block = np.empty(block.shape), np.empty(block.shape)
-    counted_db = np.empty(s_cur_db.shape[1])
-    for env in range(len(block)):
-        count = 0
-        for ue in range(len(counted_db)):
-            counted_db[count] = s_cur_db[env, ue]
-            count += present[env, ue]
-        is_due = block[env, 0] % every == 0 and count > 0
-        renewed_db[env, 0] = threshold_db(counted_db[:count]) if is_due else alpha_db[env, 0]
-        next_block[env, 0] = block[env, 0] + 1
-    return renewed_db, next_block
+@part
+def _of_present(values: Floats, rows: Floats) -> Floats:
+    """An absent UE's row of the observation is all 0."""
+    counted, count = np.empty(len(values)), 0
+    for ue in range(len(values)):
+        for feature in rows[ue]:
+            if feature != 0:
+                counted[count], count = values[ue], count + 1
+                break
+    return counted[:count]

@@ -19,6 +19,7 @@ from cf_handover_lab.runs.policies import DEFAULT_POLICIES, resolve_policies
 from tests.oracles import analytic
 
 EQUAL_ACCURACY_DRAWS = 1000  # Monte Carlo then errs as much as `analytic`: see accuracy.py.
+GROUPS = ("rivals", "scenarios", "radios", "sets", "policies", "decisions", "vector", "set")
 Stepper = Callable[[], int]
 
 
@@ -104,6 +105,9 @@ def contenders(group: str, settings: dict[str, object]) -> dict[str, Stepper]:
     if group == "radios":
         radios = {"book": environment(scenario="book"), "assigned": environment(pilots="assigned")}
         return first | radios | {name: environment(processing=name) for name in ("lp-mmse", "mr")}
+    if group == "sets":
+        sizes = (*range(1, 13), 16, 20)
+        return first | {f"{n} APs": environment(cluster_grid=1000, n_best_aps=n) for n in sizes}
     if group == "policies":
         return first | {name: environment(name) for name in DEFAULT_POLICIES if name != "fairdiff"}
     if group == "decisions":
@@ -113,7 +117,7 @@ def contenders(group: str, settings: dict[str, object]) -> dict[str, Stepper]:
     return first | {"your settings": environment(**settings)}
 
 
-def race(steppers: dict[str, Stepper], rounds: int, seconds: float = 0.4) -> None:
+def race(steppers: dict[str, Stepper], rounds: int, seconds: float) -> None:
     rates = np.zeros((rounds + 1, len(steppers)))
     for row in rates:
         for column, step in enumerate(steppers.values()):
@@ -131,13 +135,10 @@ def race(steppers: dict[str, Stepper], rounds: int, seconds: float = 0.4) -> Non
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "groups",
-        nargs="+",
-        choices=["rivals", "scenarios", "radios", "policies", "decisions", "vector", "set"],
-    )
+    parser.add_argument("groups", nargs="+", choices=GROUPS)
     parser.add_argument("--set", action="append", metavar="KEY=VALUE", help="for the group `set`")
     parser.add_argument("--rounds", type=int, default=9)
+    parser.add_argument("--seconds", type=float, default=0.4, help="of each turn")
     arguments = parser.parse_args()
     for chosen in arguments.groups:
-        race(contenders(chosen, parse_settings(arguments.set)), arguments.rounds)
+        race(contenders(chosen, parse_settings(arguments.set)), arguments.rounds, arguments.seconds)

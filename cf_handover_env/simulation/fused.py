@@ -55,7 +55,10 @@ def can_fuse(simulator: Simulator) -> bool:
 
 
 class FusedStep:
-    """For a simulator that is alone in its world."""
+    """For a simulator that is alone in its world. A step is ``begin``, ``run`` and ``end``.
+
+    They are apart so that other threads run next to no Python, and so seldom wait for the GIL.
+    """
 
     def __init__(self, simulator: Simulator) -> None:
         self._simulator, world, config = simulator, simulator.world, simulator.config
@@ -74,11 +77,12 @@ class FusedStep:
         )
         self._speed_mps: Floats | None = None
 
-    def __call__(self, decisions: Mask) -> Outcome:
+    def begin(self, decisions: Mask) -> None:
+        """Move the UEs, and gather what ``run`` needs."""
         simulator = self._simulator
         world, sets, config = simulator.world, simulator.sets, simulator.config
         snr, speed_mps = world.sorted_snr, world.motion.speed_mps
-        uplink, seed, links = world.is_uplink, world.fading_seed, kept_links(snr.shape)
+        uplink, seed = world.is_uplink, world.fading_seed
         if speed_mps is not self._speed_mps:
             stale = lost_since_pilot(speed_mps, np.arange(len(speed_mps)), config)
             self._speed_mps, self._aging = speed_mps, (stale, *simulator.se_model.aging(speed_mps))
@@ -88,6 +92,23 @@ class FusedStep:
         shadows_db = (
             self._gudmundson.values_db if self._gudmundson else world.shadowing.move(motion)
         )
+        self._channel = snr, speed_mps, uplink, seed
+        self._now = decisions, sets.serving, sets.candidate, snr, world.cluster_snr, uplink
+        self._later = *motion, world.is_uplink, loss_db, shadows_db
+
+    def run(self) -> Any:
+        """The kernels. Any thread may call this."""
+        links = kept_links(self._channel[0].shape)
+        result = _step(self._now, self._later, self._aging, links, self._constants)
+        (serving, *_), (moments, has_small_sets) = result[:2]
+        if has_small_sets:
+            add_small_sets(moments, self._simulator.world.clusters.starts, serving, serving, links)
+        return result
+
+    def end(self, result: Any) -> Outcome:
+        """Take in what ``run`` has returned."""
+        simulator, (snr, speed_mps, uplink, seed) = self._simulator, self._channel
+        world, sets, config = simulator.world, simulator.sets, simulator.config
         (
             (sets.serving, sets.previous_snr, changed, size, time_left),
             (arrays, has_small_sets),
@@ -95,16 +116,9 @@ class FusedStep:
             (world.snr_db, world.sorted_snr, world.cluster_snr, world.cluster_peak, _),
             sets.candidate,
             rows,
-        ) = _step(
-            (decisions, sets.serving, sets.candidate, snr, world.cluster_snr, uplink),
-            (*motion, world.is_uplink, loss_db, shadows_db),
-            self._aging,
-            links,
-            self._constants,
-        )
+        ) = result
         moments = Moments(*arrays)
         if has_small_sets:
-            add_small_sets(arrays, world.clusters.starts, sets.serving, sets.serving, links)
             se = simulator.se_model.se(moments, speed_mps, uplink)
         sets.unit_snr, sets.last_change = world.cluster_snr, (changed, size, time_left)
         simulator.observation = rows.ravel() if config.observation == "flat" else rows

@@ -14,12 +14,15 @@ def step(
 ) -> list[Outcome]:
     """Play one block in each simulator. Those that share a world advance it once.
 
-    ``mapped`` may use other threads: for whole steps if they are fused, and else for the costly
+    ``mapped`` may use other threads: for all kernels of fused steps, and else for the costly
     moments, as the worlds advance.
     """
     worlds = dict.fromkeys([one.world for one in simulators])
     if len(worlds) == len(simulators) and all(map(_has_shortcut, simulators)):
-        return list(mapped(FusedStep.__call__, [one.fused for one in simulators], actions))
+        fused = [one.fused for one in simulators]
+        for one, action in zip(fused, actions, strict=True):
+            one.begin(action)
+        return list(map(FusedStep.end, fused, mapped(FusedStep.run, fused)))
     blocks = [one.act(action) for one, action in zip(simulators, actions, strict=True)]
     moments = mapped(Simulator.moments, simulators, blocks)
     outcomes: Iterable[Outcome] = map(Simulator.score, simulators, blocks, moments)

@@ -77,6 +77,9 @@ def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> 
 
 def save(figure: Figure, stem: Path) -> None:
     """Write a figure as PNG and PDF."""
+    if engine := figure.get_layout_engine():  # Each file would work the layout out again.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for ending, metadata in ((".png", None), (".pdf", {"CreationDate": None})):
         with replacing(stem.with_name(stem.name + ending)) as partial:
             figure.savefig(partial, dpi=130, metadata=metadata)
