@@ -29,7 +29,7 @@ from cf_handover_env.radio import spectral_efficiency
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, LinkColumn, World
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "OBSERVATION_COLUMNS",
     "Action",
