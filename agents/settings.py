@@ -27,21 +27,25 @@ class TrainingSettings(BaseModel):
         "shared", "One network for each UE's row, or one for the whole observation"
     )
     algorithm: Literal["ppo", "a2c", "dqn"] = _training("ppo", "`ppo`, `a2c` or `dqn`")
-    seed: int = _training(0, "Of the first weights and of the worlds", ge=0, le=1_000_000)
+    seed: int = _training(0, "Seed of the first weights and of the worlds", ge=0, le=1_000_000)
     worlds: int = _training(4, "Worlds, dealt out to the scenarios", ge=1, le=MAX_WORLDS)
-    hidden_units: int = _training(64, "In each of two hidden layers", ge=1, le=4096)
-    learning_rate: float = _training(2e-3, "It falls linearly to 0", gt=0, le=1)
+    hidden_units: int = _training(64, "Units in each of two hidden layers", ge=1, le=4096)
+    learning_rate: float = _training(
+        2e-3, "First learning rate; it falls linearly to 0", gt=0, le=1
+    )
     gamma: float = _training(0.99, "Discount per block", ge=0, le=1)
-    gae_lambda: float = _training(0.9, "Of the advantages", needs=_ON_POLICY, ge=0, le=1)
+    gae_lambda: float = _training(
+        0.9, "λ of the advantages' estimate", needs=_ON_POLICY, ge=0, le=1
+    )
     entropy_weight: float = _training(
-        0.002, "Of the bonus for exploring", needs=_ON_POLICY, ge=0, le=10
+        0.002, "Weight of the bonus for exploring", needs=_ON_POLICY, ge=0, le=10
     )
     altruism: float = _training(1.0, "Weight of the harm to other UEs", needs=_SHARED, ge=0, le=10)
-    rollout_blocks: int = _training(64, "Per world and update", needs=_PPO, ge=2, le=100_000)
+    rollout_blocks: int = _training(64, "Blocks per world and update", needs=_PPO, ge=2, le=100_000)
     epochs: int = _training(4, "Passes over a rollout", needs=_PPO, ge=1, le=1000)
     batches: int = _training(8, "Parts of each pass", needs=_PPO, ge=1, le=10_000)
     evaluate_every: int = _training(2000, "Steps between evaluations", ge=1)
-    evaluation_episodes: int = _training(2, "Per scenario", ge=1)
+    evaluation_episodes: int = _training(2, "Episodes per scenario in an evaluation", ge=1)
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
@@ -69,15 +73,15 @@ class EvolutionSettings(BaseModel):
 
     agent: Literal["shared"] = _training("shared", "One network for each link")
     algorithm: Literal["es"] = _training("es", "Evolution strategies")
-    seed: int = _training(0, "Of the changes and of the worlds", ge=0, le=1_000_000)
-    pairs: int = _training(4, "Of agents, per world and round", ge=1, le=1000)
-    rollout_blocks: int = _training(100, "Per agent and round", ge=2, le=100_000)
+    seed: int = _training(0, "Seed of the changes and of the worlds", ge=0, le=1_000_000)
+    pairs: int = _training(4, "Pairs of agents, per world and round", ge=1, le=1000)
+    rollout_blocks: int = _training(100, "Blocks per agent and round", ge=2, le=100_000)
     noise: float = _training(0.08, "Change of a score, in their standard deviations", gt=0, le=10)
     learning_rate: float = _training(
         1.0, "Share of a change that is kept per cent of lead. It falls with time", gt=0, le=10
     )
     evaluate_every: int = _training(20_000, "Steps between evaluations", ge=1)
-    evaluation_episodes: int = _training(2, "Per scenario", ge=1)
+    evaluation_episodes: int = _training(2, "Episodes per scenario in an evaluation", ge=1)
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:

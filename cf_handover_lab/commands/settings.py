@@ -1,10 +1,11 @@
 """``cf-handover settings``."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, get_args
 
 import typer
+from pydantic import BaseModel
 
-from agents.settings import TrainingSettings
+from agents.settings import Settings, TrainingSettings
 from cf_handover_env import Config
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.settings import declarations
@@ -43,18 +44,24 @@ def settings(
 
 
 def listed_settings() -> list[Listed]:
-    """The environment's settings, and then those of training."""
+    """The environment's settings, and then those of each kind of training."""
     return [
         Listed(
-            declared.topic,
+            declared.topic + _algorithm_of(model),
             name,
             _as_text(model.model_fields[name].default),
             str(model.model_fields[name].description),
             declared.needs.text if declared.needs else "",
         )
-        for model in (Config, TrainingSettings)
+        for model in (Config, *get_args(Settings))
         for name, declared in declarations(model).items()
     ]
+
+
+def _algorithm_of(model: type[BaseModel]) -> str:
+    if model in (Config, TrainingSettings):
+        return ""
+    return f" with algorithm={model.model_fields['algorithm'].default}"
 
 
 def _as_text(default: object) -> str:

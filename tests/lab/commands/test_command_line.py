@@ -275,7 +275,7 @@ def test_each_commands_help_ends_with_an_example_of_it(run, command):
 
 def test_settings_lists_all_or_those_that_mention_a_word(run):
     every, some = run("settings"), run("settings", "Shadow")
-    assert all(f"\n  {name} " in every for name in [*Config.model_fields, "learning_rate"])
+    assert all(f"\n  {name} " in every for name in [*Config.model_fields, "gamma", "pairs"])
     assert "shadowing_db = 8" in some and "n_ues" not in some
     assert "Did you mean 'speed_mps'?" in run("settings", "speed_mph", status=2)
 
