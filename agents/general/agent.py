@@ -1,0 +1,92 @@
+"""The general agent as a policy."""
+
+import warnings
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from agents.general.inputs import N_TOLD, clusters_to_change, inputs_of, told_by
+from agents.general.value import HandoverValue
+from cf_handover_env import CFHandoverEnv, Config, SettingsError, SettingsWarning
+from cf_handover_env.arrays import Floats
+from cf_handover_env.simulation import checked_features, present_in
+
+_SMOOTHING = ("fast_smoothing_s", "slow_smoothing_s")
+
+
+class GeneralAgent:
+    """Hands over where its network says that this pays. It keeps no state between blocks.
+
+    After ``bind`` it knows what an operator would know of each world. Without, it goes by the
+    observation alone.
+    """
+
+    env_settings = {"action": "binary", "observation": "features"}  # noqa: RUF012
+
+    def __init__(self, value: HandoverValue) -> None:
+        self.value = value
+        self.unbind()
+
+    @classmethod
+    def from_arrays(cls, path: Path, arrays: dict[str, NDArray[Any]]) -> Self:
+        """From the content of the file at ``path``."""
+        return cls(HandoverValue.from_arrays(path, arrays))
+
+    def bind(self, env: Any) -> None:
+        """Follow an environment, or all worlds of a vector environment, through their resets."""
+        inner = getattr(env, "unwrapped", env)
+        members = getattr(getattr(inner, "worlds", inner), "envs", [inner])
+        envs = [getattr(one, "unwrapped", one) for one in members]
+        if not all(isinstance(one, CFHandoverEnv) for one in envs):
+            raise SettingsError(
+                f"This agent cannot read the settings of {type(inner).__name__}. Bind it to an "
+                "environment of gym.make or gym.make_vec in this process, or leave it unbound."
+            )
+        for one in envs:
+            _warn_of_unseen(one.config)
+        self._envs, self._worlds = envs, []
+
+    def unbind(self) -> None:
+        """The next observations may come from another environment."""
+        self._envs: list[CFHandoverEnv] = []
+        self._worlds: list[Any] = []
+        self._told = np.zeros(N_TOLD, np.float32)
+
+    def predict(
+        self,
+        observation: ArrayLike,
+        state: Any = None,
+        episode_start: Any = None,
+        deterministic: bool = True,
+    ) -> tuple[NDArray[np.int8], None]:
+        """The action for one observation or a batch, of any number of UEs."""
+        given = checked_features(observation, "This agent")
+        rows = given if given.ndim == 3 else given[None]
+        inputs = inputs_of(rows, self._told_for(len(rows)), present_in(rows))
+        pays = (self.value(inputs, bool(self._envs)) > 0) & (clusters_to_change(rows) > 0)
+        return pays.reshape(given.shape[:-1]).astype(np.int8), None
+
+    def _told_for(self, n_worlds: int) -> Floats:
+        if len(self._envs) > 1 and len(self._envs) != n_worlds:
+            raise SettingsError(
+                f"This agent is bound to {len(self._envs)} worlds, and got the observations of "
+                f"{n_worlds}. Pass them all, or call its bind(env) or unbind() first."
+            )
+        if (worlds := [env.simulator.world for env in self._envs]) != self._worlds:
+            pairs = zip(self._envs, worlds, strict=True)
+            told = [told_by(env.config, world.clusters.mean_size) for env, world in pairs]
+            self._worlds, self._told = worlds, np.array(told)
+        return self._told
+
+
+def _warn_of_unseen(config: Config) -> None:
+    for key in _SMOOTHING:
+        if getattr(config, key) != Config.model_fields[key].default:
+            warnings.warn(
+                f"This agent was trained with the default {key}, and misreads the smoothed SNRs "
+                f"under {key}={getattr(config, key):g}. Leave that setting out.",
+                SettingsWarning,
+                stacklevel=3,
+            )

@@ -1,0 +1,131 @@
+"""The shipped agents against the best rule that is tuned for each test world, as a table.
+
+Every episode is stored as it ends. So the same command resumes, and another agent costs only its
+own episodes.
+"""
+
+import argparse
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from agents.settings import VALIDATION_SEED
+from benchmarks.general_worlds import TEST_WORLDS
+from cf_handover_env import UserError
+from cf_handover_env.evaluation import score_episode
+from cf_handover_env.files import read_versioned_json, write_json
+from cf_handover_env.simulation import Scene, load_scene
+from cf_handover_lab.commands.options import parse_settings
+from cf_handover_lab.runs import describe_scene, resolve_policies
+from cf_handover_lab.study.measures import lead_percent
+from cf_handover_lab.terminal import cell
+
+FORMAT_VERSION = 1
+GRID_DB = (-20, -4, -1, -0.3, 0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20)
+MARGIN = "margin(margin_db={})"
+FAIRDIFF = "fairdiff(gamma1_db={}, gamma2_db={})"
+HYSTERESES = (
+    "hysteresis(delta1_db={}, delta2_db={})",
+    "hysteresis(delta1_db={}, delta2_db={}, reference='last-handover')",
+)
+UNTUNED = ("nearopt", "always", "never")
+FINALISTS, FINAL_EPISODES_TIMES = 3, 3
+
+
+class Scores:
+    """The mean SE and G of policies in one world, episode by episode, kept in a file."""
+
+    def __init__(self, scene: Scene, path: Path) -> None:
+        self._scene, self._path = scene, path
+        # One episode is played again, since the simulator may have changed.
+        probe = self._play(list(resolve_policies("fairdiff").values()), VALIDATION_SEED, 0)[0]
+        fresh = {"world": describe_scene(scene), "probe": probe, "scores": {}}
+        self._kept = read_versioned_json(path, FORMAT_VERSION) if path.exists() else fresh
+        is_alike = np.allclose(self._kept["probe"], probe, rtol=1e-4, atol=0)
+        if not is_alike or self._kept["world"] != fresh["world"]:
+            raise UserError(f"{path} is of other settings or another model. Choose another --out.")
+
+    def of(self, policies: Sequence[str], seed: int, episodes: int) -> np.ndarray:
+        """(policies, episodes, 2). Only what the file lacks is played."""
+        entrants = list(resolve_policies(policies).values())
+        keys = [json.dumps([seed, one.identity], sort_keys=True) for one in entrants]
+        rows = {key: self._kept["scores"].setdefault(key, []) for key in keys}
+        for episode in range(episodes):
+            pairs = zip(keys, entrants, strict=True)
+            if missing := {key: one for key, one in pairs if len(rows[key]) == episode}:
+                played = self._play(list(missing.values()), seed, episode)
+                for key, scores in zip(missing, played, strict=True):
+                    rows[key].append(scores)
+                write_json(self._path, self._kept | {"format_version": FORMAT_VERSION})
+        return np.array([rows[key][:episodes] for key in keys])
+
+    def _play(self, entrants, seed: int, episode: int) -> list[list[float]]:
+        results = score_episode([one.policy for one in entrants], self._scene, seed, episode)
+        return [[float(one.se.mean()), float(one.serving_size.mean())] for one in results]
+
+
+def climb(rule: str, starts: Sequence[tuple[float, ...]], score: Callable) -> tuple[float, ...]:
+    """From the best start, move one value at a time along the grid while that raises the score."""
+    tried, new = {}, list(dict.fromkeys(starts))
+    while new:
+        tried |= zip(new, score([rule.format(*values) for values in new]), strict=True)
+        best = max(tried, key=tried.get)
+        around = [
+            (*best[:axis], GRID_DB[at], *best[axis + 1 :])
+            for axis, here in enumerate(map(GRID_DB.index, best))
+            for at in (here - 1, here + 1)
+            if 0 <= at < len(GRID_DB)
+        ]
+        new = [values for values in around if values not in tried]
+    return best
+
+
+def best_rule(scores: Scores, episodes: int) -> str:
+    """Tune each rule. The best few then play more episodes, which decide."""
+
+    def score(policies: Sequence[str], times: int = 1) -> np.ndarray:
+        return scores.of(policies, VALIDATION_SEED, times * episodes)[..., 0].mean(axis=1)
+
+    (db,) = climb(MARGIN, [(0.2,), (1,), (3,), (6,)], score)
+    tuned = [MARGIN.format(db), *UNTUNED]
+    tuned.append(FAIRDIFF.format(*climb(FAIRDIFF, [(db, -1), (db, 1)], score)))
+    tuned += [one.format(*climb(one, [(db, 0), (0, db), (-1, db)], score)) for one in HYSTERESES]
+    finalists = [tuned[at] for at in np.argsort(-score(tuned), kind="stable")[:FINALISTS]]
+    return finalists[score(finalists, FINAL_EPISODES_TIMES).argmax()]
+
+
+def main(words: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("worlds", nargs="*", help=f"by default all: {', '.join(TEST_WORLDS)}")
+    parser.add_argument("--agents", default="learned,learned-general", help="between commas")
+    parser.add_argument("--episodes", type=int, default=64)
+    parser.add_argument("--tuning-episodes", type=int, default=4)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--set", action="append", metavar="KEY=VALUE", help="for every world")
+    parser.add_argument("--out", type=Path, default=Path("runs/general-benchmark"))
+    arguments = parser.parse_args(words)
+    if unknown := [name for name in arguments.worlds if name not in TEST_WORLDS]:
+        parser.error(f"{unknown[0]} is none of the worlds: {', '.join(TEST_WORLDS)}")
+    if min(arguments.episodes, arguments.tuning_episodes) < 1:
+        parser.error("--episodes and --tuning-episodes must be 1 or more")
+    agents = list(resolve_policies(arguments.agents))
+    arguments.out.mkdir(parents=True, exist_ok=True)
+
+    leads = "".join(f" `{agent}`, % | G |" for agent in agents)
+    print(f"| World | Best rule | Its mean SE | G |{leads}\n|{'---|' * (4 + 2 * len(agents))}")
+    for name in arguments.worlds or TEST_WORLDS:
+        scene = load_scene(**TEST_WORLDS[name] | parse_settings(arguments.set))
+        scores = Scores(scene, arguments.out / f"{name}.json")
+        rule = best_rule(scores, arguments.tuning_episodes)
+        played = scores.of([rule, *agents], arguments.seed, arguments.episodes)
+        se, size = played[..., 0], played[..., 1].mean(axis=1)
+        cells = [f"`{name}`", f"`{rule}`", f"{se[0].mean():.3f}", f"{size[0]:.0f}"]
+        for own_se, own_size in zip(se[1:], size[1:], strict=True):
+            cells += [cell(lead_percent(own_se, se[0]), 2), f"{own_size:.0f}"]
+        print("|", " | ".join(cells), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()
