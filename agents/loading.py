@@ -8,6 +8,7 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from numpy.typing import ArrayLike, NDArray
 
+from agents.general import GeneralAgent
 from agents.link_network import LinkAgent
 from agents.network import NetworkAgent, check_columns, read_arrays
 from agents.sb3_files import load_model, load_statistics, statistics_beside
@@ -53,6 +54,8 @@ def load(
             raise SettingsError("wrap, normalization and n_stack apply only to a .zip file.")
         if "situation" in (arrays := read_arrays(path)):
             return LinkAgent.from_arrays(path, arrays)
+        if "spread" in arrays:
+            return GeneralAgent.from_arrays(path, arrays)
         return NetworkAgent.load(path)
     model = load_model(path)
     check_columns(path, getattr(model, "observation_columns", OBSERVATION_COLUMNS))

@@ -58,22 +58,29 @@ class NetworkAgent:
         version = arrays["format_version"].tolist() if "format_version" in arrays else None
         check_format_version(path, version, FORMAT_VERSION)
         check_columns(path, np.ravel(arrays.get("columns", ())).tolist())
-        weights, biases, width = [], [], len(OBSERVATION_COLUMNS)
-        for layer in range(sum(name.startswith("weights_") for name in arrays)):
-            matrix, vector = (
-                arrays.get(f"{kind}_{layer}", np.empty(0)) for kind in ("weights", "biases")
-            )
-            fits = vector.ndim == 1 and matrix.shape == (width, len(vector))
-            if not fits or not all(
-                a.dtype.kind == "f" and np.isfinite(a).all() for a in (matrix, vector)
-            ):
-                raise InputFileError(f"{path} is damaged in layer {layer}. Restore it from a copy.")
-            weights.append(matrix)
-            biases.append(vector)
-            width = len(vector)
-        if width != 1:
-            raise InputFileError(f"{path} lacks its last layer. Restore it from a copy.")
-        return cls(weights, biases)
+        return cls(*read_layers(path, arrays, len(OBSERVATION_COLUMNS)))
+
+
+def read_layers(
+    path: Path, arrays: dict[str, NDArray[Any]], width: int
+) -> tuple[list[Floats], list[Floats]]:
+    """The weights and biases of a file's layers, from ``width`` inputs to one output."""
+    weights, biases = [], []
+    for layer in range(sum(name.startswith("weights_") for name in arrays)):
+        matrix, vector = (
+            arrays.get(f"{kind}_{layer}", np.empty(0)) for kind in ("weights", "biases")
+        )
+        fits = vector.ndim == 1 and matrix.shape == (width, len(vector))
+        if not fits or not all(
+            a.dtype.kind == "f" and np.isfinite(a).all() for a in (matrix, vector)
+        ):
+            raise InputFileError(f"{path} is damaged in layer {layer}. Restore it from a copy.")
+        weights.append(matrix)
+        biases.append(vector)
+        width = len(vector)
+    if width != 1:
+        raise InputFileError(f"{path} lacks its last layer. Restore it from a copy.")
+    return weights, biases
 
 
 def check_columns(path: Path, columns: Sequence[str]) -> None:
@@ -86,6 +93,7 @@ def check_columns(path: Path, columns: Sequence[str]) -> None:
 
 
 def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
+    """The content of an agent's file, without running any code."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:

@@ -99,4 +99,28 @@ class EvolutionSettings(BaseModel):
         return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
 
 
-Settings: TypeAlias = TrainingSettings | EvolutionSettings
+class GeneralSettings(BaseModel):
+    """The same for ``agent="general"``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    agent: Literal["general"] = _training("general", "One network for any world")
+    algorithm: Literal["forks"] = _training("forks", "Fitted values of both choices")
+    seed: int = _training(0, "Of the first weights and of the worlds", ge=0, le=1_000_000)
+    hidden_units: int = _training(64, "Twice this in the first of three layers", ge=1, le=512)
+    learning_rate: float = _training(2e-3, "It falls linearly to 0 in each round", gt=0, le=1)
+
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
+        if settings.get("algorithm", "forks") != "forks":
+            raise SettingsError("agent='general' has an algorithm of its own. Leave algorithm out.")
+        return checked_model(cls, settings, "setting of agent='general'")
+
+    @property
+    def first_world_seed(self) -> int:
+        """All episodes are of this seed."""
+        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
+
+
+Settings: TypeAlias = TrainingSettings | EvolutionSettings | GeneralSettings

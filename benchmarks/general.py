@@ -23,7 +23,30 @@ from cf_handover_lab.study.measures import lead_percent
 from cf_handover_lab.terminal import cell
 
 FORMAT_VERSION = 1
-GRID_DB = (-20, -4, -1, -0.3, 0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 13, 16, 20)
+GRID_DB = (
+    -20,
+    -4,
+    -1,
+    -0.3,
+    0,
+    0.1,
+    0.2,
+    0.35,
+    0.5,
+    0.75,
+    1,
+    1.5,
+    2,
+    3,
+    4,
+    5,
+    6,
+    8,
+    10,
+    13,
+    16,
+    20,
+)
 MARGIN = "margin(margin_db={})"
 FAIRDIFF = "fairdiff(gamma1_db={}, gamma2_db={})"
 HYSTERESES = (

@@ -7,13 +7,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from agents.general.inputs import N_TOLD, clusters_to_change, inputs_of, told_by
+from agents.general.inputs import N_TOLD, SMOOTHING, clusters_to_change, inputs_of, told_by
 from agents.general.value import HandoverValue
 from cf_handover_env import CFHandoverEnv, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Floats
 from cf_handover_env.simulation import checked_features, present_in
-
-_SMOOTHING = ("fast_smoothing_s", "slow_smoothing_s")
 
 
 class GeneralAgent:
@@ -82,7 +80,14 @@ class GeneralAgent:
 
 
 def _warn_of_unseen(config: Config) -> None:
-    for key in _SMOOTHING:
+    if config.candidates == "strongest-aps":
+        warnings.warn(
+            "This agent was trained on sets of whole clusters, and does not see what changing "
+            "single APs costs. Use a policy for action='select' here.",
+            SettingsWarning,
+            stacklevel=3,
+        )
+    for key in SMOOTHING:
         if getattr(config, key) != Config.model_fields[key].default:
             warnings.warn(
                 f"This agent was trained with the default {key}, and misreads the smoothed SNRs "

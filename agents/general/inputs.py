@@ -7,6 +7,8 @@ import numpy as np
 from cf_handover_env import Column, Config
 from cf_handover_env.arrays import Floats, Mask
 
+SMOOTHING = ("fast_smoothing_s", "slow_smoothing_s")
+"""The inputs assume the defaults of these settings."""
 _UNIT = np.eye(len(Column), dtype=np.float32)
 _SLOWEST = 0.02  # In the observation's 10 m/s. It keeps the logarithm of a standing UE finite.
 

@@ -5,16 +5,20 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from agents.general.experience import Decide, Forks, explore
-from agents.general.inputs import INPUTS
+from agents.general.inputs import INPUTS, SMOOTHING
 from agents.general.value import HandoverValue
-from agents.settings import TrainingSettings
-from cf_handover_env import SettingsError
+from agents.settings import GeneralSettings
+from cf_handover_env import Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.simulation import Scene, World
 
 _ROUNDS = (0.03, 0.1, 0.25, 0.55, 1.0)
 """The share of the steps that has been played at the end of each round."""
 _PASSES = 6
+_NEEDED = {
+    key: Config.model_fields[key].default
+    for key in ("action", "observation", "candidates", "reward", *SMOOTHING)
+}
 _FAST_GAIN = INPUTS.index("s_new_fast_gain")
 
 
@@ -26,7 +30,14 @@ def _first_rule(inputs: Floats) -> Mask:
 class GeneralTraining:
     """Each episode takes the next of the scenes. ``on_steps`` is told of the blocks played."""
 
-    def __init__(self, scenes: Sequence[Scene], settings: TrainingSettings) -> None:
+    def __init__(self, scenes: Sequence[Scene], settings: GeneralSettings) -> None:
+        for scene in scenes:
+            for key, needed in _NEEDED.items():
+                if getattr(scene.config, key) != needed:
+                    raise SettingsError(
+                        f"agent='general' trains only with {key}={needed!r}. Leave {key} out, or "
+                        "choose another scenario."
+                    )
         self._scenes, self._settings = scenes, settings
         self.on_steps: Callable[[int], None] = lambda _: None
         self.steps = self.episodes = 0

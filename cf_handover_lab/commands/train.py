@@ -29,7 +29,9 @@ def train(
     assignments: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help=_SET_HELP)
     ] = None,
-    agent: Annotated[str, typer.Option(help="`shared` by all UEs, or `central`.")] = "shared",
+    agent: Annotated[
+        str, typer.Option(help="`shared` by all UEs, `central`, or `general` for any world.")
+    ] = "shared",
     algorithm: Annotated[
         str | None,
         typer.Option(help="`ppo`, `a2c`, `dqn` or `es`.", show_default="ppo, or es to select APs"),
@@ -49,12 +51,13 @@ def train(
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
     options.tell_understood(*scenes)
     folder = out or training_folder(scenes, settings)
-    if settings.algorithm != "es":
+    if isinstance(settings, TrainingSettings):
         print(f"To watch: tensorboard --logdir {folder}", flush=True)
     try:
         best = train_in_folder(folder, steps, scenes, settings, resume)
     except KeyboardInterrupt:
-        print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
+        advice = "" if agent == "general" else " Add --resume to go on."
+        print(f"\nStopped. The latest agent is in {folder}.{advice}")
         raise typer.Exit(130) from None
     rule = "strongest" if scenes[0].config.action == "select" else "fairdiff"
     print(f"To compare: cf-handover compare --scenario {names[0]} --policies {rule},margin,{best}")

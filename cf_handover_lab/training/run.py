@@ -12,9 +12,11 @@ import numpy as np
 
 import agents
 from agents import evolution
-from agents.settings import EvolutionSettings, Settings, TrainingSettings
+from agents.general import GeneralTraining
+from agents.settings import EvolutionSettings, GeneralSettings, Settings, TrainingSettings
 from cf_handover_env import Config, InputWarning, Policy, Result
 from cf_handover_env.errors import import_extra, require_count, unknown_name
+from cf_handover_env.kernels import clean_interrupts
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario, Scene, load_scene
 from cf_handover_lab.runs import (
@@ -44,7 +46,8 @@ def train(
     """Train for ``steps`` blocks on one scenario or several, and return the best agent.
 
     Other keywords are those of ``agents.settings.TrainingSettings``, or settings of the worlds.
-    Under ``action="select"`` the shared agent takes those of ``EvolutionSettings`` instead.
+    Under ``action="select"`` the shared agent takes those of ``EvolutionSettings`` instead, and
+    ``agent="general"`` takes those of ``GeneralSettings``.
     """
     scenes, training_settings = split_settings(scenario, settings)
     return agents.load(train_in_folder(Path(out), steps, scenes, training_settings, resume))
@@ -61,6 +64,8 @@ def split_settings(
         raise unknown_name("setting", key, [*Config.model_fields, *known])
     several: Any = scenario if isinstance(scenario, list | tuple) else [scenario]
     scenes = [load_scene(one, **of_worlds) for one in several]
+    if own.get("agent") == "general":
+        return scenes, GeneralSettings.checked(own)
     selects = any(scene.config.action == "select" for scene in scenes)
     if own.get("algorithm") == "es" or (selects and own.get("agent", "shared") == "shared"):
         evolution.check_scenes(scenes)
@@ -88,6 +93,8 @@ def train_in_folder(
 ) -> Path:
     """Train, with a line of text per evaluation. Returns the best agent's file."""
     require_count("steps", steps)
+    if isinstance(settings, GeneralSettings):
+        return _train_general(folder, steps, scenes, settings, resume)
     if resume and not folder.exists():
         raise RunFolderError(f"{folder} holds no run to resume. Check --out, or drop --resume.")
     if isinstance(settings, EvolutionSettings):
@@ -124,6 +131,29 @@ def train_in_folder(
             training.on_evaluation = report
             training.run(steps)
     return folder / f"{BEST}.{'npz' if settings.agent == 'shared' else 'zip'}"
+
+
+def _train_general(
+    folder: Path, steps: int, scenes: Sequence[Scene], settings: GeneralSettings, resume: bool
+) -> Path:
+    import_extra("torch", "train")
+    training, started_s = GeneralTraining(scenes, settings), time.monotonic()
+    if resume:
+        raise RunFolderError(
+            "agent='general' keeps what it played only in memory, and cannot resume. Drop --resume."
+        )
+    with claim(folder, describe_training(scenes, settings), objects_sha256=objects_sha256(scenes)):
+        if (latest := folder / "latest.npz").exists():
+            raise RunFolderError(f"{folder} holds a trained agent. Choose another --out.")
+        with progress_bar("Steps", steps) as training.on_steps, clean_interrupts():
+            for value in training.rounds(steps):
+                value.save(latest)
+                print(
+                    f"{training.steps:9,} steps {time.monotonic() - started_s:5.0f} s   "
+                    f"{training.episodes:,} episodes",
+                    flush=True,
+                )
+    return latest
 
 
 @contextlib.contextmanager
