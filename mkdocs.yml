@@ -56,6 +56,7 @@ nav:
       - The environment: environment.md
       - Policies and comparisons: policies.md
       - Training: training.md
+      - Randomised worlds and the general agent: general.md
       - RL libraries: libraries.md
       - Cities: cities.md
       - Buildings that block the signal: rays.md

@@ -16,13 +16,13 @@ from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy, Setting
 from cf_handover_env.evaluation import TrainedModel, Wrap, playable, was_normalized
 from cf_handover_env.simulation import checked_features
 
-SHIPPED = "learned"
+SHIPPED = ("learned", "learned-general")
 
 
 def find(source: str | os.PathLike[str]) -> Path:
     """The file that ``load`` opens for ``source``."""
-    if source == SHIPPED:
-        return Path(__file__).with_name(f"{SHIPPED}.npz")
+    if source in SHIPPED:
+        return Path(__file__).with_name(f"{source}.npz")
     path = Path(source).expanduser()
     if not path.is_dir():
         return path
@@ -40,7 +40,7 @@ def load(
     normalization: str | os.PathLike[str] | None = None,
     n_stack: int | None = None,
 ) -> Policy:
-    """The shipped agent ``"learned"``, or the one in a file or in a folder of ``train``.
+    """A shipped agent, such as ``"learned"``, or the one in a file or in a folder of ``train``.
 
     A ``.npz`` file holds only numbers. A Stable-Baselines3 ``.zip`` file is a pickle, and loading
     it runs its code: load only those that you trust.

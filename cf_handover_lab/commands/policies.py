@@ -9,7 +9,10 @@ import baselines
 from cf_handover_env.errors import unknown_name
 from cf_handover_lab.terminal import print_entries
 
-AGENTS = {"learned": "The shipped neural network, trained on five scenarios with 1 s blocks."}
+AGENTS = {
+    "learned": "The shipped neural network, trained on five scenarios with 1 s blocks.",
+    "learned-general": "A shipped network for any world, trained on randomised ones.",
+}
 """What each shipped agent is. They are files of numbers, which have no docstring."""
 
 _OWN = {

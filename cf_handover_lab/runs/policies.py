@@ -21,7 +21,7 @@ from cf_handover_env.settings import plain_value
 from cf_handover_lab.runs.provenance import file_sha256
 
 # Clairvoyant takes longer than all the others together.
-DEFAULT_POLICIES = (SHIPPED, *(name for name in baselines.NAMES if name != "clairvoyant"))
+DEFAULT_POLICIES = ("learned", *(name for name in baselines.NAMES if name != "clairvoyant"))
 SELECT_POLICIES = (
     *baselines.SELECT_NAMES,
     *(name for name in baselines.NAMES if name not in ("clairvoyant", "pomdp")),
@@ -104,7 +104,7 @@ def _is_normalized(agent: Any) -> bool:
 
 def _names_an_agent(text: str) -> bool:
     is_folder = text not in _BASELINES and Path(text).expanduser().is_dir()
-    return text == SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
+    return text in SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
 
 
 def _build(text: str) -> Any:
@@ -117,7 +117,7 @@ def _build(text: str) -> Any:
     parameters = _parameters(text, call["arguments"] or "")
     if ":" not in call["name"]:
         if call["name"] not in _BASELINES:
-            raise unknown_name("policy", text, (SHIPPED, *_BASELINES))
+            raise unknown_name("policy", text, (*SHIPPED, *_BASELINES))
         return baselines.make(call["name"], **parameters)
     found = _import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):

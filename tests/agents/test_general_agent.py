@@ -134,9 +134,7 @@ def test_training_learns_what_the_delay_is_worth(tmp_path):
         ours, always, never = score_episode(
             [agent, baselines.Always(), baselines.Never()], scene, SEED, 0
         )
-        worse, better = sorted([always.se.mean(), never.se.mean()])
-        print(ours.se.mean(), always.se.mean(), never.se.mean())
-        assert ours.se.mean() > better - 0.15 * (better - worse)
+        assert ours.se.mean() > 1.1 * max(always.se.mean(), never.se.mean())
     with pytest.raises(RunFolderError, match="holds a trained agent"):
         train(tmp_path, 2700, agent="general", hidden_units=16, randomize=delays, **world)
 
@@ -171,11 +169,11 @@ def test_the_shipped_agent_keeps_up_with_a_range_of_margins(delay_s):
 
 
 def test_the_shipped_agent_runs_for_one_ue():
-    ours, never = (
+    ours, rule = (
         evaluate(policy, 2, SEED, n_ues=1).se.mean()
-        for policy in (agents.load("learned-general"), baselines.Never())
+        for policy in (agents.load("learned-general"), baselines.Margin())
     )
-    assert ours > 1.2 * never
+    assert ours > 0.98 * rule
 
 
 def test_the_shipped_agent_needs_no_torch():
