@@ -23,6 +23,9 @@ class GeneralAgent:
 
     env_settings = {"action": "binary", "observation": "features"}  # noqa: RUF012
 
+    _envs: list[CFHandoverEnv]
+    _worlds: list[Any]
+
     def __init__(self, value: HandoverValue) -> None:
         self.value = value
         self.unbind()
@@ -48,8 +51,7 @@ class GeneralAgent:
 
     def unbind(self) -> None:
         """The next observations may come from another environment."""
-        self._envs: list[CFHandoverEnv] = []
-        self._worlds: list[Any] = []
+        self._envs, self._worlds = [], []
         self._told = np.zeros(N_TOLD, np.float32)
 
     def predict(

@@ -46,7 +46,7 @@ class Fit:
             for part in range(parts):
                 self._optimizer.param_groups[0]["lr"] = first_rate * (1 - part / parts)
                 picked = self._rng.integers(len(forks.gain_s), size=size)
-                self._learn(Forks(*(values[picked] for values in forks)))
+                self._learn(Forks._make(values[picked] for values in forks))
         at_fork = torch.from_numpy(forks.inputs[:, 0])
         return HandoverValue(
             at_fork.amin(dim=0).float().numpy(),
@@ -69,7 +69,9 @@ class Fit:
             targets = (gain_s + discount * (worth_s[:, 1] - worth_s[:, 0])) / unit_s[:, 0]
         now, untold = inputs[:, 0].contiguous(), slice(None, None, round(1 / _UNTOLD_SHARE))
         now[untold, -1 - N_TOLD : -1], now[untold, -1] = 0, 1
-        for batch, target in zip(now.split(_BATCH), targets.split(_BATCH), strict=True):
+        for batch, target in zip(
+            torch.split(now, _BATCH), torch.split(targets, _BATCH), strict=True
+        ):
             output = self._output(batch)
             # The gradient of the squared error, weighted toward the cases that are close calls.
             held = output.detach().clamp(-_LARGEST_OUTPUT, _LARGEST_OUTPUT)

@@ -35,7 +35,7 @@ class HandoverValue:
     biases: list[Floats]
 
     def __call__(self, inputs: Floats, is_told: bool = True) -> Floats:
-        values = np.zeros((*inputs.shape[:-1], len(INPUTS) + 1), np.float32)
+        values: Floats = np.zeros((*inputs.shape[:-1], len(INPUTS) + 1), np.float32)
         values[..., :-1] = (
             np.minimum(np.maximum(inputs, self.low), self.high) - self.mean
         ) / self.spread
