@@ -5,6 +5,7 @@ python benchmarks/long_trace.py [FORM ...]
 Each load runs in a process of its own, whose address space is capped before any import.
 """
 
+import argparse
 import subprocess
 import sys
 import tempfile
@@ -16,7 +17,7 @@ import pyarrow.csv
 import pyarrow.parquet
 
 CAP_BYTES = 2 * 10**9
-N_UES, N_TIMES, TIMES_AT_ONCE = 1000, 10_000, 500
+N_UES, TIMES_AT_ONCE = 1000, 500
 FORMS = ("metres.csv", "metres.parquet", "degrees.csv", "one-too-many.csv", "one-too-many.parquet")
 LOAD = f"""
 import resource, sys, time
@@ -48,20 +49,24 @@ def part(form: str, first_s: int) -> pa.Table:
     return pa.table({"id": ue, "time": times, "x": x.round(3), "y": y.round(3)})
 
 
-def write(path: Path) -> None:
+def write(path: Path, n_times: int) -> None:
     first = part(path.name, 0)
     kind = pyarrow.csv.CSVWriter if path.suffix == ".csv" else pyarrow.parquet.ParquetWriter
     with kind(path, first.schema) as writer:
-        for first_s in range(0, N_TIMES, TIMES_AT_ONCE):
+        for first_s in range(0, n_times, TIMES_AT_ONCE):
             writer.write_table(part(path.name, first_s))
         if path.stem == "one-too-many":
-            writer.write_table(part(path.name, N_TIMES)[:1])
+            writer.write_table(part(path.name, n_times)[:1])
 
 
 if __name__ == "__main__":
-    for form in sys.argv[1:] or FORMS:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("forms", nargs="*", default=FORMS)
+    parser.add_argument("--times", type=int, default=10_000, help="a multiple of 500")
+    given = parser.parse_args()
+    for form in given.forms:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder) / form
-            write(path)
+            write(path, given.times)
             print(f"{form} ({path.stat().st_size / 1e6:.0f} MB): ", end="", flush=True)
             subprocess.run([sys.executable, "-c", LOAD, path], check=False)

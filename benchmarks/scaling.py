@@ -1,9 +1,12 @@
 """Start-up time, and time and memory as the area and the episode grow. Each case is a process."""
 
+import argparse
+import statistics
 import subprocess
 import sys
 import time
 
+CASES = ("1:2000", "1:20000", "3:400", "10:200", "30:30")
 CASE = """
 import resource, time, gymnasium, baselines, cf_handover_env
 env = gymnasium.make("CFHandover-v0", n_aps=308 * {size}, n_ues=50 * {size},
@@ -29,14 +32,17 @@ def run(code: str) -> str:
 
 
 if __name__ == "__main__":
-    seconds = []
-    for _ in range(6):
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--starts", type=int, default=7)
+    parser.add_argument("--cases", nargs="+", default=CASES, metavar="AREA:STEPS")
+    given, seconds = parser.parse_args(), []
+    for _ in range(given.starts):
         started = time.perf_counter()
         run(START)
         seconds.append(time.perf_counter() - started)
-    print(f"Python's start, the import and the first step: {sorted(seconds)[2]:.2f} s")
+    print(f"Python's start, the import and the first step: {statistics.median(seconds):.2f} s")
     print("area      links   steps  steps/s  ns/link  peak MB")
-    for size, steps in ((1, 2_000), (1, 20_000), (3, 400), (10, 200), (30, 30)):
+    for size, steps in (map(int, case.split(":")) for case in given.cases):
         rate, peak_mb = map(float, run(CASE.format(size=size, steps=steps)).split())
         links = 308 * 50 * size**2
         print(f"{size:3}×{links:11,}{steps:8}{rate:9.1f}{1e9 / rate / links:9.1f}{peak_mb:9.0f}")
