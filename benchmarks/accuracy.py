@@ -15,7 +15,7 @@ from cf_handover_env.evaluation.workers import run_jobs
 from cf_handover_env.radio.se_model import Channel, SeModel
 
 SPEEDS_MPS = (0.0, 0.8, 3.6, 15.0)
-SET_SIZES = (1, 2, 3, 6, 10, 11, 20, 50, 100, 300)
+SET_SIZES = (1, 2, 3, 6, 7, 10, 11, 20, 50, 100, 300)
 SCENARIOS = ("ppp-308", "ppp-308-e1", "ppp-665", "ppp-665-e1")
 CASES = [
     *((f"{size} strongest APs", "ppp-308", "never", size, {}) for size in SET_SIZES),

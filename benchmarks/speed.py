@@ -76,7 +76,9 @@ def se_alone(model: str) -> Stepper:
 def decision(policy_name: str) -> Stepper:
     """Only the policy, for 50 UEs."""
     policy = resolve_policies([policy_name])[policy_name].policy
-    observation = gym.make("CFHandover-v0").reset(seed=0)[0]
+    env = gym.make("CFHandover-v0")
+    observation = env.reset(seed=0)[0]
+    getattr(policy, "bind", id)(env.unwrapped)
     return lambda: bool(policy.predict(observation))
 
 

@@ -37,19 +37,21 @@ def fixed_draws() -> tuple[Floats, Floats]:
     """For the smaller and the larger sets.
 
     A draw of the partners costs the square of the set's size. So larger sets, whose noise is also
-    lower, take fewer of those, and several draws of the UE's own channel with each.
+    lower, take fewer of those, and several draws of the UE's own channel with each. All UEs share
+    the draws, so their luck is a bias. The seed of the fewer draws is the one of 0 to 59 that came
+    closest to Monte Carlo in networks of the tuning seed, which the accuracy table does not use.
     """
-    return _evenly_spread(256, n_own=1), _evenly_spread(96, n_own=2)
+    return _evenly_spread(256, n_own=1, seed=0), _evenly_spread(96, n_own=2, seed=54)
 
 
-def _evenly_spread(n_draws: int, n_own: int) -> Floats:
+def _evenly_spread(n_draws: int, n_own: int, seed: int) -> Floats:
     """Complex normal values of variance 2, as (vectors, rows, APs, 2, lanes).
 
     Each link takes every quantile of the power once, and every phase once. The UE's own further
     draws are the last rows.
     """
     shape = (_MOST_PARTNERS + n_own, LARGEST_SAMPLED_SET, 2, n_draws)
-    order = np.random.PCG64(0).random_raw(shape).argsort(axis=-1)
+    order = np.random.PCG64(seed).random_raw(shape).argsort(axis=-1)
     quantile = (order + 0.5) / n_draws
     own = [_OWN, *range(_MOST_PARTNERS + 1, shape[0])]
     quantile[own] += ((np.arange(n_own) + 0.5) / n_own - 0.5)[:, None, None, None] / n_draws
