@@ -53,6 +53,8 @@ HYSTERESES = (
     "hysteresis(delta1_db={}, delta2_db={})",
     "hysteresis(delta1_db={}, delta2_db={}, reference='last-handover')",
 )
+UPAS = ("upa(theta_db={})", "upa(theta_db={}, reference='last-handover')")
+POMDP, THRESHOLDS_DB = "pomdp(threshold_db={})", range(-10, 51, 4)
 UNTUNED = ("nearopt", "always", "never")
 FINALISTS, FINAL_EPISODES_TIMES = 3, 3
 
@@ -89,17 +91,19 @@ class Scores:
         return [[float(one.se.mean()), float(one.serving_size.mean())] for one in results]
 
 
-def climb(rule: str, starts: Sequence[tuple[float, ...]], score: Callable) -> tuple[float, ...]:
+def climb(
+    rule: str, starts: Sequence[tuple[float, ...]], score: Callable, grid: Sequence[float] = GRID_DB
+) -> tuple[float, ...]:
     """From the best start, move one value at a time along the grid while that raises the score."""
     tried, new = {}, list(dict.fromkeys(starts))
     while new:
         tried |= zip(new, score([rule.format(*values) for values in new]), strict=True)
         best = max(tried, key=tried.get)
         around = [
-            (*best[:axis], GRID_DB[at], *best[axis + 1 :])
-            for axis, here in enumerate(map(GRID_DB.index, best))
+            (*best[:axis], grid[at], *best[axis + 1 :])
+            for axis, here in enumerate(map(grid.index, best))
             for at in (here - 1, here + 1)
-            if 0 <= at < len(GRID_DB)
+            if 0 <= at < len(grid)
         ]
         new = [values for values in around if values not in tried]
     return best
@@ -115,6 +119,8 @@ def best_rule(scores: Scores, episodes: int) -> str:
     tuned = [MARGIN.format(db), *UNTUNED]
     tuned.append(FAIRDIFF.format(*climb(FAIRDIFF, [(db, -1), (db, 1)], score)))
     tuned += [one.format(*climb(one, [(db, 0), (0, db), (-1, db)], score)) for one in HYSTERESES]
+    tuned += [one.format(*climb(one, [(3,)], score)) for one in UPAS]
+    tuned.append(POMDP.format(*climb(POMDP, [(22,)], score, THRESHOLDS_DB)))
     finalists = [tuned[at] for at in np.argsort(-score(tuned), kind="stable")[:FINALISTS]]
     return finalists[score(finalists, FINAL_EPISODES_TIMES).argmax()]
 
