@@ -57,6 +57,7 @@ nav:
       - Policies and comparisons: policies.md
       - Training: training.md
       - Randomised worlds and the general agent: general.md
+      - Choosing single APs: select.md
       - RL libraries: libraries.md
       - Cities: cities.md
       - Buildings that block the signal: rays.md

@@ -22,12 +22,20 @@ from cf_handover_env.kernels import clip, compiled, exp2, log2
 from cf_handover_env.simulation import checked_shortlists
 
 FORMAT_VERSION = 1
+# Each factor counts from its mean on the shortlist.
+_PRODUCTS = (
+    *(("snr", "snr"), ("snr", "others_snr"), ("snr", "serves"), ("distance", "distance")),
+    *(("others_snr", "unserved_snr"), ("unserved_snr", "unserved_snr")),
+)
 INPUTS = (
     *("snr", "snr_fast", "snr_slow", "serves", "cpu_serves", "others_snr", "unserved_snr"),
     *("distance", "distance_ahead"),
     "last_of_its_cpu",  # Dropping this AP would lose the UE a cluster.
     *("log_cpu_serving_aps", "log_cpu_listed_aps", "log_load"),  # Each of 1 + the count.
     "rate",  # log10(1 + q), where q is the link's SNR over 1 + that of the other UEs.
+    "snr_share",  # The SNR, not in dB, over its mean on the shortlist.
+    "sinr_share",  # The same for the SNR over the geometric mean of both kinds of interference.
+    *(f"{first}*{second}" for first, second in _PRODUCTS),
 )
 SITUATION = (
     "one",
@@ -37,6 +45,10 @@ SITUATION = (
 )
 _COPIED = tuple(LinkColumn[name.upper()].value for name in INPUTS[:9])
 _N_COPIED, _N_INPUTS, _N_SITUATION = len(_COPIED), len(INPUTS), len(SITUATION)
+_SNR, _OTHERS, _UNSERVED, _FIRST_SHARE = map(
+    INPUTS.index, ("snr", "others_snr", "unserved_snr", "snr_share")
+)
+_FACTORS = np.array([[INPUTS.index(name) for name in pair] for pair in _PRODUCTS])
 _MIDDLE_SPEED = 0.17  # Between walking and cycling, in the column's unit.
 _USUAL_QUALITY, _USUAL_DOMINANCE = -1.0, 0.7
 
@@ -108,7 +120,7 @@ def _read(links: Floats) -> tuple[Floats, Floats]:
         q[link] = exp2(clip(log_q[link] * to_log2, f32(-100), f32(100)))
     for link in range(n_links):
         inputs[_N_COPIED + 4, link] = q[link]
-    logs = inputs[_N_COPIED + 1 :].ravel()
+    logs = inputs[_N_COPIED + 1 : _FIRST_SHARE].ravel()
     for at in range(len(logs)):
         logs[at] = log2(f32(1) + logs[at]) / to_log2
 
@@ -124,7 +136,40 @@ def _read(links: Floats) -> tuple[Floats, Floats]:
         situation[ue, 1] = (cube - 1) / (cube + 1)
         situation[ue, 2] = np.tanh(quality - _USUAL_QUALITY)
         situation[ue, 3] = np.tanh(np.log10(mean_q) - quality - _USUAL_DOMINANCE)
-    return inputs.reshape(_N_INPUTS, n_ues, n_listed), situation
+    by_ue = inputs.reshape(_N_INPUTS, n_ues, n_listed)
+    _add_relative_inputs(by_ue)
+    return by_ue, situation
+
+
+@compiled
+def _add_relative_inputs(inputs: Floats) -> None:
+    """Fill in the shares and the products, which compare a link with the rest of its shortlist."""
+    _, n_ues, n_listed = inputs.shape
+    flat, to_log2 = inputs.reshape(_N_INPUTS, -1), f32(np.log2(10))
+    for link in range(n_ues * n_listed):
+        flat[_FIRST_SHARE, link] = flat[_SNR, link]
+        interference = f32(0.5) * (flat[_OTHERS, link] + flat[_UNSERVED, link])
+        flat[_FIRST_SHARE + 1, link] = flat[_SNR, link] - interference
+    powers = inputs[_FIRST_SHARE : _FIRST_SHARE + 2].ravel()
+    for at in range(len(powers)):
+        powers[at] = exp2(clip(powers[at] * to_log2, f32(-100), f32(100)))
+    means = np.empty((_FIRST_SHARE + 2, n_ues), f32)
+    for kind in range(_FIRST_SHARE + 2):
+        for ue in range(n_ues):
+            total = f32(0)
+            for link in range(n_listed):
+                total += inputs[kind, ue, link]
+            means[kind, ue] = total / f32(n_listed)
+    for ue in range(n_ues):
+        for kind in range(_FIRST_SHARE, _FIRST_SHARE + 2):
+            for link in range(n_listed):
+                inputs[kind, ue, link] /= means[kind, ue]
+        for at in range(len(_FACTORS)):
+            first, second = _FACTORS[at, 0], _FACTORS[at, 1]
+            for link in range(n_listed):
+                inputs[_FIRST_SHARE + 2 + at, ue, link] = (
+                    inputs[first, ue, link] - means[first, ue]
+                ) * (inputs[second, ue, link] - means[second, ue])
 
 
 @compiled

@@ -1,7 +1,8 @@
-"""The table of docs/select.md: `learned-select` against the tuned rules, on unseen episodes."""
+"""The figures of docs/select.md: `learned-select` against the tuned rules, on unseen episodes."""
 
 import argparse
 
+from benchmarks.speed import environment, race
 from cf_handover_lab import compare
 from cf_handover_lab.study.measures import lead_percent
 from cf_handover_lab.terminal import cell
@@ -36,6 +37,15 @@ def print_table(agent: str, scenario: str, arguments: argparse.Namespace) -> Non
         print(f"| `{label}`", cell(figures["se_mean"], 3), *values, *leads, sep=" | ", end=" |\n")
 
 
+def print_speeds(agent: str, scenarios: list[str]) -> None:
+    """Each stepper includes its policy's time, and the first is the default step."""
+    steppers = {"ppp-308, fairdiff": environment()}
+    for scenario in scenarios:
+        for label, policy in {"rule": "strongest", "agent": agent}.items():
+            steppers[f"{scenario}, {label}"] = environment(policy, scenario=scenario)
+    race(steppers, rounds=31, seconds=0.1)
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=list(TUNED_SCHEMES))
@@ -45,6 +55,10 @@ if __name__ == "__main__":
     parser.add_argument("--rescore", type=int, default=2, help="blocks of each episode")
     parser.add_argument("--draws", type=int, default=128)
     parser.add_argument("--workers", type=int)
+    parser.add_argument("--speed", action="store_true", help="time the steps instead")
     arguments = parser.parse_args()
-    for name in arguments.scenarios:
-        print_table(arguments.agent, name, arguments)
+    if arguments.speed:
+        print_speeds(arguments.agent, arguments.scenarios)
+    else:
+        for name in arguments.scenarios:
+            print_table(arguments.agent, name, arguments)

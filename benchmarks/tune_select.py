@@ -6,17 +6,17 @@ from benchmarks.tune import TUNING_SEED
 from cf_handover_lab import compare
 
 INF = 999  # No SNR falls or rises by so many dB in a block.
-MARGINS_DB = (0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+MARGINS_DB = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1, 1.25, 1.5, 2, 3, 4, 6, 8)
 FALLS_DB = (-INF, -2, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6, 8)
-RISES_DB = (-6, -4, -3, -2, -1, -0.5, *MARGINS_DB)
-DELAYS_S = (0.025, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 1)
+RISES_DB = (-6, -4, -3, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+DELAYS_S = (0.05, 0.1, 0.15, 0.175, 0.2, 0.225, 0.25, 0.275, 0.3, 0.325, 0.35, 0.4, 0.5, 0.7, 1)
 SINCE_HANDOVER = ("last-handover",), "last-handover"
 # Each parameter has its grid, and the value at which the search starts.
 SEARCHES = (
     ("strongest", {"serving_bonus_db": (range(25), 10), "cpu_bonus_db": (range(13), 4)}),
-    ("margin", {"margin_db": (MARGINS_DB, 1.25)}),
-    ("fairdiff", {"gamma1_db": (MARGINS_DB, 1.25), "gamma2_db": (FALLS_DB, 0)}),
-    ("nearopt", {"cluster_delay_s": (DELAYS_S, 0.2)}),
+    ("margin", {"margin_db": (MARGINS_DB, 0.6)}),
+    ("fairdiff", {"gamma1_db": (MARGINS_DB, 0.6), "gamma2_db": (FALLS_DB, -2)}),
+    ("nearopt", {"cluster_delay_s": (DELAYS_S, 0.275)}),
     ("hysteresis", {"delta1_db": (RISES_DB, 1), "delta2_db": (FALLS_DB, 0)}),
     (
         "hysteresis",

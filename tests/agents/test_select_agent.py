@@ -38,6 +38,11 @@ def test_the_scores_equal_the_plain_equations():
     }
     for name in ("cpu_serving_aps", "cpu_listed_aps", "load"):
         inputs[f"log_{name}"] = np.log10(1 + column[name])
+    interference = (column["others_snr"] + column["unserved_snr"]) / 2
+    for name, log in {"snr": column["snr"], "sinr": column["snr"] - interference}.items():
+        inputs[f"{name}_share"] = 10**log / (10**log).mean(axis=1, keepdims=True)
+    centred = {name: values - values.mean(axis=1, keepdims=True) for name, values in column.items()}
+    inputs |= {f"{a}*{b}": centred[a] * centred[b] for a in centred for b in centred}
     quality = np.log10(q).mean(axis=1)
     situation = [
         np.ones(len(links)),
