@@ -16,7 +16,7 @@ from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy, Setting
 from cf_handover_env.evaluation import TrainedModel, Wrap, playable, was_normalized
 from cf_handover_env.simulation import checked_features
 
-SHIPPED = ("learned", "learned-general")
+SHIPPED = ("learned", "learned-general", "learned-select")
 
 
 def find(source: str | os.PathLike[str]) -> Path:

@@ -48,9 +48,10 @@ class TunedForSingleAps(NamedTuple):
     cpu_bonus_db: float
 
 
+# With a gamma2_db of -999, no UE waits for its SNR to fall. FairDiff then equals `margin`.
 TUNED_FOR_SINGLE_APS = {
-    "select-308": TunedForSingleAps(1.5, 1.5, 0, 12, 4),
-    "select-665": TunedForSingleAps(1, 1, 0, 8, 4),
+    "select-308": TunedForSingleAps(0.8, 0.8, -999, 11, 7),
+    "select-665": TunedForSingleAps(0.4, 0.4, -999, 8, 5),
 }
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 _WITH_RAYS = "grid-city-rays"  # Its values serve every city under rays.

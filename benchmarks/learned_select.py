@@ -9,8 +9,16 @@ from cf_handover_lab.terminal import cell
 
 # The other schemes of the paper, at the best values that benchmarks/tune_select.py finds.
 TUNED_SCHEMES = {
-    "select-308": (),
-    "select-665": (),
+    "select-308": (
+        "nearopt(cluster_delay_s=0.35)",
+        "hysteresis(delta1_db=0.75, delta2_db=-2)",
+        "upa(theta_db=1.5)",
+    ),
+    "select-665": (
+        "nearopt(cluster_delay_s=0.225)",
+        "hysteresis(delta1_db=1, delta2_db=-2)",
+        "upa(theta_db=1)",
+    ),
 }
 RULES = ("strongest", "margin", "fairdiff-tuned")
 UNTUNED = ("fairdiff", "always")

@@ -56,7 +56,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", default=["select-308", "select-665"])
     parser.add_argument("--rules", nargs="+", choices=list(dict(SEARCHES)), help="default: all")
-    parser.add_argument("--episodes", type=int, default=8)
+    parser.add_argument("--episodes", type=int, default=6)
     parser.add_argument("--workers", type=int)
     arguments = parser.parse_args()
     for scenario in arguments.scenarios:

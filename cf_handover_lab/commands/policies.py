@@ -12,6 +12,7 @@ from cf_handover_lab.terminal import print_entries
 AGENTS = {
     "learned": "The shipped neural network, trained on five scenarios with 1 s blocks.",
     "learned-general": "A shipped network for any world, trained on randomised ones.",
+    "learned-select": "A shipped network that chooses single APs, for the select scenarios.",
 }
 """What each shipped agent is. They are files of numbers, which have no docstring."""
 
