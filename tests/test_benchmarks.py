@@ -18,6 +18,10 @@ TINY = {
     "ap_cost": (f"--steps 16 --episodes 2 {ALONE} --out OUT", r"0\.02 .*\d\.\d"),
     "city": ("grid-city --episodes 1", r"grid-city +\d.*%"),
     "extremes": ("--cases 2 --draws 50", r"orthogonal \| 1 \| \d"),
+    "general": (
+        "crowded-uplink --episodes 2 --tuning-episodes 1 --set n_ues=3 --out OUT",
+        r"crowded-uplink` \| `\w+.*` \| \d",
+    ),
     "learned": (f"fairdiff small --episodes 2 {ALONE}", r"on fairdiff +se -?\d"),
     "learned_select": (f"select-308 --episodes 2 --rescore 1 --draws 2 {ALONE}", r"strongest.*\d"),
     "long_trace": ("metres.parquet --times 500", r"1000 UEs for 499 s"),

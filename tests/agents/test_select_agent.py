@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import agents
+import baselines
 from agents.link_network import INPUTS, SITUATION, LinkAgent
 from cf_handover_env import CFHandoverEnv, InputFileError, LinkColumn, SettingsError, evaluate
 from cf_handover_lab import train
@@ -137,3 +138,11 @@ def test_a_file_that_does_not_fit_is_refused(tmp_path, damage, named):
     random_agent().save(tmp_path / "agent.npz", **damage)
     with pytest.raises(InputFileError, match=named):
         agents.load(tmp_path / "agent.npz")
+
+
+def test_the_shipped_agent_leads_the_tuned_rule():
+    ours, rule = (
+        evaluate(policy, 1, 5, "select-308", action="select", duration_s=120).se.mean()
+        for policy in (agents.load("learned-select"), baselines.Strongest())
+    )
+    assert ours > 1.005 * rule
