@@ -32,10 +32,11 @@ def load_city(config: Config) -> City | None:
 
 def count_corners(config: Config, city: City) -> int:
     """The number of corners that get an AP."""
-    source, n_corners = map_path(config) or "The generated town", len(city.corners_m)
+    source, n_corners = map_path(config) or "the generated town", len(city.corners_m)
     if not n_corners:
         raise SettingsError(
-            f"{source} has no building corner in the square. Choose another center, or give aps."
+            f"There is no building corner in the square of {source}. Choose another center, or "
+            "give aps."
         )
     if config.n_aps > n_corners and not config.all_corners:
         raise SettingsError(

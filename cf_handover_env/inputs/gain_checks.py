@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.inputs.traces import warn
 
@@ -12,6 +12,8 @@ MAX_GAINS = 150_000_000
 ARRAYS = ("gain_db", "x_m", "y_m", "ap_positions_m", "carrier_hz")
 _UNEVEN_CELLS = 0.01
 _MOST_APS_PROBED = 64
+_FEWEST_APS_TO_FIT = 4
+_MOST_SECTORS = 4  # So many APs may share one mast, and look different ways.
 
 
 class Gains(NamedTuple):
@@ -183,10 +185,31 @@ def _check_peaks(gains: Gains) -> None:
     likeliest = min(mistakes, key=mistakes.__getitem__)
     if miss_m(peaks_m) > slack_m + 3 * mistakes[likeliest]:
         raise InputFileError(f"{gains.source}: in gain_db, {found}. It looks as if {likeliest}.")
-    nearest_m = np.linalg.norm(peaks_m[:, None] - gains.ap_positions_m, axis=2).min(axis=1)
-    if miss_m(peaks_m) > slack_m + 2 * np.median(nearest_m):
+    if doubt := _doubt_about_aps(gains.ap_positions_m, probed, peaks_m, slack_m):
         warn(
             gains.source,
-            f"{found}, and nearer to other APs. Check that ap_positions_m has the order of "
-            "gain_db and the coordinates of x_m and y_m.",
+            f"{doubt}. Check that ap_positions_m has the order of gain_db, and the coordinates "
+            "and the unit of x_m and y_m.",
         )
+
+
+def _doubt_about_aps(all_m: Floats, probed: Integers, peaks_m: Floats, slack_m: float) -> str:
+    """Why the APs seem not to stand where their gains say, or nothing."""
+    aps_m = all_m[probed]
+    miss_m = np.linalg.norm(peaks_m - aps_m, axis=1)
+    nearest_m = np.linalg.norm(peaks_m[:, None] - all_m, axis=2).min(axis=1)
+    found = f"the APs are strongest a median of {np.median(miss_m):.0f} m from where they stand"
+    if np.median(miss_m) > slack_m + 2 * np.median(nearest_m):
+        return f"{found}, and nearer to other APs"
+    if len(probed) >= _FEWEST_APS_TO_FIT:
+        centred_m, centred_peaks_m = aps_m - aps_m.mean(axis=0), peaks_m - peaks_m.mean(axis=0)
+        if not centred_m.any():
+            return f"{found}, which is one place for all" if len(probed) > _MOST_SECTORS else ""
+        scale = np.vdot(centred_m, centred_peaks_m) / np.vdot(centred_m, centred_m)
+        left_m = np.linalg.norm(centred_peaks_m - scale * centred_m, axis=1)
+        if np.median(miss_m) > slack_m + 3 * np.median(left_m):
+            return f"{found}, as if their positions were shifted, or scaled by {1 / scale:.2g}"
+    swapped = probed[(nearest_m < slack_m) & (miss_m > 3 * slack_m)]
+    if len(swapped) > 1:
+        return f"the APs {swapped[:8].tolist()} are strongest where other APs stand"
+    return ""

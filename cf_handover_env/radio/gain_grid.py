@@ -10,6 +10,7 @@ from cf_handover_env.inputs import Gains
 from cf_handover_env.settings import Config
 
 NO_PATH_LOSS_DB = 250.0
+_HOPELESS_LOSS_DB = 170.0  # Some tools write -200 dB or the like where there is no path.
 """Finite, so that sums and differences of SNRs stay numbers."""
 _ROUNDING_M = 0.01
 
@@ -37,7 +38,7 @@ class GainGrid:
 
     def has_no_path(self, positions_m: Floats) -> Mask:
         """Which of these places no AP reaches."""
-        return np.asarray(self._loss_db.min(axis=1)[self._cells(positions_m)] == NO_PATH_LOSS_DB)
+        return np.asarray(self._loss_db.min(axis=1)[self._cells(positions_m)] >= _HOPELESS_LOSS_DB)
 
     def _cells(self, positions_m: Floats) -> Integers:
         on_grid = (positions_m >= self._low_m - _ROUNDING_M) & (

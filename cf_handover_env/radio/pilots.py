@@ -18,6 +18,8 @@ def given_pilots(config: Config) -> Integers | None:
         raise SettingsError(
             f"pilots has {len(config.pilots)} numbers for {config.n_ues} UEs. Give one each."
         )
+    if min(config.pilots) < 0:
+        raise SettingsError(f"pilots holds {min(config.pilots)}. Number the pilots from 0.")
     return np.array(config.pilots, np.int64)
 
 

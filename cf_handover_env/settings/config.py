@@ -340,7 +340,8 @@ class Config(BaseModel):
         numbers = np.asarray(value)
         if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
             raise ValueError(
-                "it must be 'orthogonal', 'shared', 'assigned', or one whole number per UE"
+                "it must be 'orthogonal', 'shared', 'assigned', or a list with one whole number "
+                "per UE, such as [0,0,1]"
             )
         return tuple(numbers.tolist())
 

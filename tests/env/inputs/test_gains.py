@@ -252,3 +252,25 @@ def test_a_ue_off_the_grid_is_refused(written):
 
     with pytest.raises(SettingsError, match=r"\(50, 100.5\) is off the grid"):
         World(load_scene(path_loss=written(), mobility=Straying(), n_ues=1), 0, 0)
+
+
+@pytest.mark.parametrize(
+    ("positions_m", "message"),
+    [
+        (APS_M / 1000, "scaled by 0.001"),
+        (APS_M * 0.3048, "scaled by 0.3"),
+        (APS_M / 1e5 + [6, 50], "scaled by 1e-05"),
+        (APS_M * 0, "one place for all"),
+        (APS_M[[1, 0, 2, 3, 4, 5]], r"APs \[0, 1\] are strongest where other APs stand"),
+    ],
+)
+def test_aps_that_do_not_stand_at_their_gains_are_noticed(written, positions_m, message):
+    with pytest.warns(InputWarning, match=message):
+        written(ap_positions_m=positions_m)
+
+
+def test_a_finite_stand_in_for_no_path_is_told(written):
+    content = arrays()
+    content["gain_db"][:, 40:, :30] = -200
+    with pytest.warns(InputWarning, match="no AP reaches 12 %"):
+        load_scene("small", path_loss=written(content))

@@ -43,7 +43,11 @@ def test_the_pilots_can_be_read_and_not_written(pilots, expected):
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({"pilots": [0, 1]}, "2 numbers for 8 UEs"), ({"processing": "pmmse"}, "'p-mmse'")],
+    [
+        ({"pilots": [0, 1]}, "2 numbers for 8 UEs"),
+        ({"pilots": [-1] * 8}, "Number the pilots from 0"),
+        ({"processing": "pmmse"}, "'p-mmse'"),
+    ],
 )
 def test_a_wrong_radio_is_refused_before_any_reset(settings, message):
     with pytest.raises(SettingsError, match=message):
