@@ -9,7 +9,7 @@ TEST_WORLDS = {
     "paper-e1": {"scenario": "ppp-308-e1", "assumptions": "paper"},
     "paper": {"scenario": "ppp-308", "assumptions": "paper", **_SHORT},
     "book": {"scenario": "book", **_SHORT},
-    "book-mr": {"scenario": "book", "processing": "mr", "downlink_power": "equal", **_SHORT},
+    "book-mr": {"scenario": "book", "processing": "mr", **_SHORT},
     "cars": {"scenario": "grid-city", "speed_mps": 14, "n_best_aps": 4, **_SHORT},
     "cheap-handovers": {"cluster_delay_s": 0.01, "ap_delay_s": 0.001, **_SHORT},
     "dear-handovers": {"cluster_delay_s": 1, "ap_delay_s": 0.05, "n_best_aps": 3, **_SHORT},

@@ -17,7 +17,7 @@ from cf_handover_env.simulation.scene import (
     load_scene,
     prepare_scene,
 )
-from cf_handover_env.simulation.shortlist import LINK_COLUMNS, LinkColumn, checked_shortlists
+from cf_handover_env.simulation.shortlist import LinkColumn, checked_shortlists
 from cf_handover_env.simulation.simulator import (
     INFO_KEYS,
     Block,

@@ -57,7 +57,6 @@ class LinkColumn(IntEnum):
     """d_AP, the seconds that each AP added or dropped costs."""
 
 
-LINK_COLUMNS = tuple(column.name.lower() for column in LinkColumn)
 _N_COLUMNS = len(LinkColumn)
 _FIRST_LOG = LinkColumn.OTHERS_SNR.value
 
