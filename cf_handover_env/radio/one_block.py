@@ -42,8 +42,9 @@ def spectral_efficiency(
             episode, or each UE's pilot number.
         **settings: The environment's ``ap_antennas``, ``processing``, ``uplink_power``,
             ``downlink_power``, ``ap_power_dbm``, ``tx_power_dbm``, ``precoder_power``,
-            ``pilot_gain``, ``pilot_aging``, ``carrier_hz`` and ``slot_s``. ``snr_db`` holds the
-            transmit power already, so ``tx_power_dbm`` only scales ``ap_power_dbm``.
+            ``pilot_gain``, ``pilot_aging``, ``second_order``, ``carrier_hz`` and ``slot_s``.
+            ``snr_db`` holds the transmit power already, so ``tx_power_dbm`` only scales
+            ``ap_power_dbm``.
     """
     radio_settings = names_with(Role.RADIO)
     for key in settings.keys() - radio_settings:

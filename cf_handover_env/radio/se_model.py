@@ -67,7 +67,9 @@ class SeModel:
         It knows only partial MMSE at full power, with one antenna and orthogonal pilots.
         """
         links = self._links(*channel[:3], channel.pilots)
-        moments = analytic_moments(*links[:3], links.gain, tried, links.stale)
+        moments = analytic_moments(
+            *links[:3], links.gain, tried, links.stale, self._config.second_order
+        )
         return self.se(moments, channel.speed_mps, uplink=True)
 
     def aging(self, speed_mps: Floats) -> Aging:

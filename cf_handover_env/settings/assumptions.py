@@ -16,8 +16,9 @@ ASSUMPTIONS: dict[str, dict[str, Any]] = {
     },
 }
 
-UNDER_RAYS: dict[str, Any] = {"shadowing_db": 3.0}
-"""The buildings make the shadows. This is left for what no map holds: cars, trees and people."""
+UNDER_RAYS: dict[str, Any] = {"shadowing_db": 3.0, "second_order": True}
+"""For traced gains, ours or a file's. They hold the buildings' shadows, and 3 dB are left for cars,
+trees and people. Their best links are so strong that a few of them decide a UE's combiner."""
 
 UNDER_SELECT: dict[str, Any] = {"candidates": "strongest-aps"}
 """The action ``select`` chooses among single APs, so its first sets are made of those too."""

@@ -76,6 +76,13 @@ _BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
 _SINGLE = Need("candidates='strongest-aps'", _model_is("candidates", "strongest-aps"))
 _SELECT = Need("action='select'", _model_is("action", "select"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
+_FIRST_FORM = Need(
+    "se_model='analytic' with `p-mmse`, one antenna and orthogonal pilots",
+    lambda c: (
+        (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
+        and not (isinstance(c.pilots, str) and c.pilots != "orthogonal")
+    ),
+)
 _UP = Need("an uplink", lambda c: c.link != "downlink")
 _CENTRAL_DOWN = Need(
     "a downlink with processing='p-mmse'",
@@ -217,6 +224,12 @@ class Config(BaseModel):
     se_model: Literal["analytic", "monte-carlo"] = _radio(
         "analytic", "`analytic`, or `monte-carlo`, which draws the fading", PLAY
     )
+    second_order: bool = _radio(
+        False,
+        "Whether `analytic` adds a term for very strong links. On under `rays` or a file of gains",
+        RADIO | PLAY,
+        _FIRST_FORM,
+    )
     fading_samples: Count = _radio(
         500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
     )
@@ -283,7 +296,9 @@ class Config(BaseModel):
         if not isinstance(settings, dict):
             return build(settings)
         bundle = ASSUMPTIONS.get(str(settings.get("assumptions")), {})
-        if isinstance(path_loss := settings.get("path_loss"), str) and path_loss == "rays":
+        path_loss = settings.get("path_loss")
+        is_file = isinstance(path_loss, os.PathLike) or names_a_file("path_loss", path_loss)
+        if is_file or (isinstance(path_loss, str) and path_loss == "rays"):
             bundle = bundle | UNDER_RAYS
         if isinstance(action := settings.get("action"), str) and action == "select":
             bundle = bundle | UNDER_SELECT

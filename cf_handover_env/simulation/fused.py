@@ -69,7 +69,7 @@ class FusedStep:
         cost = simulator.sets.delay_s / config.block_interval_s
         self._constants = (
             (clusters.starts, clusters.sizes, clusters.ap_order, config.n_best_aps),
-            (cost, pilot_gain(config), config.block_slots),
+            (cost, pilot_gain(config), config.block_slots, config.second_order),
             (world.ap_positions_m, *ThreeSlope.constants(config)),
             (world.budget_db, config.shadowing_decorrelation_m, config.shadowing_db),
             np.zeros(0, np.uint64) if self._gudmundson is None else self._gudmundson.stream,
@@ -132,11 +132,10 @@ class FusedStep:
 def _step(now: Any, later: Any, aging: Any, links: Floats, constants: Any) -> Any:
     decisions, serving, candidate, snr, cluster_snr, uplink = now
     positions_m, speed_mps, walked_m, later_uplink, loss_db, shadows_db = later
-    (starts, sizes, ap_order, n_best), (cost, gain, block_slots), loss, budget, stream, state = (
-        constants
-    )
+    (starts, sizes, ap_order, n_best), radio, loss, budget, stream, state = constants
+    cost, gain, block_slots, second_order = radio
     acted = hand_over_kernel(decisions, serving, candidate, sizes, cluster_snr, cost)
-    found = moments_kernel(snr, starts, acted[0], acted[0], gain, aging[0], links)
+    found = moments_kernel(snr, starts, acted[0], acted[0], gain, aging[0], second_order, links)
     signal, fresh, aged = found[0]
     se = se_kernel(signal, fresh, aged, aging[1], aging[2], aging[3], uplink, block_slots)
     if len(stream):

@@ -12,8 +12,6 @@ from cf_handover_env.inputs import fit_gains, read_gains
 from cf_handover_env.radio import GainGrid, Rays
 from cf_handover_env.settings import Config, changed_by_user
 
-RESIDUAL_SHADOWING_DB = 3.0
-"""The gains hold the buildings' shadows, so the usual 8 dB would count them twice."""
 _USUAL_SHARE_WITHOUT_PATH = 0.05
 _USUAL_MOVE_M = 2.0  # A facade's AP that was surveyed a little off, and then its bracket.
 _ANYWHERE = "the area"
@@ -32,8 +30,6 @@ def load_gains(asked: Config) -> OwnGains | None:
     if "path_loss" not in asked.files:
         return None
     found, gains = fit_gains(asked, read_gains(asked.path_loss))
-    if "shadowing_db" not in asked.model_fields_set:
-        found["shadowing_db"] = RESIDUAL_SHADOWING_DB
     heights = {"ap_height_m", "ue_height_m"}.intersection(changed_by_user(asked))
     for key in sorted(heights) if asked.shadowing == "gudmundson" else ():
         warnings.warn(

@@ -13,7 +13,7 @@ from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
 from cf_handover_env.radio.moments import Moments
 
 
-def analytic_moments(snr, serving, gain, tolerance=1e-6):
+def analytic_moments(snr, serving, gain, tolerance=1e-6, second_order=False):
     """For (K, M) linear SNRs and serving APs."""
     n_ues = len(snr)
     error = snr / (gain * snr + 1)
@@ -33,6 +33,8 @@ def analytic_moments(snr, serving, gain, tolerance=1e-6):
         through_estimate[partners] = leak
         through_estimate[ue] = i1 - i0**2 + sigma @ resolvent - power @ noise - leak.sum()
         signal[ue] = (1 - i0) ** 2 / power.sum()
+        if second_order:
+            signal[ue] /= 1 + sigma @ (power - sigma * resolvent**2) / i1
         fresh[ue] = (through_estimate + error[:, aps] @ power) / power.sum()
         aged[ue] = snr[:, aps] @ power / power.sum()
     return Moments(signal, fresh, aged)
@@ -55,8 +57,9 @@ def fixed_point(own, heard, noise, tolerance):
     own_term = (own / (1 + own @ resolvent - own * resolvent))[columns]
     own_term *= TYPICAL_FADING + ramp * (DEEP_FADE - TYPICAL_FADING)
 
-    before = np.inf
-    while np.abs(before / resolvent - 1).max() > tolerance:
+    before = left_before = np.inf
+    while np.abs(np.append(before / resolvent, left_before / left) - 1).max() > tolerance:
+        left_before = left
         before, ap_sum, partner_sum = resolvent, noise + left @ rest, 1 + rest @ resolvent
         u, y = ap_sum[columns], partner_sum[rows]
         a = strongest / ((u + own_term) * y)

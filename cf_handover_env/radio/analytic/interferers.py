@@ -114,6 +114,23 @@ def solve_response(work: Workspace, n_partners: int, n_aps: int, n_dominant: int
 
 
 @inlined
+def added_spread(work: Workspace, n_aps: int, second_moment: float) -> float:
+    """η = Σ σ·(w − σ·T²)/I1, the relative variance that the partners add to the UE's strength.
+
+    Each partner takes a whole direction from the UE, where T takes a share of every direction. So
+    fewer fading terms add up than T suggests, and the combiner's power is 1 + η times as large.
+    """
+    strengths = added = spread(f32(0))
+    for m in range(0, n_aps, LANES):
+        source, resolvent = load(work.source, m), load(work.resolvent, m)
+        strengths += load(work.own, m) * resolvent
+        beyond_own = load(work.power, m) - resolvent * (resolvent * source)
+        added += source * f32(1 / second_moment) * beyond_own
+    strength = float(total(strengths))
+    return max(float(total(added)), 0.0) * strength / (1 + strength) ** 2  # Undoes σ's scale.
+
+
+@inlined
 def _respond(work: Workspace, n_partners: int, n_aps: int, n_dominant: int) -> tuple[f32, f32]:
     """One round, from the changes of the APs' sums. Returns Σ z·w + Σ leak + V, and V."""
     for m in range(0, n_aps, LANES):

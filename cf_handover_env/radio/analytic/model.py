@@ -23,7 +23,11 @@ from cf_handover_env.radio.analytic.gathering import (
     gather,
     weigh_links,
 )
-from cf_handover_env.radio.analytic.interferers import solve_fixed_point, solve_response
+from cf_handover_env.radio.analytic.interferers import (
+    added_spread,
+    solve_fixed_point,
+    solve_response,
+)
 from cf_handover_env.radio.analytic.own_fading import N_NODES, average_own_fading
 from cf_handover_env.radio.analytic.small_sets import (
     LARGEST_SAMPLED_SET,
@@ -45,6 +49,7 @@ def analytic_moments(
     gain: float,
     tried: Mask | None = None,
     stale: Floats | None = None,
+    second_order: bool = False,
 ) -> Moments:
     """For (K, M) linear float32 SNRs sorted by cluster, the clusters' starts, and a (K, C) mask.
 
@@ -54,7 +59,9 @@ def analytic_moments(
     tried = serving if tried is None else tried
     stale = np.zeros(len(snr), f32) if stale is None else stale
     links = kept_links(snr.shape)
-    moments, has_small_sets = moments_kernel(snr, starts, serving, tried, gain, stale, links)
+    moments, has_small_sets = moments_kernel(
+        snr, starts, serving, tried, gain, stale, second_order, links
+    )
     if has_small_sets:
         add_small_sets(moments, starts, serving, tried, links)
     return Moments(*moments)
@@ -83,6 +90,7 @@ def moments_kernel(
     tried: Mask,
     gain: float,
     stale: Floats,
+    second_order: bool,
     links: Floats,
 ) -> tuple[_Arrays, bool]:
     """The moments of all but the small sets, and whether there are any of those."""
@@ -101,8 +109,10 @@ def moments_kernel(
             continue
         gather(links, ue, sets.partners[:n_partners], sets.pieces[:n_pieces], work)
         n_dominant = solve_fixed_point(work, n_partners, n_aps)
-        signal, variance, _ = average_own_fading(work, n_aps, None, 1.0)
+        signal, variance, second_moment = average_own_fading(work, n_aps, None, 1.0)
         variance += solve_response(work, n_partners, n_aps, n_dominant)
+        if second_order:
+            signal /= 1 + added_spread(work, n_aps, second_moment)
         _write_row(moments, links, sets, work, ue, n_pieces, n_partners, signal, variance)
     return moments, has_small_sets
 

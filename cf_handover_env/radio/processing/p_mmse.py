@@ -25,7 +25,13 @@ class PartialMmse:
         is_simple = config.ap_antennas == 1 and links.n_pilots == len(links.snr)
         if config.se_model == "analytic" and is_simple and not is_fractional:
             moments = analytic_moments(
-                links.snr, links.starts, links.serving, links.gain, None, links.stale
+                links.snr,
+                links.starts,
+                links.serving,
+                links.gain,
+                None,
+                links.stale,
+                config.second_order,
             )
             powers = None
         else:

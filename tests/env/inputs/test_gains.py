@@ -57,6 +57,7 @@ def test_the_file_decides_and_each_ue_gets_its_cell(written, corner_m, scenario)
     config = scene.config
     assert (config.n_aps, config.area_m, config.carrier_hz) == (6, 100, 3.5e9)
     assert config.shadowing_db == (4 if scenario == "book" else 3)
+    assert config.second_order
     world = World(load_scene(scene, shadowing_db=0, noise_figure_db=9), 0, 0)
     np.testing.assert_allclose(world.ap_positions_m, APS_M, atol=1e-6)
     for _ in range(20):

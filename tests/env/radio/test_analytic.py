@@ -31,13 +31,16 @@ def errors(found, truth):
         {"candidates": "all-aps"},
         {"tx_power_dbm": -20},
         {"tx_power_dbm": 60},
+        {"tx_power_dbm": 60, "second_order": True},
+        {"scenario": "ppp-665-e1", "second_order": True},
     ],
 )
 def test_the_kernel_equals_the_readable_form(settings, speed_mps):
     snr_db, serving = first_block(3, **settings)
     serving = serving & (serving.sum(axis=1, keepdims=True) > LARGEST_SAMPLED_SET)
-    moments = analytic.analytic_moments(10 ** (snr_db / 10), serving, 10.0, tolerance=1e-4)
-    found = spectral_efficiency(snr_db, serving, speed_mps)
+    second_order = settings.get("second_order", False)
+    moments = analytic.analytic_moments(10 ** (snr_db / 10), serving, 10.0, 1e-4, second_order)
+    found = spectral_efficiency(snr_db, serving, speed_mps, second_order=second_order)
     for se, truth in zip(found, analytic.both_links_se(moments, speed_mps), strict=True):
         assert errors(se, truth)[1] < 0.008
 
@@ -51,6 +54,18 @@ def test_it_follows_monte_carlo_at_every_set_size(size, speed_mps):
     bias, rms = errors(spectral_efficiency(snr_db, serving, speed_mps), truth)
     assert bias < 0.03
     assert rms < (0.06 if size <= 2 else 0.035)
+
+
+@pytest.mark.parametrize(("n_aps", "n_ues"), [(12, 6), (16, 10), (30, 20)])
+def test_the_second_order_term_nears_zero_forcing(n_aps, n_ues):
+    """At equal, strong links the combiner's power is 1/(b·(M − K)): an inverse Wishart's mean."""
+    snr_db, serving = np.full((n_ues, n_aps), 30.0), np.ones((n_ues, n_aps))
+    closed_form = 0.95 * np.log2(1 + 1000 * (n_aps - n_ues) / (1 + n_ues / 10))
+    first, second = (
+        spectral_efficiency(snr_db, serving, second_order=on)[0].mean() - closed_form
+        for on in (False, True)
+    )
+    assert abs(second) < min(0.06, 0.4 * first)
 
 
 def test_two_moving_ues_beside_one_ap():

@@ -16,6 +16,7 @@ WALKS = np.cumsum(np.random.default_rng(0).normal(0, 3, (40, 5, 2)), axis=0) + 1
         {"scenario": "grid-city", "n_ues": 12, "pilot_aging": True, "block_interval_s": 5},
         {"scenario": "small", "path_loss": "single-slope", "shadowing": "two-component"},
         {"scenario": "small", "cluster_grid": 1000, "n_best_aps": 8},
+        {"scenario": "small", "second_order": True},
         {"traces": WALKS, "n_aps": 30, "area_m": 300},
     ],
 )

@@ -74,6 +74,18 @@ def test_shadowing_is_a_remainder_unless_it_is_given():
     assert load_config("grid-city-rays", shadowing_db=8).shadowing_db == 8
 
 
+def test_the_se_stays_near_monte_carlo_by_the_second_order_term():
+    town = {"scenario": "grid-city-rays", "area_m": 400, "n_aps": 90, "n_ues": 16, "n_best_aps": 1}
+
+    def first_rewards(**settings):
+        env = gym.make("CFHandover-v0", **town, cluster_grid=2, **settings)
+        return sum(env.reset(seed=seed) and env.step(np.zeros(16, np.int8))[1] for seed in range(4))
+
+    truth = first_rewards(se_model="monte-carlo", fading_samples=4000)
+    assert first_rewards() == pytest.approx(truth, rel=0.015)
+    assert first_rewards(second_order=False) > 1.02 * truth
+
+
 def test_a_step_has_the_maps_snr_at_the_ues_new_places():
     env = gym.make("CFHandover-v0", scenario="grid-city-rays", **TOWN, shadowing_db=0).unwrapped
     env.reset(seed=0)
