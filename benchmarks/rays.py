@@ -120,15 +120,18 @@ def episodes(scenario: str, settings: dict, options: argparse.Namespace) -> None
 
 
 def analytic(scenario: str, settings: dict, options: argparse.Namespace) -> None:
-    """The bias and the RMS error per UE, in per cent of the mean SE, as in accuracy.py."""
-    print("| Serving sets |", *(f"{speed:g} m/s |" for speed in SPEEDS_MPS))
+    """The cells of accuracy.py, and the tail of the UEs' errors as extremes.py measures them."""
+    speeds = (f"{speed:g} m/s |" for speed in SPEEDS_MPS)
+    print("| Serving sets |", *speeds, "UEs over 15 % off | Worst UE |")
     for policy, n_best_aps in (("fairdiff", 7), ("fairdiff", 1), ("never", 7)):
         scene = load_scene(scenario, **settings | {"n_best_aps": n_best_aps})
         blocks = [block(scene, policy, None, {}, seed) for seed in range(options.networks)]
         sampled = {"se_model": "monte-carlo", "fading_samples": options.draws}
         truth = [se_at_all_speeds(*one, **sampled) for one in blocks]
         found = [se_at_all_speeds(*one) for one in blocks]
-        print(f"| {policy}, E = {n_best_aps} | {cells(found, truth)} |", flush=True)
+        errors = 100 * np.abs(np.subtract(found, truth)) / np.maximum(truth, 0.5)
+        tail = f"{100 * np.mean(errors > 15):.1f} % | {errors.max():.0f} %"
+        print(f"| {policy}, E = {n_best_aps} | {cells(found, truth)} | {tail} |", flush=True)
 
 
 PARTS = {"preparation": preparation, "episodes": episodes, "analytic": analytic}

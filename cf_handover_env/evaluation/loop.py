@@ -127,6 +127,11 @@ def _among_single_aps(policy: Policy, needs: dict[str, Any]) -> dict[str, Any]:
     return {"candidates": "strongest-aps"} | plays | needs
 
 
+def _names_action(policy: Policy) -> bool:
+    has_space = hasattr(getattr(policy, "model", policy), "action_space")
+    return has_space or "action" in (getattr(policy, "env_settings", None) or {})
+
+
 class Player:
     """One policy in a world that others may share."""
 
@@ -137,6 +142,7 @@ class Player:
         if bind := getattr(self.policy, "bind", None):
             bind(env)
         self._state, self._starting = None, np.array([True])
+        self._may_mean_binary = env.config.action == "select" and not _names_action(self.policy)
 
     def decide(self) -> Any:
         """Ask the policy about the current block."""
@@ -144,6 +150,13 @@ class Player:
             self.simulator.observation, self._state, self._starting, deterministic=True
         )
         self._starting = np.array([False])
+        # A handover rule that indexes the last axis turns a shortlist into a valid (K, L) action.
+        if self._may_mean_binary and np.asarray(action).dtype.kind in "biu":
+            raise SettingsError(
+                f"{type(self.policy).__name__} gave whole numbers or booleans, where this scenario "
+                "asks for a score per AP. If it decides handovers, give it env_settings = "
+                "{'action': 'binary'}. If these are scores, give it {'action': 'select'}."
+            )
         try:
             return self.env.action.checked(action, self.env.action_space.shape or ())
         except ValueError as error:

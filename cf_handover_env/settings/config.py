@@ -77,10 +77,14 @@ _SINGLE = Need("candidates='strongest-aps'", _model_is("candidates", "strongest-
 _SELECT = Need("action='select'", _model_is("action", "select"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
 _FIRST_FORM = Need(
-    "se_model='analytic' with `p-mmse`, one antenna and orthogonal pilots",
+    "se_model='analytic' with `p-mmse`, one antenna, a pilot for each UE and equal powers",
     lambda c: (
         (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
-        and not (isinstance(c.pilots, str) and c.pilots != "orthogonal")
+        and (c.pilots == "orthogonal" or c.n_ues <= c.pilot_slots)
+        and any(
+            power == "equal" and c.link != other_link
+            for power, other_link in ((c.uplink_power, "downlink"), (c.downlink_power, "uplink"))
+        )
     ),
 )
 _UP = Need("an uplink", lambda c: c.link != "downlink")

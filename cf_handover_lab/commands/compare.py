@@ -25,7 +25,9 @@ _POLICIES_HELP = (
     "margin(margin_db=3), my_module:MyPolicy, agent.npz, or a Stable-Baselines3 model.zip (a "
     "pickle: load only one that you trust)."
 )
-_REFERENCE_HELP = "The policy that leads are measured from. Default: fairdiff, or else the first."
+_REFERENCE_HELP = (
+    "The policy that leads are measured from. Default: fairdiff-tuned, fairdiff or else the first."
+)
 
 
 def compare(

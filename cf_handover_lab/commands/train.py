@@ -34,16 +34,22 @@ def train(
     ] = "shared",
     algorithm: Annotated[
         str | None,
-        typer.Option(help="`ppo`, `a2c`, `dqn` or `es`.", show_default="ppo, or es to select APs"),
+        typer.Option(
+            help="`ppo`, `a2c`, `dqn`, `es` or `forks`.",
+            show_default="ppo, es to select APs, forks for the general agent",
+        ),
     ] = None,
     steps: Annotated[int, typer.Option(min=1, help="Blocks to play in all.")] = DEFAULT_STEPS,
     seed: Annotated[int, typer.Option(min=0, help="Seed of the training.")] = 0,
     out: options.OutOption = None,
     resume: Annotated[
-        bool, typer.Option("--resume", help="Go on from latest.zip, a pickle that you must trust.")
+        bool,
+        typer.Option(
+            "--resume", help="Go on from the latest agent. A .zip is a pickle that you must trust."
+        ),
     ] = False,
 ) -> None:
-    """Train a handover agent, with curves for TensorBoard."""
+    """Train an agent. PPO, A2C and DQN write curves for TensorBoard."""
     chosen = {"agent": agent, "seed": seed} | (
         {"algorithm": algorithm.lower()} if algorithm else {}
     )

@@ -23,6 +23,7 @@ from cf_handover_lab.runs.provenance import file_sha256
 # Clairvoyant takes longer than all the others together.
 DEFAULT_POLICIES = ("learned", *(name for name in baselines.NAMES if name != "clairvoyant"))
 SELECT_POLICIES = (
+    "learned-select",
     *baselines.SELECT_NAMES,
     *(name for name in baselines.NAMES if name not in ("clairvoyant", "pomdp")),
 )
@@ -69,7 +70,7 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
 
 
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
-    """The policy that leads are measured from: the one named, else fairdiff, else the first."""
+    """The policy that leads are measured from: the one named, else FairDiff, else the first."""
     if reference is None:
         return next(one for one in ("fairdiff-tuned", "fairdiff", *labels) if one in labels)
     if not isinstance(reference, str) or reference not in labels:

@@ -73,3 +73,18 @@ def test_sets_differ_within_the_same_clusters():
 def test_planners_of_whole_clusters_are_refused(name):
     with pytest.raises(SettingsError, match=f"(?i){name}.*whole clusters"):
         evaluate(baselines.make(name), 1, **SMALL)
+
+
+def test_a_handover_rule_is_not_taken_for_scores():
+    class Rule:
+        def predict(self, observation, state=None, episode_start=None, deterministic=True):
+            return observation[..., 2] > observation[..., 1], state
+
+    rule = Rule()
+    with pytest.raises(SettingsError, match=r"Rule gave whole numbers.*'action': 'binary'"):
+        evaluate(rule, 1, **SMALL)
+    scores = []
+    for action in ("binary", "select"):
+        rule.env_settings = {"action": action}
+        scores.append(evaluate(rule, 1, **SMALL).se.mean())
+    assert scores[0] > scores[1]

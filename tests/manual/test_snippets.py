@@ -105,7 +105,10 @@ def test_a_pages_snippets_run(page, tmp_path, monkeypatch):
             Path(named[1]).write_text(code, "utf-8")
         elif language == "python":
             # A tutorial builds on its earlier snippets. Any other snippet must stand alone.
-            run_python(code, names if page.parent.name == "tutorials" else dict(names))
+            stands_alone = page.parent.name != "tutorials"
+            if stands_alone and '("CFHandover-' in code:  # This process has the ids already.
+                assert re.search(r"(import|from) (cf_handover_|agents|baselines)", code), code
+            run_python(code, dict(names) if stands_alone else names)
         elif language == "sh":
             run_shell(code)
         elif language == "toml":

@@ -20,7 +20,7 @@ def test_the_path_loss_alone_differs_within_a_pair_and_the_chart_shows_each(tmp_
         for db in (3, 8):
             names = [planning.rays_name("town.toml", loss, db) for loss in planning.PATH_LOSSES]
             plain, rays = (plan.comparisons[name].scene.config.to_plain() for name in names)
-            assert rays == plain | {"path_loss": "rays"} != plain
+            assert rays == plain | {"path_loss": "rays", "second_order": True} != plain
             assert rays["shadowing_db"] == db
             for name in names:
                 results[name] = run_in_folder(plan.comparisons[name], tmp_path / name, runner)
