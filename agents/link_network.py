@@ -76,7 +76,7 @@ class LinkAgent:
     def save(self, path: str | os.PathLike[str], **further: Any) -> None:
         """Write a ``.npz`` file, with ``further`` arrays that playing does not need."""
         names: dict[str, Any] = {"action": "select", "inputs": INPUTS, "situation": SITUATION}
-        arrays = names | {"format_version": FORMAT_VERSION, "weights": self.weights} | further
+        arrays = {**names, "format_version": FORMAT_VERSION, "weights": self.weights, **further}
         with replacing(Path(path)) as partial, partial.open("wb") as file:
             np.savez(file, **arrays)
 

@@ -46,7 +46,8 @@ def action_values(
         n_points: Beliefs per block at which values are backed up.
     """
     n_problems, draws = belief.shape[1], _fixed_draws(len(chains), n_points, len(belief))
-    values = _solve(*map(_in_whole_vectors, (belief, chains, rewards)), draws, f32(discount))
+    belief, chains, rewards = map(_in_whole_vectors, (belief, chains, rewards))
+    values = _solve(belief, chains, rewards, draws, f32(discount))
     return values[:, :n_problems]
 
 

@@ -148,8 +148,8 @@ class Observer:
             by_ue = self._smoothed_log2.reshape(2, *sets.unit_snr.shape)
             by_ue[:, sets.arrived] = np.log2(sets.unit_snr[sets.arrived])
         block = world.motion.positions_m, world.motion.speed_mps, world.is_uplink
-        snrs = sets.previous_snr, sets.unit_snr
-        rows = observed_rows(*snrs, sets.serving, sets.candidate, *block, self.state)
+        of_sets = sets.previous_snr, sets.unit_snr, sets.serving, sets.candidate
+        rows = observed_rows(*(of_sets + block), self.state)
         if sets.single_aps:
             now, new = map(sets.clusters_of, masks)
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)

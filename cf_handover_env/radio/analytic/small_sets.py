@@ -176,7 +176,7 @@ def _sort_falling(values: Floats, count: int, order: Integers) -> None:
 
 
 @inlined
-def _draw(sampler: Sampler, draws: Floats, row: int, ue: int, n_aps: int) -> None:
+def _draw(sampler: Sampler, draws: Floats, row: int, ue: int | np.int64, n_aps: int) -> None:
     for m in range(n_aps):
         for axis in range(2):
             store(
