@@ -59,7 +59,8 @@ class Table:
             masks = np.split(kept, np.cumsum(list(map(len, column.chunks)))[:-1])
             parts = zip(column.chunks, masks, strict=True)
             chunks = [
-                chunk if mask.all() else off_heap(chunk.filter(mask)) for chunk, mask in parts
+                chunk if mask.all() else off_heap(chunk.filter(pa.array(mask)))
+                for chunk, mask in parts
             ]
             cells[role] = pa.chunked_array(chunks, column.type)
         return replace(self, cells=cells, lines=self.lines[kept])
