@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cf_handover_env.arrays import Mask
 from cf_handover_env.errors import InputFileError, InputWarning
 from cf_handover_env.inputs import positions
 from cf_handover_env.inputs.headings import Wanted, plain
@@ -31,6 +32,7 @@ _TIME_HEADINGS = {
 # A column that trace_columns names may be headed by its bare unit. UTC is often hhmmss.
 _TIME_UNITS = _TIME_HEADINGS | {unit: unit for unit in SECONDS_PER_UNIT if unit != "utc"}
 _SUMO_KINDS = ("person", "vehicle")
+_SUMO_PARTS = ("id", "x", "y", "edge")
 _HEADINGS = positions.POSITION_HEADINGS | {
     # A bare "id" comes after "ue" and its like, since beside them it counts the rows.
     "id": (
@@ -40,7 +42,7 @@ _HEADINGS = positions.POSITION_HEADINGS | {
     "time": (*_TIME_HEADINGS, "seconds", "sec", "simsec", "timesteptime", "uhrzeit"),
     "date": ("date", "datum"),
     "frame": ("frame", "frameid", "frameno", "framenumber", "frameindex", "step", "timestep", "fr"),
-    **{f"{kind} {part}": (kind + part,) for kind in _SUMO_KINDS for part in ("id", "x", "y")},
+    **{f"{kind} {part}": (kind + part,) for kind in _SUMO_KINDS for part in _SUMO_PARTS},
     "container x": ("containerx",),
 }
 _NEEDS = f"a column time or frame, a column id, and {positions.POSITION_NEEDS}"
@@ -117,6 +119,8 @@ def _one_ue_a_row(table: "Table") -> "Table":
         return table.stacked(layers)
     if len(kinds) > 1:
         raise table.error(0, "persons and vehicles need the columns person_id and vehicle_id.")
+    if kinds and {"id", f"{kinds[0]} edge"} <= table.cells.keys():
+        table = _namesakes_apart(table, is_person=~table.lacks(f"{kinds[0]} edge"))
     own |= {axis: f"{kind} {axis}" for kind in kinds for axis in "xy"}
     table = replace(
         table,
@@ -127,6 +131,20 @@ def _one_ue_a_row(table: "Table") -> "Table":
         is_idle = table.lacks(*({"id", "x", "y", "lat", "lon"} & table.cells.keys()))
         return table if is_idle.all() else table.where(~is_idle)
     return table
+
+
+def _namesakes_apart(table: "Table", is_person: Mask) -> "Table":
+    """SUMO itself writes both kinds into the same columns, and a person may have a vehicle's id."""
+    import pyarrow as pa
+    import pyarrow.compute as pc
+
+    ids, is_named = table.text("id"), ~table.lacks("id")
+    persons, vehicles = (ids.filter(pa.array(is_named & rows)) for rows in (is_person, ~is_person))
+    if not pc.any(pc.is_in(vehicles.unique(), persons.unique())).as_py():
+        return table
+    kinds = pc.if_else(pa.array(is_person), *_SUMO_KINDS)
+    ids = pc.if_else(pa.array(is_named), pc.binary_join_element_wise(kinds, ids, " "), ids)
+    return replace(table, cells=table.cells | {"id": ids})
 
 
 def _check_unit(found: Tracks, is_like_petrack: bool, is_video: bool) -> None:

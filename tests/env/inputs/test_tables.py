@@ -232,6 +232,20 @@ def test_sumos_persons_stand_beside_its_vehicles(tmp_path):
     assert rows_of(found).tolist() == [[0, 3, 4], [1, 4, 4], [0, 10, 5], [1, 20, 5]]
 
 
+@pytest.mark.parametrize("first", ["person", "vehicle"])
+@pytest.mark.parametrize(
+    ("person", "names"), [("0", ["person 0", "vehicle 0"]), ("-1", ["-1", "0"])]
+)
+def test_sumo_itself_writes_persons_and_vehicles_into_the_same_columns(
+    tmp_path, first, person, names
+):
+    header = ";".join(f"{first}_{part}" for part in ("id", "x", "y", "lane", "edge"))
+    rows = f"0;;;;;\n1;0;10;5;A_1;\n1;{person};3;4;;B\n2;0;20;5;A_1;\n2;{person};4;4;;B\n"
+    found = read(tmp_path, f"timestep_time;{header}\n{rows}")
+    assert found.names == names
+    assert rows_of(found).tolist() == [[0, 3, 4], [1, 4, 4], [0, 10, 5], [1, 20, 5]]
+
+
 def test_rows_without_a_position_are_counted(tmp_path):
     with pytest.warns(InputWarning, match=r"2 rows without a position .*lines 5 and 7"):
         found = read(tmp_path, timed(0, 10, 20) + "a,3,,\n\na,4,NaN,NaN\n")
