@@ -1,7 +1,8 @@
 """Why a claim does not hold under the paper reading, by the key of the claim.
 
-Each experiment changes what it names, on 2 episodes of the tuning seed. It is in ``ppp-308``
-unless it names a scenario. Measure them again when that reading changes.
+Each experiment changes what it names, on 2 episodes of the tuning seed. It is in ``ppp-308``.
+A cause that uses another scenario or more episodes says so. Measure them again when that reading
+changes.
 """
 
 NO_CAUSE = "No cause has been found."
@@ -40,6 +41,15 @@ CAUSES = {
     "upa-crossing": (
         "Fresh shadows trigger UPA often enough to keep its set current. With shadowing_db=0 the "
         "share goes from 1 to 98 %."
+    ),
+    "ahead-in-median": (
+        "With E = 1, fresh shadows keep changing the one AP that decides the set, and POMDP "
+        "follows them less often. Over 20 episodes of ppp-665-e1, shadowing_db=0 takes nearOpt's "
+        "lead on it from -0.106 to 0.015, and FairDiff's from -0.035 to 0.016."
+    ),
+    "ahead-in-p5": (
+        "nearOpt leaves out d_AP, and hands over nearly twice as often as POMDP. Over 20 episodes "
+        "of ppp-665-e1, nearopt(cluster_delay_s=0.3) takes its lead from -0.12 to 0.09."
     ),
     "nearopt-highest": (
         "nearOpt charges d_C but not d_AP, and so hands over too often with E = 1. In ppp-308-e1, "
