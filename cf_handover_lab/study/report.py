@@ -121,7 +121,7 @@ def _claims(claims: Claims) -> Iterator[str]:
     yield paragraph(
         "The paper reading was chosen to meet the claims marked as fitted, so only the others test "
         "it. The causes come from separate experiments under that reading, on 2 episodes of the "
-        f"tuning seed and in {BASE} unless they name a scenario. This run did not repeat them."
+        f"tuning seed and in {BASE}, unless they say otherwise. This run did not repeat them."
     )
     yield folded("The verdict on each claim", table(tables.verdict_rows(claims)))
     yield folded("The evidence, and the causes of failures", table(tables.claim_rows(claims)))
