@@ -11,11 +11,17 @@ import argparse
 from collections import defaultdict
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cf_handover_env import Config
 from cf_handover_env.radio import Channel, SeModel
 
 APS_BY_ANTENNAS = {1: (11, 25), 2: (6, 11), 4: (2, 7)}
+
+
+def error_shares(found: ArrayLike, truth: ArrayLike) -> np.ndarray:
+    """Each UE's error as a share of its SE, or of 0.5 bit/s/Hz if that is more."""
+    return np.abs(np.subtract(found, truth)) / np.maximum(truth, 0.5)
 
 
 def worst_error(seed: int, most_strong: int, draws: int) -> tuple[str, float]:
@@ -40,7 +46,7 @@ def _error(seed: int, most_strong: int, draws: int) -> tuple[str, float]:
         found.append(np.array([radio.se(moments, *case)[: len(beside)] for case in cases]))
     truth = np.median(found[1:], axis=0)
     kind = "alone at its AP" if np.bincount(beside).max() == 1 else "several at one AP"
-    return kind, float((abs(found[0] - truth) / np.maximum(truth, 0.5)).max())
+    return kind, float(error_shares(found[0], truth).max())
 
 
 if __name__ == "__main__":

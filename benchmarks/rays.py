@@ -20,6 +20,7 @@ import numpy as np
 
 import baselines
 from benchmarks.accuracy import SPEEDS_MPS, block, cells, se_at_all_speeds
+from benchmarks.extremes import error_shares
 from cf_handover_env import CFHandoverEnv
 from cf_handover_env.kernels import available_cores
 from cf_handover_env.simulation import Scene, load_scene
@@ -129,7 +130,7 @@ def analytic(scenario: str, settings: dict, options: argparse.Namespace) -> None
         sampled = {"se_model": "monte-carlo", "fading_samples": options.draws}
         truth = [se_at_all_speeds(*one, **sampled) for one in blocks]
         found = [se_at_all_speeds(*one) for one in blocks]
-        errors = 100 * np.abs(np.subtract(found, truth)) / np.maximum(truth, 0.5)
+        errors = 100 * error_shares(found, truth)
         tail = f"{100 * np.mean(errors > 15):.1f} % | {errors.max():.0f} %"
         print(f"| {policy}, E = {n_best_aps} | {cells(found, truth)} | {tail} |", flush=True)
 

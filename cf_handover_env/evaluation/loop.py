@@ -93,7 +93,7 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             f"{policy!r} is not a policy: it must be an object with a predict method, such as "
             "baselines.make('fairdiff')."
         )
-    needs = dict(getattr(policy, "env_settings", None) or {})
+    needs = _settings_of(policy)
     if forbidden := sorted(needs.keys() - (allowed := names_with(Role.POLICY))):
         raise SettingsError(
             f"A policy's env_settings may hold only {allowed}, not {forbidden}: "
@@ -122,14 +122,21 @@ def _among_single_aps(policy: Policy, needs: dict[str, Any]) -> dict[str, Any]:
             f"{type(policy).__name__} brings candidate sets of whole clusters, and this scenario "
             "serves each UE with n_serving_aps single APs. Leave that policy out."
         )
-    chooses = getattr(getattr(policy, "model", policy), "action_space", None)
+    chooses = getattr(_model_of(policy), "action_space", None)
     plays = {"action": "binary"} if isinstance(chooses, MultiBinary | MultiDiscrete) else {}
     return {"candidates": "strongest-aps"} | plays | needs
 
 
 def _names_action(policy: Policy) -> bool:
-    has_space = hasattr(getattr(policy, "model", policy), "action_space")
-    return has_space or "action" in (getattr(policy, "env_settings", None) or {})
+    return hasattr(_model_of(policy), "action_space") or "action" in _settings_of(policy)
+
+
+def _model_of(policy: Policy) -> Any:
+    return getattr(policy, "model", policy)
+
+
+def _settings_of(policy: Policy) -> dict[str, Any]:
+    return dict(getattr(policy, "env_settings", None) or {})
 
 
 class Player:

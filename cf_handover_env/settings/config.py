@@ -76,17 +76,6 @@ _BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
 _SINGLE = Need("candidates='strongest-aps'", _model_is("candidates", "strongest-aps"))
 _SELECT = Need("action='select'", _model_is("action", "select"))
 _DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
-_FIRST_FORM = Need(
-    "se_model='analytic' with `p-mmse`, one antenna, a pilot for each UE and equal powers",
-    lambda c: (
-        (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
-        and (c.pilots == "orthogonal" or c.n_ues <= c.pilot_slots)
-        and any(
-            power == "equal" and c.link != other_link
-            for power, other_link in ((c.uplink_power, "downlink"), (c.downlink_power, "uplink"))
-        )
-    ),
-)
 _UP = Need("an uplink", lambda c: c.link != "downlink")
 _CENTRAL_DOWN = Need(
     "a downlink with processing='p-mmse'",
@@ -95,6 +84,14 @@ _CENTRAL_DOWN = Need(
 _EQUAL = Need(
     f"{_CENTRAL_DOWN.text} at equal power",
     lambda c: _CENTRAL_DOWN.holds(c) and c.downlink_power == "equal",
+)
+_FIRST_FORM = Need(
+    "se_model='analytic' with `p-mmse`, one antenna, a pilot for each UE and equal powers",
+    lambda c: (
+        (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
+        and (c.pilots == "orthogonal" or c.n_ues <= c.pilot_slots)
+        and ((_UP.holds(c) and c.uplink_power == "equal") or _EQUAL.holds(c))
+    ),
 )
 _AP_LIMIT = Need(
     "a downlink with fractional power, `lp-mmse` or `mr`",
