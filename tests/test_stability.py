@@ -28,6 +28,8 @@ ALSO_PUBLIC = (
     "agents.vec_env.CFHandoverVecEnv",
     "agents.per_ue.PerUeVecEnv",
     "agents.settings.TrainingSettings",
+    "agents.PerUePolicy",
+    "agents.PPO_SETTINGS",
 )
 
 
@@ -41,6 +43,7 @@ def interface():
     found = {
         "columns": list(OBSERVATION_COLUMNS),
         "policies": list(baselines.NAMES),
+        "select_policies": list(baselines.SELECT_NAMES),
         "scenarios": list(descriptions()),
     }
     for name in (*names, *ALSO_PUBLIC):
@@ -50,9 +53,18 @@ def interface():
             inspect.isclass(value) and not issubclass(value, (Exception, int))
         )
         found[name] = list(inspect.signature(value).parameters) if has_own else []
+        if inspect.isclass(value):
+            found[f"{name} members"] = own_members(value)
     for name, command in typer.main.get_command(app).commands.items():
         found[f"cf-handover {name}"] = [parameter.opts[0] for parameter in command.params]
     return found
+
+
+def own_members(kind):
+    """The public attributes that we wrote, and not a library's."""
+    ours = [base for base in kind.__mro__ if base.__module__.startswith(PACKAGES)]
+    names = {name for base in ours for name in (*vars(base), *inspect.get_annotations(base))}
+    return sorted(name for name in names if not name.startswith("_"))
 
 
 def rollout(env_id):
@@ -90,9 +102,10 @@ def pinned(name):
     return json.loads((STORED / name).read_text("utf-8"))
 
 
-def test_no_public_name_or_parameter_is_lost():
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+def test_no_public_name_or_parameter_is_lost(release):
     now = interface()
-    for name, members in pinned("interface-0.1.0.json").items():
+    for name, members in pinned(f"interface-{release}.json").items():
         assert [member for member in now[name] if member in members] == members, name
 
 
@@ -124,15 +137,28 @@ def test_a_scenario_of_version_1_opens():
     assert env.ap_positions[3].tolist() == [90, 250]
 
 
-def test_results_of_version_1_open():
-    results = load_results(STORED / "results-1")
-    with (STORED / "results-1" / "summary.csv").open() as file:
+@pytest.mark.parametrize("name", ["results-1", "results-1-single-aps"])
+def test_results_of_version_1_open(name):
+    results = load_results(STORED / name)
+    with (STORED / name / "summary.csv").open() as file:
         rows = list(csv.DictReader(file))
     assert list(results) == [row["policy"] for row in rows] == ["fairdiff", "always"]
     for row, result in zip(rows, results.values(), strict=True):
         assert result.se.shape == (2, 3)
-        for name, estimate in result.summary().items():
-            assert estimate.value == pytest.approx(float(row[name]))
+        stored = {key for key in row if not key.endswith(("policy", "_low", "_high"))}
+        assert result.summary().keys() == stored
+        for figure, estimate in result.summary().items():
+            assert estimate.value == pytest.approx(float(row[figure]))
+
+
+def test_gains_of_version_1_open():
+    """They are -40 dB less 30 log10 of the distance, to antennas 9 m above the UE."""
+    gains = {"path_loss": STORED / "gains-1.npz", "shadowing_db": 0}
+    env = gym.make("CFHandover-v0", n_ues=3, cluster_grid=1, **gains).unwrapped
+    env.reset(seed=0)
+    squares = ((env.ue_positions[:, None] - [[9, 29], [31, 11]]) ** 2).sum(axis=2) + 81
+    budget_db = env.config.tx_power_dbm - env.config.noise_dbm
+    np.testing.assert_allclose(env.snr_db, budget_db - 40 - 15 * np.log10(squares), atol=0.6)
 
 
 def test_an_agent_of_version_1_opens():
