@@ -12,7 +12,7 @@ import numpy as np
 import baselines
 from cf_handover_env import CFHandoverEnv, Config
 from cf_handover_env.evaluation.workers import run_jobs
-from cf_handover_env.radio.se_model import Channel, SeModel
+from cf_handover_env.radio.se.model import Channel, SeModel
 
 SPEEDS_MPS = (0.0, 0.8, 3.6, 15.0)
 SET_SIZES = (1, 2, 3, 6, 7, 10, 11, 20, 50, 100, 300)

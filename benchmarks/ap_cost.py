@@ -6,8 +6,14 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from cf_handover_lab import compare, train
-from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of, save
-from cf_handover_lab.terminal import print_summary
+from cf_handover_lab.reporting import print_summary
+from cf_handover_lab.reporting.figures.style import (
+    AXIS_LABELS,
+    add_legend,
+    error_bars,
+    looks_of,
+    save,
+)
 
 AP_COSTS = (0, 0.002, 0.005, 0.01, 0.02)
 RIVALS = ("fairdiff", "nearopt", "margin", "upa", "hysteresis", "pomdp")

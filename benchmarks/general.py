@@ -18,9 +18,9 @@ from cf_handover_env.evaluation import score_episode
 from cf_handover_env.files import read_versioned_json, write_json
 from cf_handover_env.simulation import Scene, load_scene
 from cf_handover_lab.commands.options import parse_settings
+from cf_handover_lab.reporting import cell
 from cf_handover_lab.runs import describe_scene, resolve_policies
 from cf_handover_lab.study.measures import lead_percent
-from cf_handover_lab.terminal import cell
 
 FORMAT_VERSION = 1
 GRID_DB = (

@@ -3,9 +3,9 @@
 import argparse
 
 from cf_handover_lab import compare
+from cf_handover_lab.reporting import cell
 from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.plan import PPP
-from cf_handover_lab.terminal import cell
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

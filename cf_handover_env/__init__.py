@@ -1,9 +1,8 @@
 """Handover in mobile cell-free massive MIMO. Importing this registers the Gymnasium ids."""
 
-import sys
-
 import gymnasium
 
+from cf_handover_env import aliases
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import (
     InputFileError,
@@ -78,8 +77,4 @@ for _id, _settings in _IDS.items():
         vector_entry_point="cf_handover_env.vector:CFHandoverVectorEnv",
     )
 
-# The manual of 0.1.0 showed these modules at the top of the package.
-_MOVED = {name: f"settings.{name}" for name in ("config", "scenarios")} | {"readers": "inputs"}
-_MOVED |= {name: f"simulation.{name}" for name in ("scene", "world", "simulator")}
-for _old, _new in _MOVED.items():
-    globals()[_old] = sys.modules[f"{__name__}.{_old}"] = sys.modules[f"{__name__}.{_new}"]
+aliases.install()

@@ -32,7 +32,7 @@ def _require_our_own(package: str, member: str) -> None:
 _require_our_own("agents", "loading")
 _require_our_own("baselines", "fairdiff")
 
-from cf_handover_lab.comparison import compare  # noqa: E402
+from cf_handover_lab.experiments import compare  # noqa: E402
 from cf_handover_lab.runs import load_results  # noqa: E402
 from cf_handover_lab.training import train  # noqa: E402
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from cf_handover_env.simulation.fused import FusedStep, can_fuse
 from cf_handover_env.simulation.simulator import Outcome, Simulator
 
 
@@ -18,11 +17,6 @@ def step(
     moments, as the worlds advance.
     """
     worlds = dict.fromkeys([one.world for one in simulators])
-    if len(worlds) == len(simulators) and all(map(_has_shortcut, simulators)):
-        fused = [one.fused for one in simulators]
-        for one, action in zip(fused, actions, strict=True):
-            one.begin(action)
-        return list(map(FusedStep.end, fused, mapped(FusedStep.run, fused)))
     blocks = [one.act(action) for one, action in zip(simulators, actions, strict=True)]
     moments = mapped(Simulator.moments, simulators, blocks)
     outcomes: Iterable[Outcome] = map(Simulator.score, simulators, blocks, moments)
@@ -33,9 +27,3 @@ def step(
     for one in simulators:
         one.observe()
     return list(outcomes)
-
-
-def _has_shortcut(simulator: Simulator) -> bool:
-    if simulator.fused is None:
-        simulator.fused = can_fuse(simulator) and FusedStep(simulator)
-    return bool(simulator.fused)

@@ -8,7 +8,8 @@ import typer
 from cf_handover_env.evaluation import scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
-from cf_handover_lab.comparison import draw_results
+from cf_handover_lab.experiments import draw_results
+from cf_handover_lab.reporting import print_leads, print_summary
 from cf_handover_lab.runs import (
     Comparison,
     choose_reference,
@@ -18,7 +19,6 @@ from cf_handover_lab.runs import (
     resolve_policies,
     run_in_folder,
 )
-from cf_handover_lab.terminal import print_leads, print_summary
 
 _POLICIES_HELP = (
     "The policies, between commas. Each is a name from `cf-handover policies`, a call such as "

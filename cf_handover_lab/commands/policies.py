@@ -7,7 +7,7 @@ import typer
 
 import baselines
 from cf_handover_env.errors import unknown_name
-from cf_handover_lab.terminal import print_entries
+from cf_handover_lab.reporting import print_entries
 
 AGENTS = {
     "learned": "The shipped neural network, trained on five scenarios with 1 s blocks.",

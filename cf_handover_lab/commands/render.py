@@ -53,13 +53,13 @@ def render(
     scene = load_scene(scenario, **options.parse_settings(assignments))
     options.tell_understood(scene)
     if policy is None:
-        from cf_handover_lab.figures import layout_figure  # Loads matplotlib.
+        from cf_handover_lab.reporting.figures import layout_figure  # Loads matplotlib.
 
         title = _title(name, episode_scene(scene, seed, episode=0))
         with replacing(path) as partial:
             layout_figure(scene, title, seed, whose).savefig(partial, dpi=_DPI)
     else:
-        from cf_handover_lab.figures import write_gif
+        from cf_handover_lab.reporting.figures import write_gif
 
         write_gif(path, resolve_policies([policy])[policy].policy, scene, seed, frames)
     print(f"Saved {path}")

@@ -9,7 +9,7 @@ from agents.settings import Settings, TrainingSettings
 from cf_handover_env import Config
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.settings import declarations
-from cf_handover_lab.terminal import print_entries
+from cf_handover_lab.reporting import print_entries
 
 
 class Listed(NamedTuple):

@@ -13,13 +13,13 @@ from baselines.tuned import tuned_for
 from cf_handover_env import InputWarning, Result, UserError
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
 from cf_handover_env.simulation import Scene, trace_ahead
+from cf_handover_lab.reporting import progress_bar
 from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
 from cf_handover_lab.runs.pieces import Pieces
 from cf_handover_lab.runs.policies import Entrant
 from cf_handover_lab.runs.provenance import CODE_SHA256, describe_scene
-from cf_handover_lab.terminal import progress_bar
 
 
 @dataclass(frozen=True)

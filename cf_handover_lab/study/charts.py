@@ -7,7 +7,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cf_handover_lab.figures import (
+from cf_handover_lab.reporting.figures import (
     AXIS_LABELS,
     CDF_SCORES,
     SHARES,

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate
-from cf_handover_lab.figures import AXIS_LABELS, add_legend, error_bars, looks_of
+from cf_handover_lab.reporting.figures import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.charts import Chart, by_mean_se, draw_leads, panels
 from cf_handover_lab.study.close_ups import (

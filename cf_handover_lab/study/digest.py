@@ -10,7 +10,7 @@ import numpy as np
 from cf_handover_env import Estimate, Result
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import quantile_by_episode
-from cf_handover_lab.figures import CDF_SCORES, SHARES
+from cf_handover_lab.reporting.figures import CDF_SCORES, SHARES
 
 
 @dataclass(frozen=True)

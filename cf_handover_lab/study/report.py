@@ -5,7 +5,8 @@ from pathlib import Path
 
 from cf_handover_env.files import write_text
 from cf_handover_env.settings import radio_changes
-from cf_handover_lab.figures import save
+from cf_handover_lab.reporting import legend
+from cf_handover_lab.reporting.figures import save
 from cf_handover_lab.runs import other_code, read_description, write_csv
 from cf_handover_lab.study import markup, tables
 from cf_handover_lab.study.charts import Chart, scenario_charts
@@ -18,7 +19,6 @@ from cf_handover_lab.study.markup import folded, paragraph, table
 from cf_handover_lab.study.measures import ABOUT_POINTS, SIMILAR_PERCENT
 from cf_handover_lab.study.plan import BASE, READINGS, Plan, under
 from cf_handover_lab.study.verdicts import Claims
-from cf_handover_lab.terminal import legend
 
 REPORT_FILE = "report.html"
 _MAIN_FIGURE = "se_against_g"

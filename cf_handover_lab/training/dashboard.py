@@ -9,7 +9,7 @@ from torch.utils.tensorboard.writer import SummaryWriter
 import baselines
 from agents.training import AGENT_CURVES, Training, validate
 from cf_handover_env import Result
-from cf_handover_lab.figures import cdf_figure
+from cf_handover_lab.reporting.figures import cdf_figure
 
 REFERENCES = ("fairdiff", "nearopt", "margin", "hysteresis", "upa", "pomdp")
 _SCORES = ("se_mean", "se_p5", "handover_rate", "serving_size")

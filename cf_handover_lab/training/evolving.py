@@ -9,7 +9,7 @@ from agents.settings import VALIDATION_SEED, EvolutionSettings
 from cf_handover_env import evaluate
 from cf_handover_env.kernels import clean_interrupts
 from cf_handover_env.simulation import Scene
-from cf_handover_lab.terminal import progress_bar
+from cf_handover_lab.reporting import progress_bar
 
 
 def evolve(evolution: Evolution, steps: int) -> None:

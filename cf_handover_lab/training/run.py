@@ -19,6 +19,7 @@ from cf_handover_env.errors import import_extra, require_count, unknown_name
 from cf_handover_env.kernels import clean_interrupts
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario, Scene, load_scene
+from cf_handover_lab.reporting import progress_bar
 from cf_handover_lab.runs import (
     RunFolderError,
     claim,
@@ -29,7 +30,6 @@ from cf_handover_lab.runs import (
     other_code,
     read_description,
 )
-from cf_handover_lab.terminal import progress_bar
 from cf_handover_lab.training.evolving import evolve
 
 DEFAULT_STEPS = 20_000

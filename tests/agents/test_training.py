@@ -13,8 +13,8 @@ from agents.per_ue import PerUeVecEnv
 from agents.settings import TrainingSettings
 from agents.training import Training
 from cf_handover_env import CFHandoverEnv, InputWarning, SettingsError, UserError, evaluate
-from cf_handover_env.radio.moments import Moments
-from cf_handover_env.radio.path_loss import ThreeSlope
+from cf_handover_env.radio.channel.path_loss import ThreeSlope
+from cf_handover_env.radio.se.moments import Moments
 from cf_handover_env.simulation.scene import load_scene
 from cf_handover_lab import compare, train
 

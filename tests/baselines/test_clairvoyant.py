@@ -6,7 +6,7 @@ import pytest
 import baselines
 from baselines.clairvoyant import Planner
 from cf_handover_env import CFHandoverEnv, SettingsError, evaluate
-from cf_handover_env.radio.analytic import analytic_moments
+from cf_handover_env.radio.se.analytic import analytic_moments
 from cf_handover_lab import compare
 
 

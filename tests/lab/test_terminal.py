@@ -5,7 +5,7 @@ import pytest
 from rich.text import Text
 
 from cf_handover_env import Result
-from cf_handover_lab.terminal import print_leads, print_summary
+from cf_handover_lab.reporting.terminal import print_leads, print_summary
 
 
 @pytest.mark.parametrize("columns", [80, 120])

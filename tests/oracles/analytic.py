@@ -3,14 +3,14 @@
 import numpy as np
 from scipy.special import hyperu, j0
 
-from cf_handover_env.radio.analytic.dominant import (
+from cf_handover_env.radio.se.analytic.dominant import (
     DEEP_FADE,
     DOMINANT_SHARE,
     TYPICAL_FADING,
     VERY_STRONG,
 )
-from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
-from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio.se.analytic.interferers import PLAIN_ROUNDS
+from cf_handover_env.radio.se.moments import Moments
 
 
 def analytic_moments(snr, serving, gain, tolerance=1e-6, second_order=False):

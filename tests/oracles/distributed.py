@@ -4,7 +4,7 @@ import numpy as np
 from scipy.stats import poisson
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio.se.moments import Moments
 
 
 def local_mmse(strengths: Floats, antennas: int) -> tuple[Floats, Floats, Floats]:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cf_handover_env.radio.analytic.dominant import DOMINANT_SHARE
-from cf_handover_env.radio.analytic.groups.dominant import ANTENNA_SHARE
-from cf_handover_env.radio.analytic.groups.fading_table import LARGEST_SHAPE
-from cf_handover_env.radio.analytic.interferers import PLAIN_ROUNDS
-from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio.se.analytic.dominant import DOMINANT_SHARE
+from cf_handover_env.radio.se.analytic.groups.dominant import ANTENNA_SHARE
+from cf_handover_env.radio.se.analytic.groups.fading_table import LARGEST_SHAPE
+from cf_handover_env.radio.se.analytic.interferers import PLAIN_ROUNDS
+from cf_handover_env.radio.se.moments import Moments
 
 ROUNDS = 30
 

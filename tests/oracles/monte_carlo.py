@@ -3,7 +3,7 @@
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.radio.moments import Moments
+from cf_handover_env.radio.se.moments import Moments
 
 _LINKS_PER_BATCH = 1_000_000
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from cf_handover_env import CFHandoverEnv, spectral_efficiency
 from cf_handover_env.radio import Links
-from cf_handover_env.radio.analytic.small_sets import LARGEST_SAMPLED_SET
-from cf_handover_env.radio.monte_carlo import sampled_combiners
+from cf_handover_env.radio.se.analytic.small_sets import LARGEST_SAMPLED_SET
+from cf_handover_env.radio.se.monte_carlo import sampled_combiners
 from tests.oracles import analytic, monte_carlo
 
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.special import exp1, j0
 
 from cf_handover_env import spectral_efficiency
-from cf_handover_env.radio.estimates import Links
-from cf_handover_env.radio.processing import PROCESSINGS
+from cf_handover_env.radio.se.estimates import Links
+from cf_handover_env.radio.se.processing import PROCESSINGS
 from cf_handover_env.settings import Config
 from tests.oracles.distributed import distributed_moments
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from cf_handover_env import CFHandoverEnv, Config
-from cf_handover_env.radio.path_loss import ThreeSlope
-from cf_handover_env.radio.urban_micro import UrbanMicro
+from cf_handover_env.radio.channel.path_loss import ThreeSlope
+from cf_handover_env.radio.channel.urban_micro import UrbanMicro
 
 
 def loss_at(model, ground_m, config):

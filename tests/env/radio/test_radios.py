@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from benchmarks.extremes import worst_error
 from cf_handover_env import CFHandoverEnv, spectral_efficiency
 from cf_handover_env.radio import Links
-from cf_handover_env.radio.power import downlink_powers, uplink_powers
+from cf_handover_env.radio.se.power import downlink_powers, uplink_powers
 from cf_handover_env.settings import Config
 from tests.env.radio.test_analytic import errors
 from tests.oracles import analytic, groups

@@ -4,7 +4,7 @@ from scipy import stats
 
 from cf_handover_env import Config
 from cf_handover_env.protocols import Motion
-from cf_handover_env.radio.shadowing import Gudmundson
+from cf_handover_env.radio.channel.shadowing import Gudmundson
 
 
 def before_and_after(walked_m, **settings):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from cf_handover_env import Config, Motion
-from cf_handover_env.radio.two_component import TwoComponent
+from cf_handover_env.radio.channel.two_component import TwoComponent
 
 APS_M = np.array([[0.0, 0], [100, 0], [400, 420]])
 UES_M = np.array([[400.0, 400], [400, 600], [400, 600]])

@@ -4,7 +4,7 @@ import pytest
 import baselines
 from agents.settings import TrainingSettings
 from cf_handover_env import CFHandoverEnv, Config, SettingsWarning, evaluate
-from cf_handover_env.radio.path_loss import ThreeSlope
+from cf_handover_env.radio.channel.path_loss import ThreeSlope
 from cf_handover_env.settings.declaration import declarations
 
 pytestmark = pytest.mark.filterwarnings("error::cf_handover_env.SettingsWarning")

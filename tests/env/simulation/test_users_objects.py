@@ -6,7 +6,7 @@ import pytest
 
 import baselines
 from cf_handover_env import CFHandoverEnv, SettingsError, SettingsWarning, evaluate
-from cf_handover_env.radio.path_loss import ThreeSlope
+from cf_handover_env.radio.channel.path_loss import ThreeSlope
 from cf_handover_env.settings import descriptions
 from cf_handover_lab import compare
 

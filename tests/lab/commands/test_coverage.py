@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from cf_handover_env import SettingsError, World
 from cf_handover_env.simulation import load_scene
 from cf_handover_lab import cli
-from cf_handover_lab.figures import coverage, draw_layout
+from cf_handover_lab.reporting.figures import coverage, draw_layout
 
 BUDGET_DB = 20 - (-174 + 10 * np.log10(20e6) + 9)
 TINY = ("--scenario", "small", "--set", "duration_s=5", "--set", "n_aps=4")

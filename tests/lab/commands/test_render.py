@@ -13,7 +13,7 @@ from cf_handover_env.city.places import CREDIT
 from cf_handover_env.rendering import BUILDING_COLOR
 from cf_handover_env.simulation.scene import load_scene
 from cf_handover_lab import cli
-from cf_handover_lab.figures.layout import draw_layout
+from cf_handover_lab.reporting.figures.layout import draw_layout
 from tests.env.city.maps import CENTER, village
 
 VILLAGE = {"map": "village.osm", "center": CENTER, "area_m": 200, "n_aps": 5, "n_ues": 3}

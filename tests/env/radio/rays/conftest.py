@@ -1,7 +1,7 @@
 import pytest
 
-from cf_handover_env.radio.rays import atlas
-from cf_handover_env.radio.rays.tracer import Tracer
+from cf_handover_env.radio.channel.rays import atlas
+from cf_handover_env.radio.channel.rays.tracer import Tracer
 
 
 @pytest.fixture(autouse=True)

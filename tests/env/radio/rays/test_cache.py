@@ -11,7 +11,7 @@ import pytest
 
 import baselines
 from cf_handover_env import World, evaluate
-from cf_handover_env.radio.rays import atlas, progress
+from cf_handover_env.radio.channel.rays import atlas, progress
 from cf_handover_env.simulation import load_scene, trace_ahead
 from tests.env.radio.rays.blocks import TOWN, Among, box
 

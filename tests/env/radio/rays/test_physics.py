@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from benchmarks.rays import AACHEN, errors
-from cf_handover_env.radio.rays.cells import outdoor_areas_m2
-from cf_handover_env.radio.rays.concrete import permittivity
+from cf_handover_env.radio.channel.rays.cells import outdoor_areas_m2
+from cf_handover_env.radio.channel.rays.concrete import permittivity
 from cf_handover_env.simulation import load_scene
 from tests.env.radio.rays.blocks import Among, box
 from tests.oracles import rays as twin

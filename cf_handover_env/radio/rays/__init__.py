@@ -1,3 +1,0 @@
-"""Path loss among buildings, by rays in the plane. Offers ``Rays``, the model ``"rays"``."""
-
-from cf_handover_env.radio.rays.model import Rays

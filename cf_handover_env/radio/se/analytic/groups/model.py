@@ -1,0 +1,249 @@
+"""The moments of all UEs: gather each one's links by pilot, solve, and spread the result."""
+
+import math
+
+import numpy as np
+from numpy import float32 as f32
+
+from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.kernels import (
+    LANES,
+    aligned_zeros,
+    compiled,
+    first_lanes,
+    in_place,
+    largest,
+    load,
+    maximum,
+    spread,
+    store,
+    where_greater,
+)
+from cf_handover_env.radio.se.analytic.gathering import (
+    cut_into_pieces,
+    describe_sets,
+    find_partners,
+    gather,
+    weigh_links,
+)
+from cf_handover_env.radio.se.analytic.groups.fading_table import fading_table
+from cf_handover_env.radio.se.analytic.groups.fixed_point import solve_groups
+from cf_handover_env.radio.se.analytic.groups.response import remove_own_pilot, solve_powers
+from cf_handover_env.radio.se.analytic.groups.state import Groups, new_groups
+from cf_handover_env.radio.se.analytic.own_fading import N_NODES, average_own_fading
+from cf_handover_env.radio.se.analytic.small_sets import LARGEST_SAMPLED_SET
+from cf_handover_env.radio.se.analytic.workspace import Workspace, new_workspace
+from cf_handover_env.radio.se.estimates import Links
+from cf_handover_env.radio.se.moments import Moments
+from cf_handover_env.radio.se.monte_carlo import sampled_combiners
+
+_DRAWS_FOR_FEW, _DRAWS_FOR_CROWDS = 512, 2048
+_BESIDE = 300.0
+"""A linear SNR. Two UEs of one pilot that both exceed it at one AP are a crowd."""
+_MOST_TWIN_ANTENNAS = 24  # In a larger set, they matter less and cost far more to sample.
+_FEW, _CROWDED = 1, 2
+
+
+def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[Moments, Floats]:
+    """The moments at these uplink powers, and the largest share of each combiner on one AP.
+
+    UEs with few antennas or at a crowded AP are sampled instead, always from the same seed.
+    """
+    estimates = links.estimates(power)
+    *moments, peak_share, left_out = _moments(
+        *estimates, links.starts, links.serving, links.pilots, antennas, fading_table()
+    )
+    for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
+        if not (only := left_out == reason).any():
+            continue
+        channels = *estimates, links.serving_aps(), links.pilots, antennas
+        sampled, shares = sampled_combiners(*channels, draws, np.random.default_rng(0), only)
+        for values, rest in zip((*moments, peak_share), (*sampled, shares), strict=True):
+            values += rest
+    return Moments(*moments), peak_share
+
+
+@compiled
+def _moments(
+    estimate: Floats,
+    error: Floats,
+    starts: Integers,
+    serving: Mask,
+    pilots: Integers,
+    antennas: int,
+    table: Floats,
+) -> tuple[Floats, Floats, Floats, Floats, Integers]:
+    n_ues, n_all = estimate.shape
+    signal, peak_share, left_out = np.zeros(n_ues, f32), np.zeros(n_ues), np.zeros(n_ues, np.int8)
+    fresh, aged = np.zeros((n_ues, n_ues), f32), np.zeros((n_ues, n_ues), f32)
+    links = aligned_zeros(3 * n_ues, n_all + LANES)  # Its last rows hold √g.
+    for ue in range(n_ues):
+        for ap in range(n_all):
+            links[ue, ap], links[n_ues + ue, ap] = estimate[ue, ap] + error[ue, ap], error[ue, ap]
+            links[2 * n_ues + ue, ap] = math.sqrt(estimate[ue, ap])
+    bitsets, largest_set = describe_sets(starts, serving)
+    found, rows, all_rows = (
+        np.empty(n_ues, np.int64),
+        np.zeros(n_ues + 3, np.int64),
+        np.zeros(n_ues + 3, np.int64),
+    )
+    partners, on_pilot = np.empty(n_ues, np.int64), np.zeros(n_ues + 1, np.int64)
+    most_partners, most_pairs, largest_group = 0, 0, 1
+    for ue in range(n_ues):
+        n_partners, n_pairs, all_rows[ue] = find_partners(bitsets, bitsets, ue, found, rows), 0, ue
+        on_pilot[:] = 0
+        for other in found[:n_partners]:
+            on_pilot[pilots[other]] += 1
+            n_pairs, largest_group = (
+                n_pairs + on_pilot[pilots[other]],
+                max(largest_group, on_pilot[pilots[other]]),
+            )
+        most_partners, most_pairs = max(most_partners, n_partners), max(most_pairs, n_pairs)
+    work = new_workspace(most_partners, largest_set + most_partners, N_NODES)
+    groups = new_groups(
+        most_partners, most_pairs, largest_group, largest_set + most_partners, table
+    )
+    pieces, piece_power = (
+        np.empty((largest_set + 1, 3), np.int64),
+        aligned_zeros(largest_set + 1, LANES),
+    )
+    through = np.empty((2, n_ues + 3), f32)
+
+    for ue in range(n_ues):
+        n_pieces, n_aps = cut_into_pieces(starts, serving[ue], pieces)
+        if n_aps == 0:
+            continue
+        n_partners = find_partners(bitsets, bitsets, ue, found, rows)
+        if n_partners and antennas < 3 and antennas * n_aps <= LARGEST_SAMPLED_SET:
+            left_out[ue] = _FEW
+            continue
+        n_groups, own_group = _sort_by_pilot(
+            found[:n_partners], pilots, ue, on_pilot, partners, groups
+        )
+        gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
+        _multiply_pairs(work, groups, n_groups, n_aps, antennas)
+        n_links, n_columns, is_crowded = solve_groups(work, groups, n_groups, n_aps, own_group)
+        if antennas > 1 and antennas * n_aps <= _MOST_TWIN_ANTENNAS:
+            is_crowded |= _has_twin(links, pilots, ue, partners[:n_partners], pieces[:n_pieces])
+        if is_crowded:
+            left_out[ue] = _CROWDED
+            continue
+        offset = remove_own_pilot(work, groups, own_group, n_columns, n_links)
+        own_signal, variance, coherent = average_own_fading(
+            work, n_columns, groups.antennas, offset
+        )
+        variance += solve_powers(work, groups, n_groups, n_columns, n_links, own_group)
+        peak = _join_columns(work, groups, n_aps, n_columns)
+        norm, _ = weigh_links(links, rows, pieces[:n_pieces], work, piece_power, through[0])
+        weigh_links(links, all_rows, pieces[:n_pieces], work, piece_power, through[1])
+
+        if not (variance < np.inf and 0 < norm < np.inf):
+            left_out[ue] = _CROWDED
+            continue
+
+        through[0, ue] += variance
+        for i in range(n_partners):
+            through[0, partners[i]] += work.leak[i]
+        if own_group >= 0:
+            for i in range(groups.first[own_group], groups.first[own_group + 1]):
+                through[0, partners[i]] += coherent * groups.beta[i - groups.first[own_group]] ** 2
+        for other in range(n_ues):
+            if pilots[other] == pilots[ue] and rows[other] < n_ues:
+                overlap = _along(links[2 * n_ues + other], pieces[:n_pieces], groups.by_column[2])
+                through[0, other] += coherent * overlap**2
+        scale = f32(1) / norm
+        signal[ue], peak_share[ue] = own_signal * scale, peak * scale
+        for other in range(n_ues):
+            fresh[ue, other], aged[ue, other] = through[0, other] * scale, through[1, other] * scale
+    return signal, fresh, aged, peak_share, left_out
+
+
+@in_place
+def _has_twin(
+    links: Floats, pilots: Integers, ue: int, partners: Integers, pieces: Integers
+) -> bool:
+    """Whether another UE of its pilot stands beside the same AP. Their channels are then alike."""
+    both = spread(f32(0))
+    for other in partners:
+        if pilots[other] == pilots[ue]:
+            for piece in range(len(pieces)):
+                own, its = (
+                    load(links, (ue, pieces[piece, 0])),
+                    load(links, (other, pieces[piece, 0])),
+                )
+                both = maximum(
+                    both, first_lanes(where_greater(own, its, its, own), pieces[piece, 2])
+                )
+    return bool(largest(both) > _BESIDE)
+
+
+@in_place
+def _sort_by_pilot(
+    found: Integers,
+    pilots: Integers,
+    ue: int,
+    on_pilot: Integers,
+    partners: Integers,
+    groups: Groups,
+) -> tuple[int, int]:
+    """Returns the number of groups, and the one on the UE's own pilot, or −1."""
+    n_groups, own_group = 0, -1
+    for pilot in range(len(on_pilot)):
+        on_pilot[pilot] = 0
+    for other in found:
+        on_pilot[pilots[other]] += 1
+    for pilot in range(len(on_pilot)):
+        size = on_pilot[pilot]
+        if size > 0:
+            if pilot == pilots[ue]:
+                own_group = n_groups
+            on_pilot[pilot] = groups.first[n_groups]
+            groups.first[n_groups + 1] = groups.first[n_groups] + size
+            groups.first_pair[n_groups + 1] = groups.first_pair[n_groups] + size * (size + 1) // 2
+            n_groups += 1
+    for other in found:
+        partners[on_pilot[pilots[other]]] = other
+        on_pilot[pilots[other]] += 1
+    return n_groups, own_group
+
+
+@in_place
+def _multiply_pairs(
+    work: Workspace, groups: Groups, n_groups: int, n_aps: int, antennas: int
+) -> None:
+    pair = 0
+    for group in range(n_groups):
+        for i in range(groups.first[group], groups.first[group + 1]):
+            for j in range(groups.first[group], i + 1):
+                for m in range(0, n_aps, LANES):
+                    store(
+                        groups.products,
+                        (pair, m),
+                        load(work.heard, (i, m)) * load(work.heard, (j, m)),
+                    )
+                pair += 1
+    for m in range(n_aps):
+        groups.antennas[m], groups.by_column[0, m] = antennas, antennas
+
+
+@in_place
+def _join_columns(work: Workspace, groups: Groups, n_aps: int, n_columns: int) -> float:
+    """Sum w, and n·T·ã in place of ã, over each AP's columns. Returns the largest w."""
+    direction, peak = groups.by_column[2], f32(0)
+    for m in range(n_columns):
+        direction[m] *= groups.by_column[0, m] * work.resolvent[m]
+    for m in range(n_aps, n_columns):
+        direction[groups.ap[m]] += direction[m]
+        work.power[groups.ap[m]] += work.power[m]
+    for m in range(n_aps):
+        peak = max(peak, work.power[m])
+    return float(peak)
+
+
+@in_place
+def _along(amplitudes: Floats, pieces: Integers, direction: Floats) -> float:
+    summed = f32(0)
+    for piece in range(len(pieces)):
+        for at in range(pieces[piece, 2]):
+            summed += amplitudes[pieces[piece, 0] + at] * direction[pieces[piece, 1] + at]
+    return float(summed)

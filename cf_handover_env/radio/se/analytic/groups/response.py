@@ -1,0 +1,181 @@
+"""The UE's own pilot, and how the groups respond as z grows along σ::
+
+β = L_j·Σ_m n_m·T_m·a_jm·a_km        ã_m = a_km − βᵀ·a_jm        for the UE's own group j
+D_t = L_t·(Σ_m w_m·a_tm·a_tmᵀ)·L_t        w_m = T_m²·(σ_m + n_m·Σ_t a_tmᵀ·D_t·a_tm)
+"""
+
+import math
+
+from numpy import float32 as f32
+
+from cf_handover_env.kernels import (
+    LANES,
+    first_lanes,
+    in_place,
+    inlined,
+    load,
+    maximum,
+    multiply,
+    spread,
+    store,
+    total,
+    weighted_rows,
+)
+from cf_handover_env.radio.se.analytic.groups.state import (
+    Groups,
+    add_outer,
+    dot,
+    fill_matrix,
+    weigh_pairs,
+)
+from cf_handover_env.radio.se.analytic.workspace import Workspace
+
+_TOLERANCE = 0.06
+_LEAST_ROUNDS, _MAX_ROUNDS = 3, 60
+
+
+@in_place
+def remove_own_pilot(
+    work: Workspace, groups: Groups, group: int, n_columns: int, n_links: int
+) -> float:
+    """Fill in β and ã, and put n·ã²/offset into ``work.own``. Returns the offset 1 + |β|²."""
+    first = groups.first[max(group, 0)]
+    size, shared, beta = (
+        groups.first[group + 1] - first if group >= 0 else 0,
+        groups.scratch[0, 0],
+        groups.beta,
+    )
+    for i in range(size):
+        summed = spread(f32(0))
+        for m in range(0, n_columns, LANES):
+            weights = load(work.resolvent, m) * load(groups.by_column, (0, m))
+            summed += weights * load(work.own, m) * load(work.heard, (first + i, m))
+        shared[i] = total(summed)
+        for number, link in enumerate(groups.links[:n_links]):
+            if link.group == group:
+                shared[i] += (
+                    link.resolvent * work.own[link.column] * groups.amplitudes[number, 0, i]
+                )
+    for i in range(size):
+        beta[i] = dot(groups.left[first + i], shared, size)
+    offset, residual = 1 + dot(beta, beta, size), groups.by_column[2]
+    for m in range(0, n_columns, LANES):
+        rest = load(work.own, m)
+        for i in range(size):
+            rest -= load(work.heard, (first + i, m)) * f32(beta[i])
+        store(residual, m, first_lanes(rest, n_columns - m))
+    for number, link in enumerate(groups.links[:n_links]):
+        if link.group == group:
+            residual[link.column] = work.own[link.column] - dot(
+                beta, groups.amplitudes[number, 0], size
+            )
+    for m in range(0, n_columns, LANES):
+        rest = load(residual, m)
+        store(work.own, m, rest * rest * load(groups.by_column, (0, m)) * f32(1 / offset))
+    return offset
+
+
+@in_place
+def solve_powers(
+    work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int, own_group: int
+) -> float:
+    """Fill in w and each partner's leak D_ii. Returns the variance that the dominant links add.
+
+    That is NaN if the rounds do not settle. They rise geometrically, so the last is stretched by
+    what its successors would add.
+    """
+    n_partners = groups.first[n_groups]
+    for m in range(0, n_columns, LANES):
+        store(work.power, m, 0)
+    for partner in range(n_partners):
+        work.leak[partner] = 0
+    for link in groups.links[:n_links]:
+        link.power = 0
+    reached = rise = variance = earlier_variance = stretch = 0.0
+    for done in range(1, _MAX_ROUNDS):
+        earlier_variance = variance
+        variance = _respond(work, groups, n_groups, n_columns, n_links, own_group, done > 1)
+        summed = spread(f32(0))
+        for m in range(0, n_columns, LANES):
+            summed += load(work.power, m) / maximum(load(work.resolvent, m), 1e-30)
+        earlier_rise, rise, reached = rise, total(summed) - reached, float(total(summed))
+        stretch = rise / (earlier_rise - rise) if 0 < rise < 0.97 * earlier_rise else 0.0
+        if done >= _LEAST_ROUNDS and rise * (1 + stretch) <= _TOLERANCE * reached:
+            break
+    else:
+        return math.nan
+    for m in range(0, n_columns, LANES):
+        power = load(work.power, m)
+        store(work.power, m, power + f32(stretch) * (power - load(work.earlier_by_ap, m)))
+    for partner in range(n_partners):
+        work.leak[partner] += stretch * (work.leak[partner] - work.earlier_leak[partner])
+    return variance + stretch * (variance - earlier_variance)
+
+
+@in_place
+def _respond(
+    work: Workspace,
+    groups: Groups,
+    n_groups: int,
+    n_columns: int,
+    n_links: int,
+    own_group: int,
+    has_echo: bool,
+) -> float:
+    """One round: w from the last round's D, and then D from w."""
+    n_pairs, changes = groups.first_pair[n_groups], groups.by_column[1]
+    for m in range(0, n_columns, LANES):
+        change, resolvent = load(work.source, m), load(work.resolvent, m)
+        if has_echo:
+            echo = weighted_rows(groups.products, n_pairs, m, groups.by_pair[1])
+            change += maximum(echo, 0) * load(groups.by_column, (0, m))
+        store(changes, m, change)
+        store(work.earlier_by_ap, m, load(work.power, m))
+        store(work.power, m, first_lanes(resolvent * (resolvent * change), n_columns - m))
+    variance = 0.0
+    for link in groups.links[:n_links]:
+        m, d_kappa = link.column, link.change if has_echo else 0.0
+        u, du, squared = link.ap_sum, float(changes[m]), float(work.resolvent[m]) ** 2
+        kappa = max(link.kappa, 1e-100)
+        # On the UE's own pilot, the link's fading is that of the UE's own channel too.
+        own = work.source[m] if link.group == own_group else 0.0
+        rest = (1 + link.spread) * (du - own) + link.across * d_kappa
+        work.power[m] = squared * rest + link.across * own / u**2
+        link.power = link.across * du / u**2 + link.spread * d_kappa / kappa**2
+        variance += squared * link.spread * link.own_term * (du + u * d_kappa / kappa)
+    multiply(groups.products, n_pairs, n_columns, work.power, groups.by_pair[0])
+    for group in range(n_groups):
+        _respond_in_group(work, groups, group, n_links)
+    return variance
+
+
+@inlined
+def _respond_in_group(work: Workspace, groups: Groups, group: int, n_links: int) -> None:
+    matrix, half, first = groups.scratch[0], groups.scratch[1], groups.first[group]
+    size = fill_matrix(groups, group, 0.0, matrix)
+    for number in range(n_links):  # dκ leaves its own link out, which would swamp the rest.
+        if groups.links[number].group == group:
+            solved, change = groups.amplitudes[number, 1], 0.0
+            for i in range(size):
+                change += solved[i] * dot(matrix[i], solved, size)
+            for other in range(n_links):
+                if groups.links[other].group == group and other != number:
+                    change += (
+                        groups.links[other].power
+                        * dot(solved, groups.amplitudes[other, 0], size) ** 2
+                    )
+            groups.links[number].change = max(change, 0.0)
+    for number in range(n_links):
+        if groups.links[number].group == group:
+            add_outer(matrix, size, groups.links[number].power, groups.amplitudes[number, 0])
+    for i in range(size):
+        for j in range(size):
+            half[i, j] = dot(groups.left[first + i], matrix[j], size)
+    for i in range(size):
+        for j in range(i + 1):
+            matrix[i, j] = dot(half[i], groups.left[first + j], size)
+        work.earlier_leak[first + i], work.leak[first + i] = (
+            work.leak[first + i],
+            max(matrix[i, i], 0.0),
+        )
+    weigh_pairs(groups, group, matrix)

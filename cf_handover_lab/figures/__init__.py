@@ -1,6 +1,0 @@
-"""Drawing, which loads matplotlib. Offers CDFs, layouts, animations and their common style."""
-
-from cf_handover_lab.figures.animation import write_gif
-from cf_handover_lab.figures.cdfs import CDF_SCORES, SHARES, cdf_figure, draw_cdfs, write_cdfs
-from cf_handover_lab.figures.layout import draw_layout, layout_figure
-from cf_handover_lab.figures.style import AXIS_LABELS, add_legend, error_bars, looks_of, save

@@ -1,0 +1,14 @@
+"""What people read. Offers tables and progress bars; ``figures`` loads matplotlib."""
+
+from cf_handover_lab.reporting.terminal import (
+    HEADINGS,
+    cell,
+    legend,
+    margin_of,
+    print_entries,
+    print_leads,
+    print_summary,
+    print_table,
+    progress_bar,
+    ranked_cells,
+)
