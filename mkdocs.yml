@@ -44,36 +44,37 @@ not_in_nav: /source/
 
 nav:
   - Home: index.md
-  - Concepts: concepts.md
-  - Tutorials:
+  - Start:
+      - Concepts: concepts.md
+      - Choosing a setup: choosing.md
       - Your first episode: tutorials/first-episode.md
       - Your first agent: tutorials/first-agent.md
       - A policy of your own: tutorials/own-policy.md
       - Your own city: tutorials/own-city.md
       - Reproducing the paper: tutorials/paper.md
   - Guides:
-      - Choosing a setup: choosing.md
-      - The environment: environment.md
-      - Policies and comparisons: policies.md
-      - Training: training.md
-      - Randomised worlds and the general agent: general.md
-      - Choosing single APs: select.md
-      - RL libraries: libraries.md
-      - Cities: cities.md
-      - Buildings that block the signal: rays.md
-      - Traces: traces.md
-      - Your own gains: gains.md
-      - Radios: radios.md
-  - Explanation:
-      - The model: model.md
-      - Distributed processing: distributed.md
+      - The environment: guides/environment.md
+      - Comparing policies: guides/comparing.md
+      - Training: guides/training.md
+      - The network: guides/network.md
+      - Places and files: guides/places.md
+      - Random worlds: guides/general.md
+      - Choosing single APs: guides/select.md
+      - Buildings that block the signal: guides/rays.md
+      - Traces: guides/traces.md
+      - Your own gains: guides/gains.md
+  - The project:
       - Results: results.md
       - Performance: performance.md
       - Architecture: architecture.md
+      - Changelog: changelog.md
   - Reference:
       - Settings: reference/settings.md
       - Commands: reference/commands.md
       - Python API: reference/api.md
-      - File formats: files.md
-      - Tables of traces and APs: tables.md
-      - Changelog: changelog.md
+      - File formats and tables: reference/files.md
+      - Tables of traces and APs: reference/tables.md
+      - RL libraries: reference/libraries.md
+  - Appendix:
+      - The model: appendix/model.md
+      - Distributed processing: appendix/distributed.md

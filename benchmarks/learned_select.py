@@ -1,4 +1,4 @@
-"""The figures of docs/select.md: `learned-select` against the tuned rules, on unseen episodes."""
+"""The figures of docs/results.md: `learned-select` against the tuned rules, on unseen episodes."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""The file of a user's own gains on a grid: reading and writing it. docs/gains.md has its form."""
+"""The file of a user's own gains on a grid: reading and writing it. The manual has its form."""
 
 import os
 import zipfile

@@ -23,7 +23,7 @@ LIBRARY_OF = {
 
 
 def test_every_example_is_run_here_and_stands_in_the_manual():
-    page = (ROOT / "docs" / "libraries.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "libraries.md").read_text("utf-8")
     examples = {path.name for path in FOLDER.glob("*.py")}
     assert examples == LIBRARY_OF.keys() == set(re.findall(r"examples/libraries/(\w+\.py)", page))
 

@@ -42,7 +42,7 @@ def test_the_references_are_up_to_date():
 
 
 def test_the_observations_shape_is_the_real_one():
-    assert f"(K, {len(OBSERVATION_COLUMNS)})" in text_of(ROOT / "docs" / "environment.md")
+    assert f"(K, {len(OBSERVATION_COLUMNS)})" in text_of(ROOT / "docs/guides/environment.md")
 
 
 def test_a_reader_can_choose_among_all_ids_and_scenarios():

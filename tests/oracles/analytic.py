@@ -1,4 +1,4 @@
-"""The analytic model for large sets as docs/model.md writes it, in float64 and fully converged."""
+"""The analytic model for large sets as the appendix writes it, in float64 and fully converged."""
 
 import numpy as np
 from scipy.special import hyperu, j0

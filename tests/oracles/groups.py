@@ -1,4 +1,4 @@
-"""Partial MMSE for any antennas and pilots as docs/model.md writes it, in float64 and converged."""
+"""Partial MMSE for any antennas and pilots as the appendix writes it, in float64 and converged."""
 
 from dataclasses import dataclass
 

@@ -10,7 +10,7 @@ _OPENING = """\
 # Settings
 
 A setting has the same name in `gym.make`, in `evaluate`, in a [scenario
-file](../cities.md#scenario-files) and in `--set key=value` on the command line. The end of a
+file](../guides/places.md#scenario-files) and in `--set key=value` on the command line. The end of a
 name gives its unit, as in `area_m` or `speed_mps`. [The concepts](../concepts.md#symbols)
 explain the symbols.
 
@@ -20,14 +20,14 @@ other time, you get a `SettingsWarning`. In a terminal, `cf-handover settings WO
 list."""
 
 _GUIDES = {
-    "Network": "[The model](../model.md#network-and-time) describes the network.",
-    "City": "[Cities](../cities.md) describes maps and the generated town.",
-    "Mobility": "[Traces](../traces.md) describes recorded walks.",
-    "Reading files": "[Tables](../tables.md) lists the roles and the units.",
-    "Channel": "[The model](../model.md#large-scale-channel) gives the equations.",
-    "Radio": "[Radios](../radios.md) explains the choices.",
-    "Action, reward and score": "[The environment](../environment.md) describes the spaces.",
-    "Training": "Only [`cf-handover train`](../training.md#options) and `train` take these.",
+    "Network": "[The model](../appendix/model.md#network-and-time) describes the network.",
+    "City": "[Cities](../guides/places.md) describes maps and the generated town.",
+    "Mobility": "[Traces](../guides/traces.md) describes recorded walks.",
+    "Reading files": "[Tables](tables.md) lists the roles and the units.",
+    "Channel": "[The model](../appendix/model.md#large-scale-channel) gives the equations.",
+    "Radio": "[Radios](../guides/network.md) explains the choices.",
+    "Action, reward and score": "[The environment](../guides/environment.md) describes the spaces.",
+    "Training": "Only [`cf-handover train`](../guides/training.md#options) and `train` take these.",
 }
 
 

@@ -1,4 +1,4 @@
-"""The moments without random draws. docs/model.md derives the method, and gives its error."""
+"""The moments without random draws. docs/appendix/model.md derives the method."""
 
 from cf_handover_env.radio.se.analytic.groups import grouped_moments
 from cf_handover_env.radio.se.analytic.model import (
