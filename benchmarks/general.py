@@ -20,7 +20,7 @@ from cf_handover_env.simulation import Scene, load_scene
 from cf_handover_lab.commands.options import parse_settings
 from cf_handover_lab.reporting import cell
 from cf_handover_lab.runs import describe_scene, resolve_policies
-from cf_handover_lab.study.measures import lead_percent
+from cf_handover_lab.study.claims import lead_percent
 
 FORMAT_VERSION = 1
 GRID_DB = (
@@ -74,11 +74,11 @@ class Scores:
 
     def of(self, policies: Sequence[str], seed: int, episodes: int) -> np.ndarray:
         """(policies, episodes, 2). Only what the file lacks is played."""
-        entrants = list(resolve_policies(policies).values())
-        keys = [json.dumps([seed, one.identity], sort_keys=True) for one in entrants]
+        compared = list(resolve_policies(policies).values())
+        keys = [json.dumps([seed, one.identity], sort_keys=True) for one in compared]
         rows = {key: self._kept["scores"].setdefault(key, []) for key in keys}
         for episode in range(episodes):
-            pairs = zip(keys, entrants, strict=True)
+            pairs = zip(keys, compared, strict=True)
             if missing := {key: one for key, one in pairs if len(rows[key]) == episode}:
                 played = self._play(list(missing.values()), seed, episode)
                 for key, scores in zip(missing, played, strict=True):
@@ -86,8 +86,8 @@ class Scores:
                 write_json(self._path, self._kept | {"format_version": FORMAT_VERSION})
         return np.array([rows[key][:episodes] for key in keys])
 
-    def _play(self, entrants, seed: int, episode: int) -> list[list[float]]:
-        results = score_episode([one.policy for one in entrants], self._scene, seed, episode)
+    def _play(self, compared, seed: int, episode: int) -> list[list[float]]:
+        results = score_episode([one.policy for one in compared], self._scene, seed, episode)
         return [[float(one.se.mean()), float(one.serving_size.mean())] for one in results]
 
 

@@ -5,7 +5,7 @@ import argparse
 from benchmarks.speed import environment, race
 from cf_handover_lab import compare
 from cf_handover_lab.reporting import cell
-from cf_handover_lab.study.measures import lead_percent
+from cf_handover_lab.study.claims import lead_percent
 
 # The other schemes of the paper, at the best values that benchmarks/tune_select.py finds.
 TUNED_SCHEMES = {

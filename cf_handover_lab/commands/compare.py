@@ -51,7 +51,7 @@ def compare(
     options.tell_understood(scene)
     named = default_policies(scene.config) if policies is None else policies
     comparison = Comparison(scene, resolve_policies(named), episodes, seed, rescore)
-    reference = choose_reference(comparison.entrants, reference)
+    reference = choose_reference(comparison.policies, reference)
     name, config = Path(scenario).stem, scene.config
     folder = out or default_folder(name, comparison.description())
     with open_runner(workers, scheduler) as runner:

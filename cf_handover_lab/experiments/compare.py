@@ -47,7 +47,7 @@ def compare(
     scene = scene_to_score(scenario, settings, rescore)
     policies = default_policies(scene.config) if policies is None else policies
     comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
-    chosen = choose_reference(comparison.entrants, reference)
+    chosen = choose_reference(comparison.policies, reference)
     with open_runner(workers, scheduler) as runner:
         if out is not None:
             results = run_in_folder(comparison, Path(out), runner, draw_results, chosen)

@@ -18,7 +18,7 @@ from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
 from cf_handover_lab.runs.pieces import Pieces
-from cf_handover_lab.runs.policies import Entrant
+from cf_handover_lab.runs.policies import ComparedPolicy
 from cf_handover_lab.runs.provenance import CODE_SHA256, describe_scene
 
 
@@ -27,7 +27,7 @@ class Comparison:
     """What is to be compared. It pickles, so that workers need no files."""
 
     scene: Scene
-    entrants: Mapping[str, Entrant]
+    policies: Mapping[str, ComparedPolicy]
     episodes: int
     seed: int
     rescore: int = 0
@@ -35,8 +35,8 @@ class Comparison:
 
     def __post_init__(self) -> None:
         check_episodes(self.episodes, self.seed, self.rescore)
-        for entrant in self.entrants.values():
-            env_for(entrant.policy, self.scene)
+        for one in self.policies.values():
+            env_for(one.policy, self.scene)
 
     def description(self) -> dict[str, Any]:
         """All that decides the results, as JSON values."""
@@ -45,14 +45,14 @@ class Comparison:
             "episodes": int(self.episodes),
             "seed": int(self.seed),
             "rescore": int(self.rescore),
-            "policies": {label: entrant.identity for label, entrant in self.entrants.items()},
+            "policies": {label: one.identity for label, one in self.policies.items()},
             "tuned": tuned_for(self.scene.config)._asdict(),
         } | describe_scene(self.scene)
 
     def is_fully_described(self) -> bool:
         """Whether equal descriptions mean equal results. Users' objects are only named there."""
         plain = (str, int, float, tuple, type(None))
-        return all(entrant.is_identified for entrant in self.entrants.values()) and all(
+        return all(one.identity_is_complete for one in self.policies.values()) and all(
             isinstance(value, plain) for _, value in self.scene.config
         )
 
@@ -63,9 +63,9 @@ class Comparison:
                 "A worker runs other code than this process. Install the same CFHandover on every "
                 "worker, and do not edit it during a run."
             )
-        policies = [entrant.policy for entrant in self.entrants.values()]
+        policies = [one.policy for one in self.policies.values()]
         results = score_episode(policies, self.scene, self.seed, episode, self.rescore)
-        return dict(zip(self.entrants, results, strict=True))
+        return dict(zip(self.policies, results, strict=True))
 
 
 def run_in_folder(
@@ -79,7 +79,7 @@ def run_in_folder(
 
     The leads over ``reference`` are written each time, since it is no part of the run's identity.
     """
-    pieces = Pieces(folder, list(comparison.entrants))
+    pieces = Pieces(folder, list(comparison.policies))
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
             results = stored.load_results(folder)
@@ -110,7 +110,7 @@ def score_missing(
     comparison: Comparison, folder: Path, runner: Runner, label: str = "Episodes"
 ) -> dict[str, Result]:
     """All episodes: those that ``folder`` has kept, and the others."""
-    pieces = Pieces(folder, list(comparison.entrants))
+    pieces = Pieces(folder, list(comparison.policies))
     missing = [episode for episode in range(comparison.episodes) if not pieces.load(episode)]
     trace_ahead(comparison.scene, int(comparison.seed), missing)
     with progress_bar(label, comparison.episodes, comparison.episodes - len(missing)) as advance:

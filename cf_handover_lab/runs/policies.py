@@ -35,12 +35,12 @@ _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
 @dataclasses.dataclass(frozen=True)
-class Entrant:
+class ComparedPolicy:
     """A policy in a comparison, with what tells it from another of the same label."""
 
     policy: Policy
     identity: dict[str, Any]
-    is_identified: bool = True
+    identity_is_complete: bool = True
     """False for a user's own object, which may hold weights that ``identity`` does not show."""
 
 
@@ -49,7 +49,7 @@ def default_policies(config: Config) -> tuple[str, ...]:
     return SELECT_POLICIES if config.candidates == "strongest-aps" else DEFAULT_POLICIES
 
 
-def resolve_policies(policies: Policies) -> dict[str, Entrant]:
+def resolve_policies(policies: Policies) -> dict[str, ComparedPolicy]:
     """Build each policy that is given as text, and label it with that text.
 
     The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
@@ -66,7 +66,7 @@ def resolve_policies(policies: Policies) -> dict[str, Entrant]:
         policies = {label: label for label in labels}
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
-    return {str(label): _entrant(policy) for label, policy in policies.items()}
+    return {str(label): _with_identity(policy) for label, policy in policies.items()}
 
 
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
@@ -81,13 +81,13 @@ def choose_reference(labels: Collection[str], reference: str | None) -> str:
     return reference
 
 
-def _entrant(given: Policy | str) -> Entrant:
+def _with_identity(given: Policy | str) -> ComparedPolicy:
     if isinstance(given, str) and _names_an_agent(given):
         agent, path = playable(agents.load(given)), find(given)
         hashes = {"file_sha256": file_sha256(path)}
         if _is_normalized(agent) and (statistics := statistics_beside(path)):
             hashes["normalization_sha256"] = file_sha256(statistics)
-        return Entrant(agent, hashes)
+        return ComparedPolicy(agent, hashes)
     policy = _build(given) if isinstance(given, str) else given
     identity = {"class": plain_value(type(policy))}
     if dataclasses.is_dataclass(policy):
@@ -96,7 +96,9 @@ def _entrant(given: Policy | str) -> Entrant:
     source = getattr(inspect.getmodule(type(policy)), "__file__", None)
     if source and not type(policy).__module__.startswith("baselines."):
         identity["source_sha256"] = file_sha256(Path(source))
-    return Entrant(playable(policy), identity, type(policy).__module__.startswith("baselines."))
+    return ComparedPolicy(
+        playable(policy), identity, type(policy).__module__.startswith("baselines.")
+    )
 
 
 def _is_normalized(agent: Any) -> bool:

@@ -2,6 +2,5 @@
 
 from cf_handover_lab.study.places import name_places
 from cf_handover_lab.study.plan import Plan
-from cf_handover_lab.study.report import REPORT_FILE
+from cf_handover_lab.study.report import REPORT_FILE, verdict_lines
 from cf_handover_lab.study.run import describe_study, run_study
-from cf_handover_lab.study.tables import verdict_lines

@@ -17,7 +17,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.files import read_versioned_json, write_json
 from cf_handover_lab.runs import FORMAT_VERSION, Comparison, resolve_policies
-from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, READINGS, SLOW_UPDATE, Plan, under
+from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, READINGS, SLOW_UPDATE, Plan, folder_of
 
 FOLLOWED_UE = 0
 SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
@@ -81,13 +81,13 @@ def _stored(path: Path) -> dict[str, Any]:
 
 
 def _alpha_names(plan: Plan) -> list[str]:
-    return [under(reading, scenario) for reading in READINGS for scenario in plan.titles]
+    return [folder_of(reading, scenario) for reading in READINGS for scenario in plan.titles]
 
 
 def _followed(base: Comparison) -> dict[str, Any]:
-    blocks = play(_players(base, [entrant.policy for entrant in base.entrants.values()], 0))
+    blocks = play(_players(base, [one.policy for one in base.policies.values()], 0))
     scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
-    return dict(zip(base.entrants, scores.swapaxes(0, 1).tolist(), strict=True))
+    return dict(zip(base.policies, scores.swapaxes(0, 1).tolist(), strict=True))
 
 
 def _players(base: Comparison, policies: Iterable[Policy], episode: int) -> list[Player]:

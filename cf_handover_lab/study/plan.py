@@ -104,14 +104,14 @@ class Plan:
             for city in (TOWN, *(city for city in CITIES[::2] if city in self.titles)):
                 self._add_rays(city)
 
-    def fewer(self, episodes_per_one: int, fewest: int = 2) -> int:
+    def side_episodes(self, episodes_per_one: int, fewest: int = 2) -> int:
         """The episodes of a side experiment: a share of the main ones, and two for an interval."""
         return min(self.episodes, max(self.episodes // episodes_per_one, fewest))
 
     @property
     def close_up_episodes(self) -> int:
         """Claims rest on the close-ups, and an interval over two episodes decides little."""
-        return self.fewer(20, fewest=5)
+        return self.side_episodes(20, fewest=5)
 
     def _add_scenario(self, scenario: str) -> None:
         city = scenario.removesuffix("-e1")
@@ -122,7 +122,7 @@ class Plan:
             except MissingMapError as error:
                 self.skipped[scenario] = f"{error} For the study, give a file as --map {city}=FILE."
                 return
-            self._add(under(reading, scenario), scene, _POLICIES[reading], self.episodes)
+            self._add(folder_of(reading, scenario), scene, _POLICIES[reading], self.episodes)
             self._add_close_ups(reading, scenario, scene)
         source = f" on {Path(own_map['map']).name.partition('.')[0]}" if own_map else ""
         self.titles[scenario] = scenario + source
@@ -135,7 +135,7 @@ class Plan:
         if scenario == BASE:
             varied["margins"] = {str(db): baselines.FairDiff(db, db) for db in MARGINS_DB}
         for name, policies in varied.items():
-            self._add(under(reading, name), scene, policies, self.close_up_episodes)
+            self._add(folder_of(reading, name), scene, policies, self.close_up_episodes)
 
     def _add_sweeps(self) -> None:
         duration_s = self.comparisons[BASE].scene.config.duration_s
@@ -146,7 +146,7 @@ class Plan:
                     "duration_s": min(duration_s, sweep.longest_s),
                 }
                 scene = load_scene(BASE, **{**self.settings, **changes})
-                episodes = self.fewer(sweep.episodes_per_one)
+                episodes = self.side_episodes(sweep.episodes_per_one)
                 self._add(point_name(key, value), scene, _RANKED, episodes)
 
     def _add_radios(self) -> None:
@@ -160,7 +160,7 @@ class Plan:
         default = {key: Config.model_fields[key].default for key in RADIO_CHOICES}
         for name, changes in RADIOS.items():
             scene = prepare_scene(base, default | changes, in_use=RADIO_CHOICES)
-            self._add(radio_name(name), scene, policies, self.fewer(20))
+            self._add(radio_name(name), scene, policies, self.side_episodes(20))
 
     def _add_rays(self, city: str) -> None:
         own_map = {"map": self.maps[city]} if city in self.maps else {}
@@ -176,7 +176,7 @@ class Plan:
             self.skipped[f"the ranking with rays in {city}"] = str(error)
             return
         for name, scene in scenes.items():
-            self._add(name, scene, _RANKED, self.fewer(20))
+            self._add(name, scene, _RANKED, self.side_episodes(20))
         self.ray_cities[city] = self.titles.get(city, city)
 
     def _add(
@@ -189,7 +189,7 @@ class Plan:
         self.comparisons[name] = Comparison(scene, resolve_policies(policies), episodes, self.seed)
 
 
-def under(reading: str, name: str) -> str:
+def folder_of(reading: str, name: str) -> str:
     """The folder of a comparison under one reading."""
     return name if reading == DEFAULT else f"{reading}-{name}"
 

@@ -19,11 +19,11 @@ from cf_handover_lab.runs import (
     read_description,
     run_in_folder,
 )
+from cf_handover_lab.study.claims import Claims
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.digest import Digest
-from cf_handover_lab.study.plan import BASE, READINGS, Plan, under
+from cf_handover_lab.study.plan import BASE, READINGS, Plan, folder_of
 from cf_handover_lab.study.report import write_report
-from cf_handover_lab.study.verdicts import Claims
 
 
 def describe_study(plan: Plan) -> dict[str, Any]:
@@ -47,7 +47,7 @@ def run_study(plan: Plan, folder: Path, runner: Runner) -> Claims:
         if change := other_code(folder):
             _require_finished(plan, folder, change)
             warnings.warn(f"{change} Only its report is written anew.", InputWarning, stacklevel=2)
-        digests, examples = {}, [under(reading, BASE) for reading in READINGS]
+        digests, examples = {}, [folder_of(reading, BASE) for reading in READINGS]
         for number, (name, comparison) in enumerate(plan.comparisons.items(), 1):
             print(f"[{number}/{len(plan.comparisons)}] {plan.titles.get(name, name)}", flush=True)
             own = folder / "results" / name
@@ -76,5 +76,5 @@ def _holds(folder: Path, comparison: Comparison) -> bool:
     return (
         (folder / PER_UE_FILE).exists()
         and holds_run(folder, describe_scene(comparison.scene) | {"episodes": comparison.episodes})
-        and read_description(folder)["policies"].keys() == comparison.entrants.keys()
+        and read_description(folder)["policies"].keys() == comparison.policies.keys()
     )

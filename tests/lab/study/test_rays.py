@@ -3,7 +3,7 @@ import pytest
 from cf_handover_lab.runs import open_runner, run_in_folder
 from cf_handover_lab.study import plan as planning
 from cf_handover_lab.study.digest import Digest
-from cf_handover_lab.study.ray_chart import ray_rankings
+from cf_handover_lab.study.report.ray_chart import ray_rankings
 
 SMALL_TOWN = 'format_version = 1\ncity = "generated"\narea_m = 200\nn_aps = 12\ncluster_grid = 3\n'
 

@@ -14,9 +14,9 @@ from cf_handover_env import InputWarning, SettingsError
 from cf_handover_lab import load_results
 from cf_handover_lab.runs import RunFolderError
 from cf_handover_lab.study import name_places, run_study
-from cf_handover_lab.study.causes import CAUSES
+from cf_handover_lab.study.claims.causes import CAUSES
 from cf_handover_lab.study.plan import PAPER_SCHEMES, PPP, RADIOS, Plan
-from cf_handover_lab.study.report import radio_notes
+from cf_handover_lab.study.report.page import radio_notes
 
 # APs above the roofs leave out the rays, whose tracing would take most of the time.
 SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3", "--set", "ap_height_m=20"]
@@ -154,7 +154,7 @@ def test_other_code_writes_the_report_again_and_runs_nothing(finished, tmp_path,
     (folder / "claims.csv").unlink()
     monkeypatch.setattr("cf_handover_lab.runs.folder.CODE_SHA256", "later")
     monkeypatch.setattr("cf_handover_lab.study.close_ups.play", None)
-    monkeypatch.setattr("cf_handover_lab.study.report.save", lambda *_: None)
+    monkeypatch.setattr("cf_handover_lab.study.report.page.save", lambda *_: None)
     plan = Plan(2, 0, {}, {"n_ues": 5, "duration_s": 3, "ap_height_m": 20})
     with pytest.warns(InputWarning, match="Only its report"):
         run_study(plan, folder, runner=None)

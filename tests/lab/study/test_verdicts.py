@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from cf_handover_env import Estimate
-from cf_handover_lab.study.causes import NO_CAUSE
-from cf_handover_lab.study.measures import percent_below
-from cf_handover_lab.study.tables import claim_rows
-from cf_handover_lab.study.verdicts import Claim
+from cf_handover_lab.study.claims.causes import NO_CAUSE
+from cf_handover_lab.study.claims.measures import percent_below
+from cf_handover_lab.study.claims.verdicts import Claim
+from cf_handover_lab.study.report.tables import claim_rows
 
 
 def claim(*intervals):

@@ -4,11 +4,18 @@ from typing import Any
 
 from cf_handover_lab.reporting import cell, ranked_cells
 from cf_handover_lab.runs import with_interval
-from cf_handover_lab.study.causes import CAUSES, NO_CAUSE
+from cf_handover_lab.study.claims import (
+    CAUSES,
+    FAILS,
+    HOLDS,
+    NO_CAUSE,
+    UNDECIDED,
+    Claim,
+    Claims,
+    Reading,
+)
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.measures import Reading
 from cf_handover_lab.study.plan import DEFAULT, PAPER, Plan
-from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED, Claim, Claims
 
 
 def headline_rows(digests: Digests, scenario: str) -> list[dict[str, str]]:

@@ -12,7 +12,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate
 from cf_handover_lab.reporting.figures import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.runs import with_interval
-from cf_handover_lab.study.charts import Chart, by_mean_se, draw_leads, panels
+from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.close_ups import (
     FOLLOWED_UE,
     SLOW_FAIRDIFF,
@@ -20,7 +20,6 @@ from cf_handover_lab.study.close_ups import (
     operation_counts,
 )
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.measures import lead_percent
 from cf_handover_lab.study.plan import (
     BASE,
     RADIOS,
@@ -30,7 +29,8 @@ from cf_handover_lab.study.plan import (
     point_name,
     radio_name,
 )
-from cf_handover_lab.study.ray_chart import ray_rankings
+from cf_handover_lab.study.report.charts import Chart, by_mean_se, draw_leads, panels
+from cf_handover_lab.study.report.ray_chart import ray_rankings
 
 _FAIRDIFF = looks_of(["fairdiff"])["fairdiff"]
 
@@ -153,7 +153,7 @@ def _rankings(plan: Plan, digests: Digests) -> Chart:
     for (key, sweep), axes in zip(SWEEPS.items(), row_of_axes, strict=True):
         points = {f"{value:g}": digests[point_name(key, value)] for value in sweep.values}
         first = plan.comparisons[point_name(key, sweep.values[0])]
-        for label in first.entrants:
+        for label in first.policies:
             leads = {
                 value: lead_percent(
                     of[label].by_episode["se_mean"], of["fairdiff"].by_episode["se_mean"]

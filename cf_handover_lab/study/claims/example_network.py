@@ -7,7 +7,7 @@ import numpy as np
 
 from cf_handover_env import Estimate
 from cf_handover_env.evaluation import mean_estimate, ratio_by_episode
-from cf_handover_lab.study.measures import (
+from cf_handover_lab.study.claims.measures import (
     ABOUT_POINTS,
     EARLIER,
     PROPOSED,
@@ -18,8 +18,8 @@ from cf_handover_lab.study.measures import (
     leads_at,
     percent_below,
 )
+from cf_handover_lab.study.claims.verdicts import Claim
 from cf_handover_lab.study.plan import BASE, MARGINS_DB, PAPER_SCHEMES
-from cf_handover_lab.study.verdicts import Claim
 
 _SECTION = "VI-A"
 _CAUTIOUS = ("hysteresis", "upa")

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from cf_handover_lab.study.verdicts import FAILS, HOLDS, UNDECIDED
+from cf_handover_lab.study.claims import FAILS, HOLDS, UNDECIDED
 
 _MARKS = {HOLDS: ("holds", "✓"), FAILS: ("fails", "✗"), UNDECIDED: ("open", "?")}
 _STYLE = """

@@ -8,17 +8,15 @@ from cf_handover_env.settings import radio_changes
 from cf_handover_lab.reporting import legend
 from cf_handover_lab.reporting.figures import save
 from cf_handover_lab.runs import other_code, read_description, write_csv
-from cf_handover_lab.study import markup, tables
-from cf_handover_lab.study.charts import Chart, scenario_charts
-from cf_handover_lab.study.claims import all_claims
+from cf_handover_lab.study.claims import ABOUT_POINTS, SIMILAR_PERCENT, Claims, all_claims
 from cf_handover_lab.study.close_ups import CloseUps
-from cf_handover_lab.study.detail_charts import detail_charts
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.findings import findings
-from cf_handover_lab.study.markup import folded, paragraph, table
-from cf_handover_lab.study.measures import ABOUT_POINTS, SIMILAR_PERCENT
-from cf_handover_lab.study.plan import BASE, READINGS, Plan, under
-from cf_handover_lab.study.verdicts import Claims
+from cf_handover_lab.study.plan import BASE, READINGS, Plan, folder_of
+from cf_handover_lab.study.report import markup, tables
+from cf_handover_lab.study.report.charts import Chart, scenario_charts
+from cf_handover_lab.study.report.detail_charts import detail_charts
+from cf_handover_lab.study.report.findings import findings
+from cf_handover_lab.study.report.markup import folded, paragraph, table
 
 REPORT_FILE = "report.html"
 _MAIN_FIGURE = "se_against_g"
@@ -133,7 +131,7 @@ def _results(plan: Plan, digests: Digests) -> Iterator[str]:
     for scenario, title in plan.titles.items():
         by_reading = (
             markup.subheading(f"Under the {reading} reading")
-            + table(tables.headline_rows(digests, under(reading, scenario)))
+            + table(tables.headline_rows(digests, folder_of(reading, scenario)))
             for reading in READINGS
         )
         yield folded(f"All policies in {title}", *by_reading)
@@ -147,7 +145,7 @@ def _settings(folder: Path, plan: Plan) -> Iterator[str]:
         yield paragraph(f"This page was written later, from the stored results. {change}")
     for reading in READINGS:
         configs = {
-            name: read_description(folder / "results" / under(reading, name))["settings"]
+            name: read_description(folder / "results" / folder_of(reading, name))["settings"]
             for name in plan.titles
         }
         rows = [

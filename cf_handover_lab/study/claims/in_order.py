@@ -6,11 +6,12 @@ import numpy as np
 
 from cf_handover_env import Estimate
 from cf_handover_env.evaluation import mean_estimate
+from cf_handover_lab.study.claims.example_network import example_claims
+from cf_handover_lab.study.claims.measures import SIMILAR_PERCENT, Reading, exactly, lead_percent
+from cf_handover_lab.study.claims.other_networks import network_claims
+from cf_handover_lab.study.claims.verdicts import Claim, Claims
 from cf_handover_lab.study.close_ups import CloseUps, operation_counts
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.example_claims import example_claims
-from cf_handover_lab.study.measures import SIMILAR_PERCENT, Reading, exactly, lead_percent
-from cf_handover_lab.study.network_claims import network_claims
 from cf_handover_lab.study.plan import (
     BASE,
     CITIES,
@@ -18,10 +19,9 @@ from cf_handover_lab.study.plan import (
     READINGS,
     SLOW_UPDATE,
     Plan,
+    folder_of,
     periods_name,
-    under,
 )
-from cf_handover_lab.study.verdicts import Claim, Claims
 
 _OTHERS = tuple(scenario for scenario in PPP + CITIES if scenario != BASE)
 _SERVING_SIZES = {"ppp-308": 34, "seoul": 34, "ppp-665": 42, "frankfurt": 42}
@@ -71,7 +71,7 @@ def _serving_sizes(run: Reading) -> Iterator[Claim]:
 
 def _about_alpha(run: Reading, close_ups: CloseUps) -> Iterator[Claim]:
     def spread(scenario: str) -> Estimate:
-        return mean_estimate(np.ptp(close_ups.alpha_db[under(run.name, scenario)], axis=1))
+        return mean_estimate(np.ptp(close_ups.alpha_db[folder_of(run.name, scenario)], axis=1))
 
     def change(scenario: str) -> Estimate:
         periods = periods_name(scenario)
@@ -108,7 +108,7 @@ def _about_alpha(run: Reading, close_ups: CloseUps) -> Iterator[Claim]:
 
 def _about_cost(run: Reading) -> Iterator[Claim]:
     def counts(scenario: str, whole_episode: bool) -> dict[str, float]:
-        config = run.plan.comparisons[under(run.name, scenario)].scene.config
+        config = run.plan.comparisons[folder_of(run.name, scenario)].scene.config
         blocks = config.duration_s / (config.block_slots * config.slot_s) if whole_episode else 1
         return operation_counts(config, run.of("pomdp", "serving_size", scenario).mean(), blocks)
 

@@ -2,9 +2,9 @@
 
 from itertools import product
 
-from cf_handover_lab.study.charts import Chart, by_mean_se, draw_leads, panels
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import EQUAL_SHADOWINGS_DB, PATH_LOSSES, Plan, rays_name
+from cf_handover_lab.study.report.charts import Chart, by_mean_se, draw_leads, panels
 
 
 def ray_rankings(plan: Plan, digests: Digests) -> Chart:

@@ -9,7 +9,7 @@ from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate, ratio_estimate
 from cf_handover_lab.study.digest import Digests, paired_quantile
-from cf_handover_lab.study.plan import BASE, PAPER, PAPER_SCHEMES, Plan, under
+from cf_handover_lab.study.plan import BASE, PAPER, PAPER_SCHEMES, Plan, folder_of
 
 PROPOSED, EARLIER = PAPER_SCHEMES[:2], PAPER_SCHEMES[2:]
 SIMILAR_PERCENT = 5
@@ -34,7 +34,7 @@ class Reading:
 
     def of(self, policy: str, figure: str, comparison: str = BASE) -> Floats:
         """A figure's value per episode."""
-        return self.digests[under(self.name, comparison)][policy].by_episode[figure]
+        return self.digests[folder_of(self.name, comparison)][policy].by_episode[figure]
 
     def lead(self, policy: str, other: str, figure: str, comparison: str = BASE) -> Estimate:
         """By how many per cent a policy's figure exceeds another's."""
@@ -52,7 +52,7 @@ class Reading:
 
     def ue_se(self, policy: str) -> Floats:
         """The (episodes, K) SE in the paper's example network."""
-        se = self.digests[under(self.name, BASE)][policy].se
+        se = self.digests[folder_of(self.name, BASE)][policy].se
         assert se is not None
         return se
 

@@ -3,11 +3,10 @@
 from collections import Counter
 from collections.abc import Iterable
 
+from cf_handover_lab.study.claims import Claims, Reading
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.measures import Reading
 from cf_handover_lab.study.plan import DEFAULT, PAPER_SCHEMES, READINGS, Plan
-from cf_handover_lab.study.tables import tallies
-from cf_handover_lab.study.verdicts import Claims
+from cf_handover_lab.study.report.tables import tallies
 
 
 def findings(plan: Plan, digests: Digests, claims: Claims) -> dict[str, str]:

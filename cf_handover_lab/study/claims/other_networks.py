@@ -6,7 +6,7 @@ from itertools import product
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate, ratio_by_episode
-from cf_handover_lab.study.measures import (
+from cf_handover_lab.study.claims.measures import (
     EARLIER,
     PROPOSED,
     QUANTILES,
@@ -14,8 +14,8 @@ from cf_handover_lab.study.measures import (
     Reading,
     lead_percent,
 )
+from cf_handover_lab.study.claims.verdicts import Claim
 from cf_handover_lab.study.plan import BASE, CITIES, PPP
-from cf_handover_lab.study.verdicts import Claim
 
 _BOTH, _IN_PPP, _IN_CITIES = "VI-B", "VI-B1", "VI-B2"
 # In this section the paper lets hysteresis stand for UPA, so the two are not ranked.

@@ -18,9 +18,9 @@ from cf_handover_lab.reporting.figures import (
     looks_of,
 )
 from cf_handover_lab.runs import with_interval
+from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.digest import Digest, Digests
-from cf_handover_lab.study.measures import lead_percent
-from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PAPER, PPP, Plan, under
+from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PAPER, PPP, Plan, folder_of
 
 
 class Chart(NamedTuple):
@@ -114,7 +114,7 @@ def _cdfs(plan: Plan, digests: Digests, score: str, reading: str = DEFAULT) -> C
     figure, by_scenario = _panel_per_scenario(plan, sharey=True)
     rows = []
     for scenario, axes in by_scenario.items():
-        of = digests[under(reading, scenario)]
+        of = digests[folder_of(reading, scenario)]
         curves = {label: digest.cdfs[score] for label, digest in of.items()}
         handles = draw_cdfs(axes, curves, score)
         if score == "handover_rate":  # Always-handover's rate is ten times the others'.
@@ -130,7 +130,7 @@ def _cdfs(plan: Plan, digests: Digests, score: str, reading: str = DEFAULT) -> C
         f"{AXIS_LABELS[score]}: its distribution over all UEs of all episodes, under the {reading} "
         "reading."
     )
-    return Chart(under(reading, f"cdf_{score}").replace("-", "_"), caption, figure, rows)
+    return Chart(folder_of(reading, f"cdf_{score}").replace("-", "_"), caption, figure, rows)
 
 
 def _bars(plan: Plan, digests: Digests, name: str, scenarios: Sequence[str]) -> Chart:
