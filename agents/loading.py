@@ -8,20 +8,27 @@ import numpy as np
 from gymnasium.spaces import Discrete
 from numpy.typing import ArrayLike, NDArray
 
+from agents.files import check_columns, kind_of, read_arrays
 from agents.general import GeneralAgent
-from agents.link_network import LinkAgent
-from agents.network import NetworkAgent, check_columns, read_arrays
+from agents.handover import NetworkAgent
 from agents.sb3_files import load_model, load_statistics, statistics_beside
+from agents.select import LinkAgent
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy, SettingsError
 from cf_handover_env.evaluation import TrainedModel, Wrap, playable, was_normalized
 from cf_handover_env.simulation import checked_features
 
-SHIPPED = ("learned", "learned-general", "learned-select")
+SHIPPED = {
+    "learned": "A small network that decides each UE's handover, trained by PPO.",
+    "learned-general": "A network for handovers in any world, trained on random ones.",
+    "learned-select": "A network that chooses single APs, trained by evolution strategies.",
+}
+"""The agents that come with the package, each as ``NAME.npz`` beside this file."""
+_KINDS: dict[str, Any] = {agent.kind: agent for agent in (NetworkAgent, LinkAgent, GeneralAgent)}
 
 
 def find(source: str | os.PathLike[str]) -> Path:
     """The file that ``load`` opens for ``source``."""
-    if source in SHIPPED:
+    if isinstance(source, str) and source in SHIPPED:
         return Path(__file__).with_name(f"{source}.npz")
     path = Path(source).expanduser()
     if not path.is_dir():
@@ -52,11 +59,7 @@ def load(
     if path.suffix.lower() != ".zip":
         if (wrap, normalization, n_stack) != (None, None, None):
             raise SettingsError("wrap, normalization and n_stack apply only to a .zip file.")
-        if "situation" in (arrays := read_arrays(path)):
-            return LinkAgent.from_arrays(path, arrays)
-        if "spread" in arrays:
-            return GeneralAgent.from_arrays(path, arrays)
-        return NetworkAgent.load(path)
+        return _from_arrays(path)
     model = load_model(path)
     check_columns(path, getattr(model, "observation_columns", OBSERVATION_COLUMNS))
     statistics = _statistics_for(model, path, normalization)
@@ -71,6 +74,17 @@ def load(
             f"has {len(OBSERVATION_COLUMNS)} columns. Train it on agents.per_ue.PerUeVecEnv."
         )
     return PerUeModel(policy)
+
+
+def _from_arrays(path: Path) -> Policy:
+    arrays = read_arrays(path)
+    if (kind := kind_of(arrays)) not in _KINDS:
+        raise InputFileError(
+            f"{path} holds an agent of the kind {kind!r:.40}, and this release knows "
+            f"{', '.join(_KINDS)}. Upgrade CFHandover."
+        )
+    agent: Policy = _KINDS[kind].from_arrays(path, arrays)
+    return agent
 
 
 def _statistics_for(model: Any, path: Path, named: str | os.PathLike[str] | None) -> Any:

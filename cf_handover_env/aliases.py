@@ -7,6 +7,15 @@ from types import ModuleType
 from typing import Any
 
 MOVED = {
+    "agents.feature_observation": "agents.handover.feature_observation",
+    "agents.network": "agents.handover.network",
+    "agents.link_network": "agents.select.network",
+    "agents.models": "agents.sb3.models",
+    "agents.per_ue": "agents.sb3.per_ue",
+    "agents.per_ue_policy": "agents.sb3.per_ue_policy",
+    "agents.ppo_settings": "agents.sb3.ppo_settings",
+    "agents.shared_policy": "agents.sb3.shared_policy",
+    "agents.vec_env": "agents.sb3.vec_env",
     "cf_handover_env.config": "cf_handover_env.settings.config",
     "cf_handover_env.scenarios": "cf_handover_env.settings.scenarios",
     "cf_handover_env.readers": "cf_handover_env.inputs",

@@ -7,8 +7,15 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from agents.general.inputs import N_TOLD, SMOOTHING, clusters_to_change, inputs_of, told_by
-from agents.general.value import HandoverValue
+from agents.files import Arrays
+from agents.general.inputs import (
+    N_OPERATOR_INPUTS,
+    SMOOTHING,
+    clusters_to_change,
+    inputs_of,
+    operator_inputs,
+)
+from agents.general.value import KIND, HandoverValue
 from cf_handover_env import CFHandoverEnv, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Floats
 from cf_handover_env.simulation import checked_features, present_in
@@ -21,6 +28,7 @@ class GeneralAgent:
     observation alone.
     """
 
+    kind = KIND
     env_settings = {"action": "binary", "observation": "features"}  # noqa: RUF012
 
     _envs: list[CFHandoverEnv]
@@ -31,7 +39,7 @@ class GeneralAgent:
         self.unbind()
 
     @classmethod
-    def from_arrays(cls, path: Path, arrays: dict[str, NDArray[Any]]) -> Self:
+    def from_arrays(cls, path: Path, arrays: Arrays) -> Self:
         """From the content of the file at ``path``."""
         return cls(HandoverValue.from_arrays(path, arrays))
 
@@ -52,7 +60,7 @@ class GeneralAgent:
     def unbind(self) -> None:
         """The next observations may come from another environment."""
         self._envs, self._worlds = [], []
-        self._told = np.zeros(N_TOLD, np.float32)
+        self._of_operator = np.zeros(N_OPERATOR_INPUTS, np.float32)
 
     def predict(
         self,
@@ -64,11 +72,11 @@ class GeneralAgent:
         """The action for one observation or a batch, of any number of UEs."""
         given = checked_features(observation, "This agent")
         rows = given if given.ndim == 3 else given[None]
-        inputs = inputs_of(rows, self._told_for(len(rows)), present_in(rows))
+        inputs = inputs_of(rows, self._operator_inputs_for(len(rows)), present_in(rows))
         pays = (self.value(inputs, bool(self._envs)) > 0) & (clusters_to_change(rows) > 0)
         return pays.reshape(given.shape[:-1]).astype(np.int8), None
 
-    def _told_for(self, n_worlds: int) -> Floats:
+    def _operator_inputs_for(self, n_worlds: int) -> Floats:
         if len(self._envs) > 1 and len(self._envs) != n_worlds:
             raise SettingsError(
                 f"This agent is bound to {len(self._envs)} worlds, and got the observations of "
@@ -76,9 +84,11 @@ class GeneralAgent:
             )
         if (worlds := [env.simulator.world for env in self._envs]) != self._worlds:
             pairs = zip(self._envs, worlds, strict=True)
-            told = [told_by(env.config, world.clusters.mean_size) for env, world in pairs]
-            self._worlds, self._told = worlds, np.array(told)
-        return self._told
+            of_operator = [
+                operator_inputs(env.config, world.clusters.mean_size) for env, world in pairs
+            ]
+            self._worlds, self._of_operator = worlds, np.array(of_operator)
+        return self._of_operator
 
 
 def _warn_of_unseen(config: Config) -> None:

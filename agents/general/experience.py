@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from agents.credit import harm_to_others
-from agents.general.inputs import clusters_to_change, delay_of, inputs_of, told_by
+from agents.general.inputs import clusters_to_change, delay_of, inputs_of, operator_inputs
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.simulation import Block, Simulator, World, less_ap_cost, present_in
 
@@ -62,7 +62,7 @@ def explore(world: World, decide: Decide, rng: np.random.Generator) -> Forks | N
     few = rng.permutation(config.n_ues) < rng.integers(2, 12)
     counted = present & (few | (rng.random((len(rows), 1, 1)) > _FEW_UES_SHARE))
     flat = rows.reshape(-1, *rows.shape[2:])
-    inputs = inputs_of(flat, twins.told, counted.reshape(flat.shape[:2]))
+    inputs = inputs_of(flat, twins.of_operator, counted.reshape(flat.shape[:2]))
     inputs = inputs.reshape(*rows.shape[:3], -1).astype(np.float16)
     each = np.ones(useful.sum(), np.float32)
     return Forks(
@@ -83,7 +83,7 @@ class _Twins:
         self._pair = [Simulator(world, world.config) for _ in range(2)]
         self._ues = np.arange(world.config.n_ues)
         self._rows = self._pair[0].observation
-        self.told = told_by(world.config, world.clusters.mean_size)
+        self.of_operator = operator_inputs(world.config, world.clusters.mean_size)
 
     def fork(self, blocks: int) -> tuple[Floats, Floats, Floats, Floats, Floats]:
         """Each UE hands over in one twin and stays in the other. Then both follow the policy.
@@ -118,7 +118,7 @@ class _Twins:
         )
 
     def _decisions(self, rows: Floats) -> Mask:
-        return self._decide(inputs_of(rows, self.told, present_in(rows)))
+        return self._decide(inputs_of(rows, self.of_operator, present_in(rows)))
 
     def _join(self, kept: np.ndarray) -> None:
         """Give both twins each UE's set and pilot from the one that is ``kept``."""

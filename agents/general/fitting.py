@@ -7,13 +7,13 @@ import torch
 from torch import Tensor, nn
 
 from agents.general.experience import Forks
-from agents.general.inputs import INPUTS, N_TOLD
+from agents.general.inputs import INPUTS, N_OPERATOR_INPUTS
 from agents.general.value import HandoverValue
 from agents.threads import one_thread
 
 _BATCH = 512
 _BATCHES_PER_TARGET = 32
-_UNTOLD_SHARE = 0.125
+_HIDDEN_SETTINGS_SHARE = 0.125
 _GAIN_PER_S = 0.1  # The usual size of a handover's gain, as a share of the mean SE.
 _LARGEST_OUTPUT = 6.0
 _LARGEST_ERROR = 8.0
@@ -67,8 +67,11 @@ class Fit:
             later_s = self._output(inputs[:, 1:]).clamp(-_LARGEST_OUTPUT, 0).sinh() * unit_s[:, 1:]
             worth_s = -(delay_s[:, 1:] + later_s) * differs[:, 1:]
             targets = (gain_s + discount * (worth_s[:, 1] - worth_s[:, 0])) / unit_s[:, 0]
-        now, untold = inputs[:, 0].contiguous(), slice(None, None, round(1 / _UNTOLD_SHARE))
-        now[untold, -1 - N_TOLD : -1], now[untold, -1] = 0, 1
+        now, hidden = (
+            inputs[:, 0].contiguous(),
+            slice(None, None, round(1 / _HIDDEN_SETTINGS_SHARE)),
+        )
+        now[hidden, -1 - N_OPERATOR_INPUTS : -1], now[hidden, -1] = 0, 1
         for batch, target in zip(
             torch.split(now, _BATCH), torch.split(targets, _BATCH), strict=True
         ):

@@ -47,7 +47,7 @@ _SHARED = ["s_new", "outside_new", "cover_new", "candidate_size", "speed"]
 _SHARED += [name.lower() for name in _SWINGS]
 _AVERAGED = np.array([_OWN.index(name) for name in _SHARED])
 _SWING_AT = _AVERAGED[-len(_SWINGS) :]
-_TOLD = (
+_OPERATOR_INPUTS = (
     *("block_interval", "cluster_size", "cell_side", "ues_per_ap", "n_best_aps", "antennas", "mr"),
     *("lp_mmse", "ues_per_pilot", "assigned_pilots", "fractional_uplink", "fractional_downlink"),
     *("uplink_share", "doppler"),
@@ -56,13 +56,13 @@ INPUTS = (
     *_OWN,
     *(f"mean_{name}" for name in _SHARED),
     *(f"mean_size_of_{name.lower()}" for name in _SWINGS),
-    *_TOLD,
+    *_OPERATOR_INPUTS,
 )
-N_TOLD = len(_TOLD)
+N_OPERATOR_INPUTS = len(_OPERATOR_INPUTS)
 """The last inputs come from the settings."""
 
 
-def told_by(config: Config, cluster_size: float) -> Floats:
+def operator_inputs(config: Config, cluster_size: float) -> Floats:
     """What an operator knows of its network. The channel's settings are not among it."""
     is_local = config.processing in ("mr", "lp-mmse")
     sharing = 1 if config.pilots == "orthogonal" else max(config.n_ues / config.pilot_slots, 1)
@@ -85,7 +85,7 @@ def told_by(config: Config, cluster_size: float) -> Floats:
     return np.array(values, np.float32)
 
 
-def inputs_of(rows: Floats, told: Floats, counted: Mask) -> Floats:
+def inputs_of(rows: Floats, of_operator: Floats, counted: Mask) -> Floats:
     """(worlds, K, ``INPUTS``) from (worlds, K, columns). Means run over the ``counted`` UEs."""
     inputs = np.empty((*rows.shape[:2], len(INPUTS)), np.float32)
     own = rows @ _MATRIX
@@ -96,8 +96,8 @@ def inputs_of(rows: Floats, told: Floats, counted: Mask) -> Floats:
     first_size = len(_OWN) + len(_AVERAGED)
     inputs[..., : len(_OWN)] = own
     inputs[..., len(_OWN) : first_size] = (shares @ own)[..., _AVERAGED]
-    inputs[..., first_size:-N_TOLD] = np.log(shares @ np.abs(own[..., _SWING_AT]) + 0.02)
-    inputs[..., -N_TOLD:] = told[..., None, :]
+    inputs[..., first_size:-N_OPERATOR_INPUTS] = np.log(shares @ np.abs(own[..., _SWING_AT]) + 0.02)
+    inputs[..., -N_OPERATOR_INPUTS:] = of_operator[..., None, :]
     return inputs
 
 

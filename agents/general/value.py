@@ -3,16 +3,20 @@
 import os
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from agents.general.inputs import INPUTS, N_TOLD
-from agents.network import read_layers
+from agents.files import (
+    Arrays,
+    check_version,
+    layer_arrays,
+    read_layers,
+    write_arrays,
+)
+from agents.general.inputs import INPUTS, N_OPERATOR_INPUTS
 from cf_handover_env import InputFileError
 from cf_handover_env.arrays import Floats
-from cf_handover_env.files import check_format_version, replacing
 
 KIND = "general"
 FORMAT_VERSION = 1
@@ -34,13 +38,13 @@ class HandoverValue:
     weights: list[Floats]
     biases: list[Floats]
 
-    def __call__(self, inputs: Floats, is_told: bool = True) -> Floats:
+    def __call__(self, inputs: Floats, knows_settings: bool = True) -> Floats:
         values: Floats = np.zeros((*inputs.shape[:-1], len(INPUTS) + 1), np.float32)
         values[..., :-1] = (
             np.minimum(np.maximum(inputs, self.low), self.high) - self.mean
         ) / self.spread
-        if not is_told:
-            values[..., -1 - N_TOLD : -1], values[..., -1] = 0, 1
+        if not knows_settings:
+            values[..., -1 - N_OPERATOR_INPUTS : -1], values[..., -1] = 0, 1
         values = values.reshape(-1, len(INPUTS) + 1)
         for matrix, vector in zip(self.weights[:-1], self.biases, strict=False):
             values = values @ matrix
@@ -50,18 +54,14 @@ class HandoverValue:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a ``.npz`` file."""
-        arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": KIND, "inputs": INPUTS}
-        arrays |= {name: getattr(self, name) for name in _SCALING}
-        for layer, (matrix, vector) in enumerate(zip(self.weights, self.biases, strict=True)):
-            arrays |= {f"weights_{layer}": matrix, f"biases_{layer}": vector}
-        with replacing(Path(path)) as partial, partial.open("wb") as file:
-            np.savez(file, **arrays)
+        scaling = {name: getattr(self, name) for name in _SCALING}
+        layers = layer_arrays(self.weights, self.biases)
+        write_arrays(path, KIND, FORMAT_VERSION, inputs=INPUTS, **scaling, **layers)
 
     @classmethod
-    def from_arrays(cls, path: Path, arrays: dict[str, NDArray[Any]]) -> Self:
+    def from_arrays(cls, path: Path, arrays: Arrays) -> Self:
         """From the content of a file that ``save`` wrote."""
-        version = arrays["format_version"].tolist() if "format_version" in arrays else None
-        check_format_version(path, version, FORMAT_VERSION)
+        check_version(path, arrays, FORMAT_VERSION)
         if tuple(np.ravel(arrays.get("inputs", ())).tolist()) != INPUTS:
             raise InputFileError(f"{path} was trained on other inputs. Train it again.")
         low, high, mean, spread = scaling = [arrays.get(name, np.empty(0)) for name in _SCALING]

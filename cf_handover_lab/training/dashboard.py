@@ -7,7 +7,7 @@ from stable_baselines3.common.logger import Figure, HParam
 from torch.utils.tensorboard.writer import SummaryWriter
 
 import baselines
-from agents.training import AGENT_CURVES, Training, validate
+from agents.sb3 import AGENT_CURVES, Training, validate
 from cf_handover_env import Result
 from cf_handover_lab.reporting.figures import cdf_figure
 

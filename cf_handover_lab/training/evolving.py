@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 import baselines
-from agents.evolution import Evolution
+from agents.select import Evolution
 from agents.settings import VALIDATION_SEED, EvolutionSettings
 from cf_handover_env import evaluate
 from cf_handover_env.kernels import clean_interrupts

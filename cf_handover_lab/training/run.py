@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import agents
-from agents import evolution
+from agents import select
 from agents.general import GeneralTraining
 from agents.settings import EvolutionSettings, GeneralSettings, Settings, TrainingSettings
 from cf_handover_env import Config, InputWarning, Policy, Result
@@ -68,7 +68,7 @@ def split_settings(
         return scenes, GeneralSettings.checked(own)
     selects = any(scene.config.action == "select" for scene in scenes)
     if own.get("algorithm") == "es" or (selects and own.get("agent", "shared") == "shared"):
-        evolution.check_scenes(scenes)
+        select.check_scenes(scenes)
         return scenes, EvolutionSettings.checked(own)
     return scenes, TrainingSettings.checked(own)
 
@@ -98,15 +98,14 @@ def train_in_folder(
     if resume and not folder.exists():
         raise RunFolderError(f"{folder} holds no run to resume. Check --out, or drop --resume.")
     if isinstance(settings, EvolutionSettings):
-        with _claimed(folder, scenes, settings, evolution.LATEST, resume) as objects:
-            run = evolution.Evolution(scenes, settings, folder)
+        with _claimed(folder, scenes, settings, "latest.npz", resume) as objects:
+            run = select.Evolution(scenes, settings, folder)
             _tell_changes(folder, objects, run.rescore_best())
             evolve(run, steps)
-        return folder / evolution.BEST
+        return folder / "best.npz"
     for module in ("stable_baselines3", "tensorboard"):
         import_extra(module, "train")
-    from agents.models import training_env
-    from agents.training import BEST, LATEST, Training
+    from agents.sb3 import BEST, LATEST, Training, training_env
     from cf_handover_lab.training.dashboard import Dashboard
 
     training_env(scenes, settings)  # What cannot be trained is refused before a folder is made.

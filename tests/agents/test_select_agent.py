@@ -8,7 +8,7 @@ import pytest
 
 import agents
 import baselines
-from agents.link_network import INPUTS, SITUATION, LinkAgent
+from agents.select.network import INPUTS, SITUATION, LinkAgent
 from cf_handover_env import CFHandoverEnv, InputFileError, LinkColumn, SettingsError, evaluate
 from cf_handover_lab import train
 from cf_handover_lab.runs import RunFolderError

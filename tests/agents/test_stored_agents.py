@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import agents
 import baselines
+from agents.handover.network import NetworkAgent
 from agents.loading import find
-from agents.network import NetworkAgent
 from cf_handover_env import Column, InputFileError, SettingsError, evaluate
 
 

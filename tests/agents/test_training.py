@@ -9,9 +9,9 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 import agents
 import baselines
 from agents.credit import harm_to_others
-from agents.per_ue import PerUeVecEnv
+from agents.sb3.per_ue import PerUeVecEnv
+from agents.sb3.training import Training
 from agents.settings import TrainingSettings
-from agents.training import Training
 from cf_handover_env import CFHandoverEnv, InputWarning, SettingsError, UserError, evaluate
 from cf_handover_env.radio.channel.path_loss import ThreeSlope
 from cf_handover_env.radio.se.moments import Moments
@@ -125,7 +125,7 @@ def test_the_best_agent_has_the_best_se_less_ap_cost(
     tmp_path, monkeypatch, ap_cost, se_and_sizes, best
 ):
     results = (SimpleNamespace(se=np.array([se]), serving_size=size) for se, size in se_and_sizes)
-    monkeypatch.setattr("agents.training.validate", lambda *_: [next(results)])
+    monkeypatch.setattr("agents.sb3.training.validate", lambda *_: [next(results)])
     training = Training([load_scene("small", ap_cost=ap_cost)], TrainingSettings(), tmp_path)
     for number in range(len(se_and_sizes)):
         training.model.policy.action_net.bias.data[1] = number  # It marks this agent.

@@ -16,7 +16,7 @@ from stable_baselines3.common.vec_env import VecFrameStack, VecNormalize
 
 import agents
 import baselines
-from agents.per_ue import PerUeVecEnv
+from agents.sb3.per_ue import PerUeVecEnv
 from cf_handover_env import InputFileError, SettingsError, SettingsWarning, evaluate
 from cf_handover_env.evaluation import TrainedModel
 from cf_handover_env.simulation import load_scene

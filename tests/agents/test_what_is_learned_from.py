@@ -5,10 +5,10 @@ import pytest
 import torch
 
 from agents.credit import harm_to_others
-from agents.models import new_model, training_env
-from agents.per_ue import PerUeVecEnv
+from agents.sb3.models import new_model, training_env
+from agents.sb3.per_ue import PerUeVecEnv
+from agents.sb3.vec_env import CFHandoverVecEnv
 from agents.settings import TrainingSettings
-from agents.vec_env import CFHandoverVecEnv
 from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.simulation import Binary, load_scene, step
 

@@ -58,7 +58,7 @@ def test_mistakes_are_named():
 def test_the_adapter_equals_stable_baselines3s_own_loop():
     from stable_baselines3.common.vec_env import DummyVecEnv
 
-    from agents.vec_env import CFHandoverVecEnv
+    from agents.sb3.vec_env import CFHandoverVecEnv
 
     native = CFHandoverVecEnv(2, **SETTINGS)
     plain = DummyVecEnv([lambda: gym.make("CFHandover-v0", **SETTINGS)] * 2)

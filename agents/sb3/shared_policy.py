@@ -9,8 +9,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from stable_baselines3.dqn.policies import DQNPolicy
 
-from agents.features import feature_map
-from agents.network import NetworkAgent
+from agents.handover import NetworkAgent, feature_map
 from cf_handover_env import Column
 
 

@@ -1,69 +1,48 @@
-"""A shared agent as plain arrays: it runs in NumPy, and its file holds no code."""
+"""An agent's ``.npz`` file: plain arrays, among them its kind and its format's version."""
 
 import os
 import zipfile
 import zlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError
 from cf_handover_env.arrays import Floats
 from cf_handover_env.files import check_format_version, replacing
-from cf_handover_env.simulation import checked_features
 
-FORMAT_VERSION = 1
 MAX_FILE_BYTES = 2**28
+Arrays = Mapping[str, NDArray[Any]]
 
 
-class NetworkAgent:
-    """Layers with ReLU between them. A UE hands over if its row comes out above 0."""
-
-    env_settings = {"action": "binary", "observation": "features"}  # noqa: RUF012
-
-    def __init__(self, weights: Sequence[Floats], biases: Sequence[Floats]) -> None:
-        self.weights = [np.ascontiguousarray(matrix, np.float32) for matrix in weights]
-        self.biases = [np.ascontiguousarray(vector, np.float32) for vector in biases]
-
-    def predict(
-        self,
-        observation: ArrayLike,
-        state: Any = None,
-        episode_start: Any = None,
-        deterministic: bool = True,
-    ) -> tuple[NDArray[np.int8], None]:
-        """The action for one observation or a batch, of any number of UEs."""
-        values = checked_features(observation, "This agent")
-        for matrix, vector in zip(self.weights[:-1], self.biases, strict=False):
-            values = values @ matrix
-            values += vector
-            np.maximum(values, 0, out=values)
-        return (values @ self.weights[-1] > -self.biases[-1])[..., 0].astype(np.int8), None
-
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a ``.npz`` file."""
-        arrays: dict[str, Any] = {"format_version": FORMAT_VERSION, "columns": OBSERVATION_COLUMNS}
-        for layer, (matrix, vector) in enumerate(zip(self.weights, self.biases, strict=True)):
-            arrays |= {f"weights_{layer}": matrix, f"biases_{layer}": vector}
-        with replacing(Path(path)) as partial, partial.open("wb") as file:
-            np.savez(file, **arrays)
-
-    @classmethod
-    def load(cls, path: Path) -> Self:
-        """Read what ``save`` wrote."""
-        arrays = read_arrays(path)
-        version = arrays["format_version"].tolist() if "format_version" in arrays else None
-        check_format_version(path, version, FORMAT_VERSION)
-        check_columns(path, np.ravel(arrays.get("columns", ())).tolist())
-        return cls(*read_layers(path, arrays, len(OBSERVATION_COLUMNS)))
+def write_arrays(path: str | os.PathLike[str], kind: str, version: int, /, **arrays: Any) -> None:
+    """Write the file of an agent of this ``kind``."""
+    content: dict[str, Any] = {"kind": kind, "format_version": version} | arrays
+    with replacing(Path(path)) as partial, partial.open("wb") as file:
+        np.savez(file, **content)
 
 
-def read_layers(
-    path: Path, arrays: dict[str, NDArray[Any]], width: int
-) -> tuple[list[Floats], list[Floats]]:
+def kind_of(arrays: Arrays) -> str:
+    """The kind of agent in a file. Older files do not name it, and are known by their arrays."""
+    return str(arrays.get("kind", "select" if "situation" in arrays else "handover"))
+
+
+def check_version(path: Path, arrays: Arrays, newest: int) -> None:
+    """Refuse a file without a version, or of a later one."""
+    version = arrays["format_version"].tolist() if "format_version" in arrays else None
+    check_format_version(path, version, newest)
+
+
+def layer_arrays(weights: Sequence[Floats], biases: Sequence[Floats]) -> dict[str, Floats]:
+    """A network's layers, under the names that ``read_layers`` looks for."""
+    named = {f"weights_{layer}": matrix for layer, matrix in enumerate(weights)}
+    return named | {f"biases_{layer}": vector for layer, vector in enumerate(biases)}
+
+
+def read_layers(path: Path, arrays: Arrays, width: int) -> tuple[list[Floats], list[Floats]]:
     """The weights and biases of a file's layers, from ``width`` inputs to one output."""
     weights, biases = [], []
     for layer in range(sum(name.startswith("weights_") for name in arrays)):

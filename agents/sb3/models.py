@@ -10,10 +10,10 @@ from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import VecEnv, VecMonitor
 
-from agents.per_ue import PerUeVecEnv
+from agents.sb3.per_ue import PerUeVecEnv
+from agents.sb3.shared_policy import MaskedPolicy, UeFeatures
+from agents.sb3.vec_env import CFHandoverVecEnv
 from agents.settings import TrainingSettings
-from agents.shared_policy import MaskedPolicy, UeFeatures
-from agents.vec_env import CFHandoverVecEnv
 from cf_handover_env import OBSERVATION_COLUMNS, SettingsError
 from cf_handover_env.simulation import Scene
 

@@ -7,17 +7,20 @@ weights to each of that UE's links::
 """
 
 import os
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 from numpy import float32 as f32
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from agents.files import (
+    Arrays,
+    check_version,
+    write_arrays,
+)
 from cf_handover_env import InputFileError, LinkColumn
 from cf_handover_env.arrays import Floats
-from cf_handover_env.files import check_format_version, replacing
 from cf_handover_env.kernels import clip, compiled, exp2, log2
 from cf_handover_env.simulation import checked_shortlists
 
@@ -56,6 +59,7 @@ _USUAL_QUALITY, _USUAL_DOMINANCE = -1.0, 0.7
 class LinkAgent:
     """It takes any number of UEs, and shortlists of any length."""
 
+    kind = "select"
     env_settings = {"action": "select", "observation": "features"}  # noqa: RUF012
 
     def __init__(self, weights: Floats) -> None:
@@ -75,16 +79,13 @@ class LinkAgent:
 
     def save(self, path: str | os.PathLike[str], **further: Any) -> None:
         """Write a ``.npz`` file, with ``further`` arrays that playing does not need."""
-        names: dict[str, Any] = {"action": "select", "inputs": INPUTS, "situation": SITUATION}
-        arrays = {**names, "format_version": FORMAT_VERSION, "weights": self.weights, **further}
-        with replacing(Path(path)) as partial, partial.open("wb") as file:
-            np.savez(file, **arrays)
+        arrays = {"inputs": INPUTS, "situation": SITUATION, "weights": self.weights} | further
+        write_arrays(path, self.kind, FORMAT_VERSION, **arrays)
 
     @classmethod
-    def from_arrays(cls, path: Path, arrays: Mapping[str, NDArray[Any]]) -> Self:
+    def from_arrays(cls, path: Path, arrays: Arrays) -> Self:
         """The agent in the arrays that ``save`` wrote to ``path``."""
-        version = arrays["format_version"].tolist() if "format_version" in arrays else None
-        check_format_version(path, version, FORMAT_VERSION)
+        check_version(path, arrays, FORMAT_VERSION)
         names = [np.ravel(arrays.get(key, ())).tolist() for key in ("inputs", "situation")]
         if names != [list(INPUTS), list(SITUATION)]:
             raise InputFileError(f"{path} was trained on other inputs: {names}. Train it again.")

@@ -10,10 +10,10 @@ from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import configure
 
-from agents.models import new_model, training_env
+from agents.sb3.models import new_model, training_env
+from agents.sb3.shared_policy import to_numpy
 from agents.sb3_files import load_model
 from agents.settings import VALIDATION_SEED, TrainingSettings
-from agents.shared_policy import to_numpy
 from agents.threads import one_thread
 from cf_handover_env import Policy, Result, evaluate
 from cf_handover_env.files import replacing

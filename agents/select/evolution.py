@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agents.link_network import INPUTS, SITUATION, LinkAgent, read_shortlists
-from agents.network import read_arrays
+from agents.files import read_arrays
+from agents.select.network import INPUTS, SITUATION, LinkAgent, read_shortlists
 from agents.settings import VALIDATION_SEED, EvolutionSettings
 from cf_handover_env import InputFileError, Result, SettingsError, World, evaluate
 from cf_handover_env.arrays import Floats

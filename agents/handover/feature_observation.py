@@ -6,7 +6,7 @@ import gymnasium as gym
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agents.features import feature_map, require_plain_rows
+from agents.handover.features import feature_map, require_plain_rows
 from cf_handover_env.arrays import Floats
 from cf_handover_env.simulation import checked_features
 

@@ -13,7 +13,7 @@ from stable_baselines3.common.policies import ActorCriticPolicy
 from stable_baselines3.common.type_aliases import Schedule
 from torch import Tensor, nn
 
-from agents.features import feature_map, require_plain_rows
+from agents.handover import feature_map, require_plain_rows
 from agents.threads import one_thread
 from cf_handover_env import SettingsError
 from cf_handover_env.arrays import Floats

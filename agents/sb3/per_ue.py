@@ -8,7 +8,7 @@ import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from agents.credit import harm_to_others
-from agents.vec_env import AssignableVecEnv
+from agents.sb3.vec_env import AssignableVecEnv
 from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.simulation import (
