@@ -58,23 +58,24 @@ nav:
       - Training: guides/training.md
       - The network: guides/network.md
       - Places and files: guides/places.md
-      - Random worlds: guides/general.md
-      - Choosing single APs: guides/select.md
-      - Buildings that block the signal: guides/rays.md
-      - Traces: guides/traces.md
-      - Your own gains: guides/gains.md
   - The project:
       - Results: results.md
       - Performance: performance.md
+      - Limits: limits.md
       - Architecture: architecture.md
       - Changelog: changelog.md
   - Reference:
       - Settings: reference/settings.md
       - Commands: reference/commands.md
       - Python API: reference/api.md
+      - Spaces, rewards and state: reference/spaces.md
       - File formats and tables: reference/files.md
-      - Tables of traces and APs: reference/tables.md
-      - RL libraries: reference/libraries.md
+      - Other libraries: reference/libraries.md
   - Appendix:
       - The model: appendix/model.md
+      - Pilots and powers: appendix/radios.md
       - Distributed processing: appendix/distributed.md
+      - Cities and rays: appendix/places.md
+      - How the policies decide: appendix/policies.md
+      - The paper's claims: appendix/claims.md
+      - How accuracy is measured: appendix/accuracy.md

@@ -13,7 +13,7 @@ import agents
 import baselines
 import cf_handover_env
 
-TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policies are scored.
+TRAINING_SEED = 1_000_000_000  # Far from seed 0, on which the policies are scored.
 RIVALS = ("fairdiff", "nearopt", "hysteresis", "upa", "margin", "always", "never")
 
 parser = argparse.ArgumentParser(description=__doc__)

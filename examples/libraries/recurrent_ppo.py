@@ -7,7 +7,7 @@ from sb3_contrib import RecurrentPPO
 
 import cf_handover_env
 
-TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policy is scored.
+TRAINING_SEED = 1_000_000_000  # Far from seed 0, on which the policy is scored.
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--steps", type=int, default=512)

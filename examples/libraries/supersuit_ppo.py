@@ -12,7 +12,7 @@ from stable_baselines3.common.utils import set_random_seed
 import cf_handover_env
 from cf_handover_env.multiagent import parallel_env
 
-TRAINING_SEED = 1_000_000  # Far from seed 0, on which the policy is scored.
+TRAINING_SEED = 1_000_000_000  # Far from seed 0, on which the policy is scored.
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--steps", type=int, default=512)

@@ -7,6 +7,7 @@ import sys
 import gymnasium as gym
 import pytest
 
+from agents.settings import FIRST_TRAINING_SEED
 from cf_handover_env import OBSERVATION_COLUMNS
 from cf_handover_env.settings import descriptions
 from tests.manual.pages import PAGES, ROOT, name_of, text_of
@@ -42,7 +43,14 @@ def test_the_references_are_up_to_date():
 
 
 def test_the_observations_shape_is_the_real_one():
-    assert f"(K, {len(OBSERVATION_COLUMNS)})" in text_of(ROOT / "docs/guides/environment.md")
+    for page in ("guides/environment.md", "reference/spaces.md"):
+        assert f"(K, {len(OBSERVATION_COLUMNS)})" in text_of(ROOT / "docs" / page)
+
+
+def test_the_manual_trains_only_on_training_seeds():
+    texts = [*map(text_of, PAGES), *map(text_of, ROOT.glob("examples/**/*.py"))]
+    seeds = re.findall(r"(?:(?:PPO|A2C)\(.*seed=|TRAINING_SEED = )([\d_]+)", "\n".join(texts))
+    assert min(map(int, seeds)) >= FIRST_TRAINING_SEED
 
 
 def test_a_reader_can_choose_among_all_ids_and_scenarios():

@@ -32,7 +32,7 @@ _CONSTANTS = {
     "OBSERVATION_COLUMNS": "The names of the members of `Column`, in their order.",
     "NAMES": "The names of the baselines for sets of whole clusters, as `make` takes them.",
     "SELECT_NAMES": "The names of the baselines that bring sets of single APs.",
-    "PPO_SETTINGS": "The keywords for PPO that [suit `PerUePolicy`](../guides/training.md#three-lines).",
+    "PPO_SETTINGS": "PPO's keywords [for `PerUePolicy`](../guides/training.md#three-lines).",
 }
 _WIDTH = 88
 _SECTION = re.compile(r"^(Args|Attributes|Returns|Raises):\n((?:    .*\n?)+)", re.M)

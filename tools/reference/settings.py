@@ -21,12 +21,12 @@ list."""
 
 _GUIDES = {
     "Network": "[The model](../appendix/model.md#network-and-time) describes the network.",
-    "City": "[Cities](../guides/places.md) describes maps and the generated town.",
-    "Mobility": "[Traces](../guides/traces.md) describes recorded walks.",
-    "Reading files": "[Tables](tables.md) lists the roles and the units.",
+    "City": "[Cities](../guides/places.md#cities) describes maps and the generated town.",
+    "Mobility": "[Traces](../guides/places.md#your-own-traces) describes recorded walks.",
+    "Reading files": "[Tables](files.md#tables) lists the roles and the units.",
     "Channel": "[The model](../appendix/model.md#large-scale-channel) gives the equations.",
-    "Radio": "[Radios](../guides/network.md) explains the choices.",
-    "Action, reward and score": "[The environment](../guides/environment.md) describes the spaces.",
+    "Radio": "[The guide](../guides/network.md#the-radio) explains the choices.",
+    "Action, reward and score": "[Spaces](spaces.md) has the columns and the rewards.",
     "Training": "Only [`cf-handover train`](../guides/training.md#options) and `train` take these.",
 }
 
