@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from baselines.rule import Rule
 from cf_handover_env import Column, Config, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
@@ -60,7 +61,7 @@ def _decibels(observations: Floats) -> Floats:
     return decibels
 
 
-class Baseline(ABC):
+class Baseline(Rule, ABC):
     """A rule that decides from the ``features`` observation. Subclasses write ``decide``."""
 
     @abstractmethod

@@ -8,7 +8,8 @@ import numpy as np
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.margin import Margin
-from baselines.tuned import tuned_for
+from baselines.rule import Sets
+from baselines.tuned import tuned_values
 from cf_handover_env import CFHandoverEnv, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.evaluation import Player, play
@@ -26,6 +27,10 @@ class Clairvoyant(Baseline):
 
     n_sets: int = 24
 
+    plays_sets = Sets.CLUSTERS
+    compared_by_default = False  # It takes longer than all the others together.
+    figure_look = ("#882255", ":", "h")
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_counts("n_sets")
@@ -41,7 +46,7 @@ class Clairvoyant(Baseline):
                 "them of single APs. Take all-aps as the reference."
             )
         _check_radio(future.config)
-        margin = Margin(tuned_for(future.config).margin_db)
+        margin = Margin(**tuned_values("margin", future.config))
         others = Player(margin, CFHandoverEnv(env.get_wrapper_attr("scene")), future)
         sets, se_model = others.simulator.sets, others.simulator.se_model
         planner = Planner(sets.serving, self.n_sets)

@@ -6,7 +6,8 @@ from typing import Any
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.fairdiff import FairDiff
-from baselines.tuned import tuned_for_single_aps, warn_of_other_radio
+from baselines.rule import Sets
+from baselines.tuned import tuned_values, warn_of_other_radio
 from cf_handover_env import CFHandoverEnv, SettingsError
 from cf_handover_env.arrays import Mask
 
@@ -14,6 +15,9 @@ from cf_handover_env.arrays import Mask
 @dataclass
 class TunedFairDiff(Baseline):
     """FairDiff with both margins tuned for the bound environment."""
+
+    plays_sets = Sets.SINGLE_APS
+    is_default_reference = True
 
     def __post_init__(self) -> None:
         self._rule: FairDiff | None = None
@@ -24,10 +28,10 @@ class TunedFairDiff(Baseline):
 
     def bind(self, env: CFHandoverEnv) -> None:
         config = env.get_wrapper_attr("config")
-        self._require_candidates(config, config.candidates == "strongest-aps")
+        self._require_candidates(config, Sets.of(config) in self.plays_sets)
         warn_of_other_radio(config, "fairdiff", "gamma1_db")
-        tuned = tuned_for_single_aps(config)
-        self._rule = FairDiff(tuned.gamma1_db, tuned.gamma2_db)
+        tuned = tuned_values("fairdiff", config)
+        self._rule = FairDiff(tuned["gamma1_db"], tuned["gamma2_db"])
 
     def first_memory(self, snr: Snrs) -> Memory:
         return self._bound().first_memory(snr)

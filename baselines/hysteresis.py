@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from baselines.base import Snrs
 from baselines.drop_rule import DropRule
+from baselines.rule import Range
 from cf_handover_env.arrays import Floats, Mask
 
 
@@ -22,6 +23,9 @@ class Hysteresis(DropRule):
 
     delta1_db: float = 4.0
     delta2_db: float = 4.0
+
+    tunable = {"delta1_db": Range(-6, 12), "delta2_db": Range(-12, 12)}
+    figure_look = ("#56B4E9", "--", "^")
 
     def fires(self, snr: Snrs, reference_db: Floats) -> Mask:
         candidate_is_better = snr.s_new > reference_db + self.delta1_db

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from baselines.base import Memory, Snrs
+from baselines.rule import Range
 from baselines.scenario_default import WithScenarioDefault
-from baselines.tuned import tuned_for, tuned_for_single_aps, warn_of_other_radio
+from baselines.tuned import tuned_values, warn_of_other_radio
 from cf_handover_env import Config
 from cf_handover_env.arrays import Mask
 
@@ -20,12 +21,13 @@ class Margin(WithScenarioDefault):
 
     margin_db: float | None = None
 
+    tunable = {"margin_db": Range(0, 12)}
+    figure_look = ("#E69F00", "-.", "D")
+
     def default_in(self, config: Config) -> float:
         if self.margin_db is None:
             warn_of_other_radio(config, "margin", "margin_db")
-        if config.candidates == "strongest-aps":
-            return tuned_for_single_aps(config).margin_db
-        return tuned_for(config).margin_db
+        return tuned_values("margin", config)["margin_db"]
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return snr.s_new > snr.s_cur + self._given_or_default("margin_db")

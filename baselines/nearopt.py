@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from baselines.base import Memory, Snrs
+from baselines.rule import Range
 from baselines.scenario_default import WithScenarioDefault
 from cf_handover_env import Config
 from cf_handover_env.arrays import Floats, Mask
@@ -29,6 +30,9 @@ class NearOpt(WithScenarioDefault):
 
     cluster_delay_s: float | None = None
     tolerance: float = 1e-6
+
+    tunable = {"cluster_delay_s": Range(0, 1)}  # From 1 on, nobody ever hands over.
+    figure_look = ("#009E73", "--", "s")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -15,6 +15,8 @@ from cf_handover_env.arrays import Mask
 class Always(Baseline):
     """Hand over whenever the candidate set differs from the serving set."""
 
+    figure_look = ("#555555", "--", ">")
+
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return np.ones(snr.s_cur.shape, dtype=bool)
 
@@ -23,6 +25,8 @@ class Always(Baseline):
 class Never(Baseline):
     """Keep the first serving set for the whole episode."""
 
+    figure_look = ("#AAAAAA", "-.", "<")
+
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         return np.zeros(snr.s_cur.shape, dtype=bool)
 
@@ -30,6 +34,8 @@ class Never(Baseline):
 @dataclass
 class AllAps(Never):
     """Every AP serves every UE: cell-free massive MIMO as it was first proposed."""
+
+    figure_look = ("#000000", ":", "X")
 
     @property
     def env_settings(self) -> Mapping[str, Any]:

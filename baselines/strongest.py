@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from baselines.tuned import tuned_for_single_aps, warn_of_other_radio
+from baselines.rule import Range, Rule, Sets
+from baselines.tuned import SINGLE_APS, tuned_values, warn_of_other_radio
 from cf_handover_env import CFHandoverEnv, Config, LinkColumn, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Floats
 from cf_handover_env.simulation import checked_shortlists
@@ -18,7 +19,7 @@ _LINK_SPAN_DB = 240.0
 
 
 @dataclass
-class Strongest:
+class Strongest(Rule):
     """Ranks each UE's links by their SNR in dB, plus two bonuses.
 
     Args:
@@ -31,7 +32,9 @@ class Strongest:
     serving_bonus_db: float | None = None
     cpu_bonus_db: float | None = None
 
-    env_settings = {"action": "select", "observation": "features"}  # noqa: RUF012
+    tunable = {"serving_bonus_db": Range(0, 24), "cpu_bonus_db": Range(0, 12)}
+    plays_sets = Sets.SINGLE_APS
+    env_settings = {"action": "select", "observation": "features"}
 
     def __post_init__(self) -> None:
         self._given = {"serving_bonus_db": self.serving_bonus_db, "cpu_bonus_db": self.cpu_bonus_db}
@@ -70,11 +73,11 @@ class Strongest:
         return links @ self._weights, None
 
     def _follow(self, config: Config) -> None:
-        tuned, self._bonuses_db = tuned_for_single_aps(config), []
+        tuned, self._bonuses_db = tuned_values("strongest", config, SINGLE_APS), []
         for name, given in self._given.items():
             if given is None:
                 warn_of_other_radio(config, "strongest", name)
-            self._bonuses_db.append(float(getattr(tuned, name) if given is None else given))
+            self._bonuses_db.append(float(tuned[name] if given is None else given))
         weights = np.zeros(len(LinkColumn))
         weights[[LinkColumn.SNR, LinkColumn.SERVES, LinkColumn.CPU_SERVES]] = 10, *self._bonuses_db
         self._weights = (weights / (_LINK_SPAN_DB + np.abs(self._bonuses_db).sum())).astype("f4")

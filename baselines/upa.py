@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from baselines.base import Snrs
 from baselines.drop_rule import DropRule
+from baselines.rule import Range
 from cf_handover_env.arrays import Floats, Mask
 
 
@@ -20,6 +21,9 @@ class UPA(DropRule):
     """
 
     theta_db: float = 4.0
+
+    tunable = {"theta_db": Range(-2, 12)}
+    figure_look = ("#332288", "-.", "v")
 
     def fires(self, snr: Snrs, reference_db: Floats) -> Mask:
         return snr.s_cur < reference_db - self.theta_db

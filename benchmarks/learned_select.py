@@ -2,30 +2,26 @@
 
 import argparse
 
+from baselines.tuned import tuned_values
 from benchmarks.speed import environment, race
+from cf_handover_env.settings import load_config
 from cf_handover_lab import compare
 from cf_handover_lab.reporting import cell
 from cf_handover_lab.study.claims import lead_percent
 
-# The other schemes of the paper, at the best values that benchmarks/tune_select.py finds.
-TUNED_SCHEMES = {
-    "select-308": (
-        "nearopt(cluster_delay_s=0.35)",
-        "hysteresis(delta1_db=0.75, delta2_db=-2)",
-        "upa(theta_db=1.5)",
-    ),
-    "select-665": (
-        "nearopt(cluster_delay_s=0.225)",
-        "hysteresis(delta1_db=1, delta2_db=-2)",
-        "upa(theta_db=1)",
-    ),
-}
+SCHEMES_TO_TUNE = ("nearopt", "hysteresis", "upa")
 RULES = ("strongest", "margin", "fairdiff-tuned")
 UNTUNED = ("fairdiff", "always")
 
 
+def with_tuned_values(rule: str, scenario: str) -> str:
+    values = tuned_values(rule, load_config(scenario))
+    return f"{rule}({', '.join(f'{key}={value}' for key, value in values.items())})"
+
+
 def print_table(agent: str, scenario: str, arguments: argparse.Namespace) -> None:
-    policies = [agent, *RULES, *TUNED_SCHEMES[scenario], *UNTUNED]
+    tuned = (with_tuned_values(rule, scenario) for rule in SCHEMES_TO_TUNE)
+    policies = [agent, *RULES, *tuned, *UNTUNED]
     rescoring = {"rescore": arguments.rescore, "fading_samples": arguments.draws}
     options = {"workers": arguments.workers} | (rescoring if arguments.rescore else {})
     results = compare(policies, arguments.episodes, arguments.seed, scenario, **options)
@@ -56,7 +52,7 @@ def print_speeds(agent: str, scenarios: list[str]) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scenarios", nargs="*", default=list(TUNED_SCHEMES))
+    parser.add_argument("scenarios", nargs="*", default=["select-308", "select-665"])
     parser.add_argument("--agent", default="learned-select", help="or a folder of `train`")
     parser.add_argument("--episodes", type=int, default=64)
     parser.add_argument("--seed", type=int, default=0)

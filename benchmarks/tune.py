@@ -1,4 +1,4 @@
-"""Tune the margin of `margin` and the threshold of `pomdp`, for baselines/tuned.py."""
+"""Tune the margin of `margin` and the threshold of `pomdp`, for baselines/tuned.toml."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""Tune the rules among single APs, for baselines/tuned.py and benchmarks/learned_select.py."""
+"""Tune the rules among single APs, for baselines/tuned.toml."""
 
 import argparse
 

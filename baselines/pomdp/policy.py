@@ -8,7 +8,8 @@ from typing import Any, Literal
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.pomdp.candidates import PomdpCandidates
-from baselines.tuned import tuned_for, tuned_in, warn_of_other_radio
+from baselines.rule import Range, Sets
+from baselines.tuned import tuned_values, tuning_config, warn_of_other_radio
 from cf_handover_env import CFHandoverEnv, Column, Config, SettingsError, SettingsWarning
 from cf_handover_env.arrays import Mask
 
@@ -47,6 +48,10 @@ class Pomdp(Baseline):
     belief_points: int = 6
     variant: Literal["default", "paper"] | None = None
 
+    tunable = {"threshold_db": Range(6, 70)}
+    plays_sets = Sets.CLUSTERS
+    figure_look = ("#CC79A7", "-", "P")
+
     def __post_init__(self) -> None:
         super().__post_init__()
         self._require_counts("horizon", "n_nearby", "belief_points")
@@ -69,7 +74,7 @@ class Pomdp(Baseline):
 
     def follow(self, config: Config) -> None:
         """Take the defaults from ``config``. The policy's candidates call this at each reset."""
-        self._config, usual = config, tuned_in(config, self.variant)
+        self._config, usual = config, tuning_config(config, self.variant)
         if self.threshold_db is not None:
             return
         warn_of_other_radio(config, "pomdp", "threshold_db")
@@ -89,9 +94,9 @@ class Pomdp(Baseline):
         """The threshold in dB that applies under ``config``."""
         if self.threshold_db is not None:
             return self.threshold_db
-        usual = tuned_in(config, self.variant)
+        usual = tuning_config(config, self.variant)
         extra_db = (config.tx_power_dbm - config.noise_dbm) - (usual.tx_power_dbm - usual.noise_dbm)
-        return tuned_for(config, self.variant_in(config)).pomdp_threshold_db + extra_db
+        return tuned_values("pomdp", config, self.variant_in(config))["threshold_db"] + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         threshold_db = self.threshold_in(self._config)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-import baselines
+from baselines.table import RULES
 from cf_handover_env.errors import unknown_name
 from cf_handover_lab.reporting import print_entries
 
@@ -43,12 +43,11 @@ def policies(
 
 def policy_texts() -> dict[str, str]:
     """What each built-in policy is. The first line can stand alone."""
-    rules = (*baselines.NAMES, *baselines.SELECT_NAMES)
-    return AGENTS | {name: inspect.getdoc(baselines.make(name)) or "" for name in rules}
+    return AGENTS | {name: inspect.getdoc(rule) or "" for name, rule in RULES.items()}
 
 
 def _parameters(name: str) -> str:
     if name in AGENTS:
         return ""
-    parameters = inspect.signature(type(baselines.make(name))).parameters.values()
+    parameters = inspect.signature(RULES[name]).parameters.values()
     return f"({', '.join(f'{one.name}={one.default!r}' for one in parameters)})".removesuffix("()")

@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from baselines.tuned import tuned_for
 from cf_handover_env import InputWarning, Result, UserError
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
 from cf_handover_env.simulation import Scene, trace_ahead
@@ -18,7 +17,7 @@ from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
 from cf_handover_lab.runs.pieces import Pieces
-from cf_handover_lab.runs.policies import ComparedPolicy
+from cf_handover_lab.runs.policies import ComparedPolicy, describe_tuning
 from cf_handover_lab.runs.provenance import CODE_SHA256, describe_scene
 
 
@@ -46,7 +45,7 @@ class Comparison:
             "seed": int(self.seed),
             "rescore": int(self.rescore),
             "policies": {label: one.identity for label, one in self.policies.items()},
-            "tuned": tuned_for(self.scene.config)._asdict(),
+            "tuned": describe_tuning(self.scene.config),
         } | describe_scene(self.scene)
 
     def is_fully_described(self) -> bool:

@@ -14,20 +14,20 @@ import agents
 import baselines
 from agents.loading import SHIPPED, find
 from agents.sb3_files import statistics_beside
+from baselines.rule import Sets
+from baselines.table import RULES, default_rules
+from baselines.tuned import tuned_values
 from cf_handover_env import Config, Policy, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import playable, was_normalized
 from cf_handover_env.settings import plain_value
 from cf_handover_lab.runs.provenance import file_sha256
 
-# Clairvoyant takes longer than all the others together.
-DEFAULT_POLICIES = ("learned", *(name for name in baselines.NAMES if name != "clairvoyant"))
-SELECT_POLICIES = (
-    "learned-select",
-    *baselines.SELECT_NAMES,
-    *(name for name in baselines.NAMES if name not in ("clairvoyant", "pomdp")),
-)
-_BASELINES = (*baselines.NAMES, *baselines.SELECT_NAMES)
+_DEFAULTS = {
+    sets: (agent, *default_rules(sets))
+    for sets, agent in {Sets.CLUSTERS: "learned", Sets.SINGLE_APS: "learned-select"}.items()
+}
+DEFAULT_POLICIES = _DEFAULTS[Sets.CLUSTERS]
 Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str]
 
 _CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
@@ -46,7 +46,13 @@ class ComparedPolicy:
 
 def default_policies(config: Config) -> tuple[str, ...]:
     """What is compared where no policies are named."""
-    return SELECT_POLICIES if config.candidates == "strongest-aps" else DEFAULT_POLICIES
+    return _DEFAULTS[Sets.of(config)]
+
+
+def describe_tuning(config: Config) -> dict[str, float]:
+    """The tuned values for clusters, under the keys that a run's folder has for them."""
+    margin, pomdp = (tuned_values(rule, config, config.assumptions) for rule in ("margin", "pomdp"))
+    return margin | {"pomdp_threshold_db": pomdp["threshold_db"]}
 
 
 def resolve_policies(policies: Policies) -> dict[str, ComparedPolicy]:
@@ -72,7 +78,8 @@ def resolve_policies(policies: Policies) -> dict[str, ComparedPolicy]:
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
     """The policy that leads are measured from: the one named, else FairDiff, else the first."""
     if reference is None:
-        return next(one for one in ("fairdiff-tuned", "fairdiff", *labels) if one in labels)
+        usual = (name for name, rule in RULES.items() if rule.is_default_reference)
+        return next(one for one in (*usual, *labels) if one in labels)
     if not isinstance(reference, str) or reference not in labels:
         raise SettingsError(
             f"reference={reference!r} is not among the compared policies. Add it to them, or "
@@ -106,7 +113,7 @@ def _is_normalized(agent: Any) -> bool:
 
 
 def _names_an_agent(text: str) -> bool:
-    is_folder = text not in _BASELINES and Path(text).expanduser().is_dir()
+    is_folder = text not in RULES and Path(text).expanduser().is_dir()
     return text in SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
 
 
@@ -119,8 +126,8 @@ def _build(text: str) -> Any:
         )
     parameters = _parameters(text, call["arguments"] or "")
     if ":" not in call["name"]:
-        if call["name"] not in _BASELINES:
-            raise unknown_name("policy", text, (*SHIPPED, *_BASELINES))
+        if call["name"] not in RULES:
+            raise unknown_name("policy", text, (*SHIPPED, *RULES))
         return baselines.make(call["name"], **parameters)
     found = _import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):

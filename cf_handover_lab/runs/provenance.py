@@ -19,7 +19,9 @@ def _code_sha256() -> str:
     digest = hashlib.sha256()
     for package in ("cf_handover_env", "baselines", "agents"):
         folder = Path(getattr(util.find_spec(package), "origin", "")).parent
-        for path in sorted(folder.rglob("[!.]*.py"), key=lambda path: path.parts):
+        for path in sorted(
+            [*folder.rglob("[!.]*.py"), *folder.glob("tuned.toml")], key=lambda path: path.parts
+        ):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import baselines
+from baselines.rule import Sets
+from baselines.table import default_rules, rivals
 from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
 from cf_handover_env.settings import RADIO_CHOICES, Config, Role, names_with
@@ -20,13 +22,19 @@ BASE = "ppp-308"
 PPP = ("ppp-308", "ppp-308-e1", "ppp-665", "ppp-665-e1")
 CITIES = ("seoul", "seoul-e1", "frankfurt", "frankfurt-e1")
 PAPER_SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
+"""The five that the paper compares, in its order."""
 UPDATE_PERIODS = (1, 2, 5, 10, 20, 50, 100, 200)
 SLOW_UPDATE = UPDATE_PERIODS[-1]
 MARGINS_DB = tuple(range(1, 11))
-_RANKED = ("learned", "margin", *PAPER_SCHEMES, "always")
+_RANKED = (
+    "learned",
+    *(one for one in rivals() if one not in PAPER_SCHEMES),
+    *PAPER_SCHEMES,
+    "always",
+)
 _POLICIES = {
     DEFAULT: DEFAULT_POLICIES,
-    PAPER: (*PAPER_SCHEMES, "margin", "always", "never", "all-aps"),
+    PAPER: tuple(dict.fromkeys((*PAPER_SCHEMES, *default_rules(Sets.CLUSTERS)))),
 }
 
 

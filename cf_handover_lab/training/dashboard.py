@@ -8,10 +8,11 @@ from torch.utils.tensorboard.writer import SummaryWriter
 
 import baselines
 from agents.sb3 import AGENT_CURVES, Training, validate
+from baselines.rule import Sets
+from baselines.table import rivals
 from cf_handover_env import Result
 from cf_handover_lab.reporting.figures import cdf_figure
 
-REFERENCES = ("fairdiff", "nearopt", "margin", "hysteresis", "upa", "pomdp")
 _SCORES = ("se_mean", "se_p5", "handover_rate", "serving_size")
 
 
@@ -47,10 +48,7 @@ class Dashboard:
 
     def _score_references(self) -> None:
         training = self._training
-        has_single_aps = any(one.config.candidates == "strongest-aps" for one in training.scenes)
-        for name in REFERENCES:
-            if has_single_aps and name == "pomdp":  # It plans whole clusters.
-                continue
+        for name in rivals(*(Sets.of(scene.config) for scene in training.scenes)):
             self.references[name] = validate(
                 baselines.make(name), training.scenes, training.settings
             )

@@ -3,7 +3,6 @@
 import pytest
 
 import baselines
-from baselines.tuned import TUNED, TUNED_FOR_THE_PAPER
 from cf_handover_env import CFHandoverEnv, SettingsError, SettingsWarning, evaluate
 from cf_handover_env.settings import load_config
 
@@ -44,13 +43,15 @@ def test_a_value_tuned_for_another_radio_is_warned_of(kind, radio):
     bind(kind(), "small")
 
 
-@pytest.mark.parametrize(("reading", "table"), [("default", TUNED), ("paper", TUNED_FOR_THE_PAPER)])
-def test_book_has_values_of_its_own(reading, table):
+@pytest.mark.parametrize(
+    ("reading", "margin_db", "threshold_db"), [("default", 0.1, 22), ("paper", 0.2, 26)]
+)
+def test_book_has_values_of_its_own(reading, margin_db, threshold_db):
     config = load_config("book", assumptions=reading)
-    assert baselines.Margin().default_in(config) == table["book"].margin_db
-    assert baselines.Pomdp().threshold_in(config) == table["book"].pomdp_threshold_db
+    assert baselines.Margin().default_in(config) == margin_db
+    assert baselines.Pomdp().threshold_in(config) == threshold_db
     quieter = config.replace(noise_figure_db=4)
-    assert baselines.Pomdp().threshold_in(quieter) == table["book"].pomdp_threshold_db + 3
+    assert baselines.Pomdp().threshold_in(quieter) == threshold_db + 3
     bind(baselines.Pomdp(), config)
     with pytest.warns(SettingsWarning, match="ap_antennas=1"):
         bind(baselines.Margin(), config, ap_antennas=1)

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
+from baselines.table import RULES
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.files import replacing
@@ -33,18 +34,8 @@ class Look(NamedTuple):
 
 
 # The colours of Okabe and Ito, and of Paul Tol, for colour-blind readers. References are grey.
-_LOOKS = {
-    "learned": Look("#D55E00", "-", "*"),
-    "fairdiff": Look("#0072B2", "-", "o"),
-    "nearopt": Look("#009E73", "--", "s"),
-    "margin": Look("#E69F00", "-.", "D"),
-    "pomdp": Look("#CC79A7", "-", "P"),
-    "hysteresis": Look("#56B4E9", "--", "^"),
-    "upa": Look("#332288", "-.", "v"),
-    "always": Look("#555555", "--", ">"),
-    "never": Look("#AAAAAA", "-.", "<"),
-    "all-aps": Look("#000000", ":", "X"),
-    "clairvoyant": Look("#882255", ":", "h"),
+_LOOKS = {"learned": Look("#D55E00", "-", "*")} | {
+    name: Look(*rule.figure_look) for name, rule in RULES.items() if rule.figure_look
 }
 _OTHER_COLORS = ("#999933", "#AA4499", "#44AA99", "#661100", "#6699CC")
 _OTHER_DASHES = ((0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))

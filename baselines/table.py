@@ -1,0 +1,60 @@
+"""The one table of the built-in rules. Every list of their names follows from it."""
+
+import inspect
+from typing import Any
+
+from baselines.clairvoyant import Clairvoyant
+from baselines.fairdiff import FairDiff
+from baselines.fairdiff_tuned import TunedFairDiff
+from baselines.hysteresis import Hysteresis
+from baselines.margin import Margin
+from baselines.nearopt import NearOpt
+from baselines.pomdp import Pomdp
+from baselines.references import AllAps, Always, Never
+from baselines.rule import Rule, Sets
+from baselines.strongest import Strongest
+from baselines.upa import UPA
+from cf_handover_env.errors import unknown_name
+
+RULES: dict[str, type[Rule]] = {
+    "strongest": Strongest,
+    "fairdiff-tuned": TunedFairDiff,
+    "nearopt": NearOpt,
+    "fairdiff": FairDiff,
+    "hysteresis": Hysteresis,
+    "upa": UPA,
+    "pomdp": Pomdp,
+    "margin": Margin,
+    "always": Always,
+    "never": Never,
+    "all-aps": AllAps,
+    "clairvoyant": Clairvoyant,
+}
+"""In the order of a comparison's rows."""
+NAMES = tuple(name for name, rule in RULES.items() if Sets.CLUSTERS in rule.plays_sets)
+"""The baselines for sets of whole clusters. They all play the binary action."""
+SELECT_NAMES = tuple(name for name in RULES if name not in NAMES)
+"""Those that bring sets of single APs."""
+
+
+def default_rules(sets: Sets) -> tuple[str, ...]:
+    """The rules that are compared on such sets where none are named."""
+    return tuple(
+        name for name, rule in RULES.items() if rule.compared_by_default and sets in rule.plays_sets
+    )
+
+
+def rivals(*sets: Sets) -> tuple[str, ...]:
+    """The default rules that have something to tune, and play clusters and all these sets."""
+    names = (name for name in default_rules(Sets.CLUSTERS) if RULES[name].tunable)
+    return tuple(name for name in names if all(one in RULES[name].plays_sets for one in sets))
+
+
+def make(name: str, /, **parameters: Any) -> Any:
+    """The baseline called ``name``, as in ``make("fairdiff", gamma1_db=2.0)``."""
+    if name not in RULES:
+        raise unknown_name("policy", name, RULES)
+    known = inspect.signature(RULES[name]).parameters
+    for key in parameters.keys() - known.keys():
+        raise unknown_name(f"parameter of {name}", key, known or ["(it has none)"])
+    return RULES[name](**parameters)
