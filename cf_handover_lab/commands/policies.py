@@ -5,16 +5,10 @@ from typing import Annotated
 
 import typer
 
+from agents.loading import SHIPPED
 from baselines.table import RULES
 from cf_handover_env.errors import unknown_name
 from cf_handover_lab.reporting import print_entries
-
-AGENTS = {
-    "learned": "The shipped neural network, trained on five scenarios with 1 s blocks.",
-    "learned-general": "A shipped network for any world, trained on randomised ones.",
-    "learned-select": "A shipped network that chooses single APs, for the select scenarios.",
-}
-"""What each shipped agent is. They are files of numbers, which have no docstring."""
 
 _OWN = {
     "NAME(KEY=VALUE)": "A built-in policy with other parameters, as in margin(margin_db=3).",
@@ -43,11 +37,11 @@ def policies(
 
 def policy_texts() -> dict[str, str]:
     """What each built-in policy is. The first line can stand alone."""
-    return AGENTS | {name: inspect.getdoc(rule) or "" for name, rule in RULES.items()}
+    return SHIPPED | {name: inspect.getdoc(rule) or "" for name, rule in RULES.items()}
 
 
 def _parameters(name: str) -> str:
-    if name in AGENTS:
+    if name in SHIPPED:
         return ""
     parameters = inspect.signature(RULES[name]).parameters.values()
     return f"({', '.join(f'{one.name}={one.default!r}' for one in parameters)})".removesuffix("()")
