@@ -16,7 +16,7 @@ import osmium
 import shapely
 
 from cf_handover_env import World
-from cf_handover_env.inputs.projection import inside_area, offsets_m
+from cf_handover_env.inputs import inside_area, offsets_m
 from cf_handover_env.simulation.scene import Scene, load_scene
 
 

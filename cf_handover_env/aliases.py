@@ -19,6 +19,8 @@ MOVED = {
     "cf_handover_env.config": "cf_handover_env.settings.config",
     "cf_handover_env.scenarios": "cf_handover_env.settings.scenarios",
     "cf_handover_env.readers": "cf_handover_env.inputs",
+    "cf_handover_env.readers.osm_tags": "cf_handover_env.inputs.maps.osm_tags",
+    "cf_handover_env.inputs.osm_tags": "cf_handover_env.inputs.maps.osm_tags",
     "cf_handover_env.scene": "cf_handover_env.simulation.scene",
     "cf_handover_env.world": "cf_handover_env.simulation.world",
     "cf_handover_env.simulator": "cf_handover_env.simulation.simulator",

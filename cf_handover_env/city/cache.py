@@ -21,7 +21,11 @@ _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZip
 
 
 def prepared_city(
-    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool, crs: str | None
+    path: Path,
+    area_m: float,
+    center: tuple[float, float] | None,
+    center_is_fixed: bool,
+    crs: str | None,
 ) -> City:
     """What ``from_map.prepare`` gives, from the cache if this content was prepared before."""
     try:
@@ -29,14 +33,14 @@ def prepared_city(
     except OSError as error:
         raise InputFileError(f"{path} cannot be read: {error}. Check or replace it.") from None
     digest = hashlib.sha256(
-        repr((FORMAT_VERSION, contents, area_m, center, is_binding, crs)).encode()
+        repr((FORMAT_VERSION, contents, area_m, center, center_is_fixed, crs)).encode()
     )
     entry = cache_folder() / "scenes" / f"{digest.hexdigest()[:32]}.npz"
     with contextlib.suppress(*_DAMAGE):
         return _read(entry)
     from cf_handover_env.city.from_map import prepare  # Loads shapely.
 
-    city = prepare(path, area_m, center, is_binding, crs)
+    city = prepare(path, area_m, center, center_is_fixed, crs)
     with contextlib.suppress(OSError):
         _write(entry, city)
     return city

@@ -13,9 +13,9 @@ from cf_handover_env.city.open_space import open_space_paths
 from cf_handover_env.city.places import MARGIN_M
 from cf_handover_env.errors import InputFileError, SettingsError
 from cf_handover_env.inputs import (
-    LOCAL,
-    Features,
+    LOCAL_CRS,
     FootprintMap,
+    MapFeatures,
     OsmMap,
     footprint_format,
     inside_area,
@@ -29,21 +29,27 @@ _LEAST_REACHED = 0.9
 
 
 def prepare(
-    path: Path, area_m: float, center: tuple[float, float] | None, is_binding: bool, crs: str | None
+    path: Path,
+    area_m: float,
+    center: tuple[float, float] | None,
+    center_is_fixed: bool,
+    crs: str | None,
 ) -> City:
     """The square around ``center``, or the densest if there is none.
 
-    A centre that is not binding gives way to the densest square where the map does not cover it.
+    A centre that is not fixed gives way to the densest square where the map does not cover it.
     """
     if footprint_format(path):
         with open_footprints(path, crs) as footprints:
-            return _prepare(footprints, path, area_m, center, is_binding, is_local=crs == LOCAL)
+            return _prepare(
+                footprints, path, area_m, center, center_is_fixed, is_local=crs == LOCAL_CRS
+            )
     if crs not in (None, "EPSG:4326"):
         raise SettingsError(
             f"map_crs={crs!r} is for files of footprints, and {path} is none. OpenStreetMap "
             "files are always in degrees: leave map_crs out."
         )
-    return _prepare(OsmMap(path), path, area_m, center, is_binding, is_local=False)
+    return _prepare(OsmMap(path), path, area_m, center, center_is_fixed, is_local=False)
 
 
 def _prepare(
@@ -51,14 +57,14 @@ def _prepare(
     path: Path,
     area_m: float,
     center: tuple[float, float] | None,
-    is_binding: bool,
+    center_is_fixed: bool,
     is_local: bool,
 ) -> City:
     reach_m, notes = area_m / 2 + MARGIN_M, []
     if is_local:
-        center, is_binding = (area_m / 2, area_m / 2), True
-    features = source.features(center, reach_m) if center else Features()
-    if center is None or not (is_binding or _surrounds_center(features)):
+        center, center_is_fixed = (area_m / 2, area_m / 2), True
+    features = source.features(center, reach_m) if center else MapFeatures()
+    if center is None or not (center_is_fixed or _surrounds_center(features)):
         asked, center = center, _densest(source, path, area_m)
         features = source.features(center, reach_m)
         if asked:
@@ -142,7 +148,7 @@ def _densest(source: OsmMap | FootprintMap, path: Path, area_m: float) -> tuple[
     return densest_center(places, area_m)
 
 
-def _surrounds_center(features: Features) -> bool:
+def _surrounds_center(features: MapFeatures) -> bool:
     lines_m = [line_m for lines_m in features.buildings for line_m in lines_m] or features.ways
     points_m = np.concatenate([np.empty((0, 2)), *lines_m])
     return bool((points_m <= 0).any(axis=0).all() and (points_m >= 0).any(axis=0).all())

@@ -1,12 +1,18 @@
-"""Users' files in, arrays in the area's frame out. Offers APs, traces, maps, gains, projection."""
+"""Users' files in, arrays in the area's frame out. Offers APs, traces, maps, gains, projection.
 
-from cf_handover_env.inputs.footprint_crs import LOCAL
-from cf_handover_env.inputs.footprint_files import footprint_format, side_files
-from cf_handover_env.inputs.footprints import FootprintMap, open_footprints
-from cf_handover_env.inputs.gain_checks import Gains
-from cf_handover_env.inputs.gain_file import read_gains, write_gains
-from cf_handover_env.inputs.gain_placement import fit_gains
-from cf_handover_env.inputs.osm import Features, OsmMap
-from cf_handover_env.inputs.placement import Square, fit_aps, read_aps
-from cf_handover_env.inputs.projection import degrees_at, inside_area, offsets_m
-from cf_handover_env.inputs.trace_placement import fit_traces
+APs, traces and gains each go the same way: they are read, checked for sense, and placed.
+"""
+
+from cf_handover_env.inputs.aps import fit_aps, read_aps
+from cf_handover_env.inputs.gains import Gains, fit_gains, read_gains, write_gains
+from cf_handover_env.inputs.geo import Square, degrees_at, inside_area, offsets_m
+from cf_handover_env.inputs.maps import (
+    LOCAL_CRS,
+    FootprintMap,
+    MapFeatures,
+    OsmMap,
+    footprint_format,
+    open_footprints,
+    side_files,
+)
+from cf_handover_env.inputs.traces import fit_traces

@@ -21,14 +21,15 @@ SECONDS_PER_UNIT = {
     **dict.fromkeys(("h", "hours"), 3600.0),
     "days": 86_400.0,
 }
+TIME_UNITS = (*SECONDS_PER_UNIT, "hhmmss", "s_of_day")
 _TABLE_ROLES = ("x", "y", "lat", "lon", "sheet")
 _ROLES = {
     "ap": (*_TABLE_ROLES, "variable", "layer"),
     "trace": ("id", "time", "date", "frame", *_TABLE_ROLES),
 }
 _AP_UNITS = {"position": (*METRES_PER_UNIT, "deg")}
-_TIME_UNITS = {"time": (*SECONDS_PER_UNIT, "hhmmss", "s_of_day"), "date": ("dmy", "mdy", "ymd")}
-_UNITS = {"ap": _AP_UNITS, "trace": _AP_UNITS | _TIME_UNITS}
+_TRACE_UNITS = {"time": TIME_UNITS, "date": ("dmy", "mdy", "ymd")}
+_UNITS = {"ap": _AP_UNITS, "trace": _AP_UNITS | _TRACE_UNITS}
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,16 @@ class Hints:
             getattr(config, f"{prefix}_{k}") for k in ("columns", "units", "crs")
         )
         return cls(prefix, dict(columns), dict(units), crs)
+
+    @property
+    def has_unit_or_crs(self) -> bool:
+        """Whether the user has named the positions' unit or coordinate system."""
+        return self.crs is not None or "position" in self.units
+
+    @property
+    def is_wgs84(self) -> bool:
+        """Whether the named coordinate system is plain latitude and longitude."""
+        return str(self.crs).upper() == "EPSG:4326"
 
     def refuse(self, source: Path | str, reason: str, *parts: str) -> None:
         """Refuse what cannot apply: ``columns``, ``units``, ``crs``, or one quantity's unit."""

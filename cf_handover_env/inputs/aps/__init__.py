@@ -1,5 +1,4 @@
-"""AP lists that are no tables. Offers a reader for each format."""
+"""A user's own APs, in any format. Offers reading them, and fitting them into the square."""
 
-from cf_handover_env.inputs.aps.geojson import read_geojson
-from cf_handover_env.inputs.aps.layers import read_layer
-from cf_handover_env.inputs.aps.matrices import is_npz, read_mat, read_numpy
+from cf_handover_env.inputs.aps.placement import fit_aps
+from cf_handover_env.inputs.aps.reading import read_aps

@@ -12,9 +12,9 @@ import numpy as np
 
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import read_text
+from cf_handover_env.inputs.geo import Points, points_from_xy
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.positions import Points, placed
-from cf_handover_env.inputs.traces import error_at, warn
+from cf_handover_env.inputs.messages import error_at, no_points, warn
 
 _WGS_84 = re.compile(r".*(CRS:?84|EPSG\W[\d./:]*\b(4326|4979))", re.IGNORECASE)
 
@@ -47,15 +47,15 @@ def read_geojson(path: Path, hints: Hints) -> Points:
                 )
             rows.append([*xy, number])
     if not rows:
-        raise InputFileError(f"{path} has no points. If it holds buildings, give it as map.")
+        raise no_points(path)
     if others:
         problem = f"features that are no points ({len(others):,} in all) are left out."
         warn(f"{path}, feature {others[0]}", problem)
     values = np.array(rows)
-    if hints.crs is not None or "position" in hints.units:
-        return placed(path, values[:, :2], hints)
+    if hints.has_unit_or_crs:
+        return points_from_xy(path, values[:, :2], hints)
     if crs := _legacy_crs(path, document.get("crs")):
-        return placed(path, values[:, :2], replace(hints, crs=crs))
+        return points_from_xy(path, values[:, :2], replace(hints, crs=crs))
     for x, y, number in values[(np.abs(values[:, :2]) > (180, 90)).any(axis=1)]:
         raise InputFileError(
             f"{path}, feature {number:.0f}: longitude {x:g}, latitude {y:g} is no place on Earth. "

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.errors import InputFileError, import_extra
+from cf_handover_env.inputs.geo import Points, points_from_xy
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.positions import Points, placed
-from cf_handover_env.inputs.traces import warn
+from cf_handover_env.inputs.messages import no_points, refuse_over, warn
 
 MAX_FEATURES = 1_000_000
 
@@ -30,38 +30,30 @@ def read_layer(path: Path, suffix: str, hints: Hints) -> Points:
     except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
         remedy = "Keep its .shx, .dbf and .prj beside it" if suffix == ".shp" else "Export it again"
         raise InputFileError(f"{path} cannot be read ({error}). {remedy}.") from None
-    if len(geometries) > MAX_FEATURES:
-        raise InputFileError(
-            f"{path} holds more than the limit of {MAX_FEATURES:,} features. Cut it to the part "
-            "that you need."
-        )
+    refuse_over(path, len(geometries), MAX_FEATURES, "features")
     is_point = shapely.get_dimensions(geometries) == 0
     is_point &= np.isfinite(shapely.bounds(geometries)).all(axis=1)
     if not is_point.any():
-        raise _no_points(path)
+        raise no_points(path)
     if not is_point.all():
         problem = f"features that are no points ({(~is_point).sum():,} in all) are left out."
         warn(f"{path}, feature {is_point.argmin() + 1}", problem)
     crs = about["crs"]
     # A GeoPackage marks a missing system with an "Undefined" one, and a site plan has a local one.
     is_placed = crs and "Undefined" not in crs[:40] and not crs.startswith(("LOCAL_CS", "ENGCRS"))
-    if is_placed and hints.crs is None and "position" not in hints.units:
+    if is_placed and not hints.has_unit_or_crs:
         hints = replace(hints, crs=crs)
-    return placed(path, shapely.get_coordinates(geometries[is_point]), hints)
+    return points_from_xy(path, shapely.get_coordinates(geometries[is_point]), hints)
 
 
 def _layer(path: Path, kinds: dict[str, str | None], hints: Hints) -> str:
     names = [name for name, kind in kinds.items() if kind and "Point" in kind]
     mixed = [name for name, kind in kinds.items() if kind == "Unknown"]
     if not names + mixed:
-        raise _no_points(path)
+        raise no_points(path)
     if not hints.columns and len(names or mixed) == 1:
         return (names or mixed)[0]
     if hints.columns.get("layer") in names + mixed:
         return hints.columns["layer"]
     choices = " or ".join(repr(f"layer={name}") for name in names + mixed)
     raise InputFileError(f"{path}: choose the layer of the APs. Set ap_columns to {choices}.")
-
-
-def _no_points(path: Path) -> InputFileError:
-    return InputFileError(f"{path} has no points. If it holds buildings, give it as map.")

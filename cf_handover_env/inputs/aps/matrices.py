@@ -3,8 +3,7 @@
 import io
 import math
 import zipfile
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,11 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.errors import InputFileError, UserError
+from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import read_chunks
+from cf_handover_env.inputs.geo import Points, points_from_xy
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.positions import Points, placed
-from cf_handover_env.inputs.traces import warn
+from cf_handover_env.inputs.messages import refusing_damage, warn
 
 MAX_BYTES = 2**28
 MAX_NUMBERS = 3_000_000
@@ -35,19 +34,19 @@ def is_npz(head: bytes) -> bool:
 def read_numpy(path: Path, hints: Hints) -> Points:
     """The APs in a .npy or a .npz. Pickles are never loaded."""
     content = _content(path)
-    with _refusing_damage(path, "Save plain numbers with numpy.save; objects are never loaded"):
+    with refusing_damage(path, "Save plain numbers with numpy.save; objects are never loaded"):
         if not content.getvalue().startswith(b"PK"):
             values = np.load(content, allow_pickle=False)
             if values.dtype.names and values.ndim == 1:
                 arrays = {name: values[name] for name in values.dtype.names}
             else:
-                return _placed(str(path), _xy(str(path), values), hints)
+                return _finite_points(str(path), _xy(str(path), values), hints)
         else:
             with zipfile.ZipFile(content) as archive:
                 _refuse_over(path, sum(member.file_size for member in archive.infolist()))
             content.seek(0)
             arrays = dict(np.load(content, allow_pickle=False))
-    return _chosen(path, arrays, list(arrays), hints)
+    return _chosen_variable(path, arrays, list(arrays), hints)
 
 
 def read_mat(path: Path, head: bytes, hints: Hints) -> Points:
@@ -59,7 +58,7 @@ def read_mat(path: Path, head: bytes, hints: Hints) -> Points:
         kind = "Octave's text" if head.startswith(b"#") else "HDF5, as MATLAB's -v7.3 writes it"
         raise InputFileError(f"{path} is {kind}, which is not read. {remedy}.")
     content = _content(path)
-    with _refusing_damage(path, remedy):
+    with refusing_damage(path, remedy):
         listed = whosmat(content)
         sizes = {
             name: math.prod(shape)
@@ -70,7 +69,7 @@ def read_mat(path: Path, head: bytes, hints: Hints) -> Points:
         loaded = loadmat(content, variable_names=list(sizes)) if sizes else {}
         arrays = {name: np.asarray(loaded[name]) for name in sizes}
     described = [f"{name} ({' x '.join(map(str, shape))} {kind})" for name, shape, kind in listed]
-    return _chosen(path, arrays, described, hints)
+    return _chosen_variable(path, arrays, described, hints)
 
 
 def _content(path: Path) -> io.BytesIO:
@@ -85,23 +84,13 @@ def _refuse_over(path: Path, n_bytes: int) -> None:
         )
 
 
-@contextmanager
-def _refusing_damage(path: Path, remedy: str) -> Iterator[None]:
-    try:
-        yield
-    except (UserError, Warning):
-        raise
-    except Exception as error:  # The libraries raise many kinds for a damaged file.
-        raise InputFileError(f"{path} cannot be read ({error}). {remedy}.") from None
-
-
 def _could_be_positions(shape: tuple[int, ...]) -> bool:
     sides = [side for side in shape if side != 1]
     is_narrow = len(sides) < 2 or (len(sides) == 2 and min(sides) <= 3)
     return is_narrow and 0 < math.prod(shape) <= MAX_NUMBERS
 
 
-def _chosen(path: Path, arrays: _Arrays, described: list[str], hints: Hints) -> Points:
+def _chosen_variable(path: Path, arrays: _Arrays, described: list[str], hints: Hints) -> Points:
     """The variable that the user names, or the only one that can hold positions."""
     holds = f"It holds {', '.join(described[:20]) or 'nothing'}"
     for name in hints.columns.values():
@@ -139,13 +128,13 @@ def _chosen(path: Path, arrays: _Arrays, described: list[str], hints: Hints) -> 
     names = list(choices[0].values())
     source = f"{path}, {' and '.join(names)}"
     if len(names) == 1:
-        return _placed(source, _xy(source, arrays[names[0]]), hints)
+        return _finite_points(source, _xy(source, arrays[names[0]]), hints)
     x, y = (np.atleast_1d(arrays[name].squeeze()) for name in names)
     if x.ndim != 1 or x.shape != y.shape or not {x.dtype.kind, y.dtype.kind} <= set("iuf"):
         raise InputFileError(f"{source}: they must be real vectors of one length.")
     if "x" not in choices[0] and hints.crs is None:
         hints = replace(hints, units={"position": "deg", **hints.units})
-    return _placed(source, np.column_stack([x, y]), hints)
+    return _finite_points(source, np.column_stack([x, y]), hints)
 
 
 def _pairs(names: Mapping[str, str]) -> list[dict[str, str]]:
@@ -179,9 +168,9 @@ def _xy(source: str, array: np.typing.NDArray[Any]) -> np.typing.NDArray[Any]:
     return values[:, :2]
 
 
-def _placed(source: str, values: np.typing.NDArray[Any], hints: Hints) -> Points:
+def _finite_points(source: str, values: np.typing.NDArray[Any], hints: Hints) -> Points:
     xy: Floats = values.astype(float)
     for row in np.flatnonzero(~np.isfinite(xy).all(axis=1)):
         problem = f"AP {row + 1} is at {xy[row].tolist()}, which is no position"
         raise InputFileError(f"{source}: {problem}. Mend it or remove it.")
-    return placed(source, xy, hints)
+    return points_from_xy(source, xy, hints)

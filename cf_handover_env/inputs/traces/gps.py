@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.inputs.positions import listed
-from cf_handover_env.inputs.traces.tracks import SAME_TIME_S, Tracks, error_at, warn
+from cf_handover_env.inputs.messages import first_few, warn
+from cf_handover_env.inputs.traces.tracks import SAME_TIME_S, Tracks, two_positions_at_once
 
 FASTEST_MPS = 150.0
 _METRES_PER_DEGREE = 111_200.0  # A sphere is exact enough to tell a spike.
@@ -16,7 +16,7 @@ _TIMES_FASTER = 5.0
 _USUAL_SHARE = 0.25  # Faults in more of a UE's points may be a second UE with the same id.
 
 
-def cleaned(tracks: Tracks) -> Tracks:
+def without_gps_faults(tracks: Tracks) -> Tracks:
     """Walks in degrees without their faulty points, of which a warning tells."""
     if not tracks.points.in_degrees:
         return tracks
@@ -28,9 +28,9 @@ def cleaned(tracks: Tracks) -> Tracks:
         faulty = find(tracks)
         if count := int(faulty.sum()):
             things, verb = (one, "is") if count == 1 else (many, "are")
-            lines = f"line{'s' * (count > 1)} {listed(np.sort(tracks.lines[faulty]))}"
+            lines = f"line{'s' * (count > 1)} {first_few(np.sort(tracks.lines[faulty]))}"
             warn(tracks.source, f"{count:,} {things} {why} {verb} left out ({lines}).")
-            tracks = _only(tracks, ~faulty)
+            tracks = _keep_rows(tracks, ~faulty)
     return tracks
 
 
@@ -105,13 +105,8 @@ def _repeats(tracks: Tracks) -> Mask:
     is_common = np.bincount(ue[faulty], minlength=len(counts)) > _USUAL_SHARE * counts
     is_two = is_common & (with_m > 2 * without_m)
     for leg in np.flatnonzero(faulty[1:] & (is_two[ue[1:]] | (legs_m > FASTEST_MPS))):
-        first, second = sorted(tracks.lines[leg : leg + 2])
-        raise error_at(
-            tracks.source,
-            second,
-            f"UE {tracks.names[ue[leg]]!r} has two positions at one time, here and in line "
-            f"{first}. Remove one, give the times more digits, or give each UE an id of its own.",
-        )
+        name = tracks.names[ue[leg]]
+        raise two_positions_at_once(tracks.source, name, tracks.lines[leg : leg + 2])
     return faulty
 
 
@@ -121,7 +116,7 @@ def _distances_m(starts: Floats, ends: Floats) -> Floats:
     return np.asarray(np.hypot(east, ends[:, 0] - starts[:, 0]) * _METRES_PER_DEGREE)
 
 
-def _only(tracks: Tracks, kept: Mask) -> Tracks:
+def _keep_rows(tracks: Tracks, kept: Mask) -> Tracks:
     ue, times_s = tracks.ue[kept], tracks.times_s[kept]
     remains = np.bincount(ue, minlength=len(tracks.names)) > 0
     return replace(

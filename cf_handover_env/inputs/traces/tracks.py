@@ -1,8 +1,7 @@
-"""What every format is read into, and the checks that all formats share."""
+"""What every format is read into, sorted, and without rows that contradict."""
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.errors import InputFileError, InputWarning
-from cf_handover_env.inputs.positions import Points
+from cf_handover_env.errors import InputFileError
+from cf_handover_env.inputs.geo import Points
+from cf_handover_env.inputs.messages import error_at, refuse_over, warn
 
+ARRAY_SOURCE = "traces"  # What messages call walks that come from no file.
 MAX_POSITIONS = 10_000_000
 MAX_TRACKS = 500_000
 MAX_MAGNITUDE = 1e12  # Of seconds and metres. It keeps all sums and squares finite.
@@ -69,16 +70,10 @@ def collect(
 
     repeats = (np.diff(ue) == 0) & (np.diff(times_s) < SAME_TIME_S)
     has_moved = (values[1:] != values[:-1]).any(axis=1)
-    if points.in_degrees:  # A GPS receiver repeats seconds, which gps.cleaned judges.
+    if points.in_degrees:  # A GPS receiver repeats seconds, which gps.py judges.
         repeats &= ~has_moved
     for row in np.flatnonzero(repeats & has_moved)[:1].tolist():
-        first, second = sorted(sorted_lines[row : row + 2])
-        raise error_at(
-            path,
-            second,
-            f"UE {names[order[row]]!r} has two positions at one time, here and in line {first}. "
-            "Remove one, give the times more digits, or give each UE an id of its own.",
-        )
+        raise two_positions_at_once(path, names[order[row]], sorted_lines[row : row + 2])
     kept = np.append(True, ~repeats)
     if kept.sum() == len(index) > 1 and times_s.any():
         raise InputFileError(
@@ -87,33 +82,20 @@ def collect(
         )
     _warn_of_similar_names(path, list(index))
     if not kept.all():
-        ue, times_s, values, sorted_lines = (
-            ue[kept],
-            times_s[kept],
-            values[kept],
-            sorted_lines[kept],
-        )
+        ue, times_s, values = ue[kept], times_s[kept], values[kept]
+        sorted_lines = sorted_lines[kept]
     points = replace(points, values=values)
     return Tracks(str(path), list(index), ue, times_s, points, sorted_lines, from_frames)
 
 
-def refuse_over(source: Path | str, count: int, limit: int, things: str) -> None:
-    """Refuse traces that are larger than a limit."""
-    if count > limit:
-        raise InputFileError(
-            f"{source} holds more than the limit of {limit:,} {things}. Cut it to the part that "
-            "you need."
-        )
-
-
-def error_at(path: Path | str, line: int | np.integer, problem: str) -> InputFileError:
-    """The error for a problem in one line of a file."""
-    return InputFileError(f"{path}, line {line}: {problem}")
-
-
-def warn(source: Path | str, message: str) -> None:
-    """Say what was left out or assumed."""
-    warnings.warn(f"{source}: {message}", InputWarning, stacklevel=2)
+def two_positions_at_once(source: Path | str, name: str, lines: Integers) -> InputFileError:
+    """The error for two lines that put one UE in different places."""
+    return error_at(
+        source,
+        lines.max(),
+        f"UE {name!r} has two positions at one time, here and in line {lines.min()}. Remove one, "
+        "give the times more digits, or give each UE an id of its own.",
+    )
 
 
 def _warn_of_similar_names(path: Path, names: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cf_handover_env.inputs.projection import degrees_at
+from cf_handover_env.inputs.geo.projection import degrees_at
 
 CENTER = (48.0, 11.0)
 AREA_M = 200

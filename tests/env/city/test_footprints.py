@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from cf_handover_env import InputFileError, InputWarning, SettingsError, World
 from cf_handover_env.city import CREDIT
-from cf_handover_env.inputs import open_footprints, osm_file
+from cf_handover_env.inputs.maps import open_footprints, osm_file
 from cf_handover_env.rendering import draw_area
 from cf_handover_env.simulation.scene import load_scene
 from cf_handover_lab.runs.provenance import describe_scene

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from cf_handover_env import InputFileError, UserError, World
 from cf_handover_env.city import cache as city_cache
 from cf_handover_env.city import from_map
-from cf_handover_env.inputs import osm_file
-from cf_handover_env.inputs.osm_file import checked_format
+from cf_handover_env.inputs.maps import osm_file
+from cf_handover_env.inputs.maps.osm_file import checked_format
 from cf_handover_env.simulation.scene import load_scene
 from tests.env.city.maps import village
 

@@ -11,7 +11,7 @@ import baselines
 from cf_handover_env import InputWarning, SettingsError, World, evaluate
 from cf_handover_env.city.places import CENTERS, downloaded_map
 from cf_handover_env.errors import MissingMapError
-from cf_handover_env.inputs.projection import degrees_at
+from cf_handover_env.inputs.geo.projection import degrees_at
 from cf_handover_env.settings.scenarios import load_config
 from cf_handover_env.simulation.scene import load_scene
 from tests.env.city.maps import CENTER, box, village

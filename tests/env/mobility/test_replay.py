@@ -13,7 +13,7 @@ from numpy.testing import assert_allclose
 from cf_handover_env import InputFileError, InputWarning, SettingsError
 from cf_handover_env.settings.config import Config
 from tests.env.city.maps import village
-from tests.env.inputs.replays import fit_traces
+from tests.env.inputs.traces.replays import fit_traces
 
 pytestmark = pytest.mark.filterwarnings("error::cf_handover_env.InputWarning")
 

@@ -10,7 +10,7 @@ from distributed import LocalCluster
 from cf_handover_env import UserError, write_gains
 from cf_handover_env.simulation import load_scene
 from cf_handover_lab import compare
-from tests.env.inputs.test_gains import arrays
+from tests.env.inputs.gains.test_gains import arrays
 
 SETTINGS = {"n_ues": 3, "duration_s": 10, "cluster_grid": 2, "n_best_aps": 2}
 
