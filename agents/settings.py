@@ -1,7 +1,7 @@
 """What decides a training run, apart from its length and its worlds."""
 
 from functools import partial
-from typing import Any, Literal, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -18,10 +18,36 @@ _ON_POLICY = Need("algorithm='ppo' or 'a2c'", lambda settings: settings.algorith
 _SHARED = Need("agent='shared'", lambda settings: settings.agent == "shared")
 
 
-class TrainingSettings(BaseModel):
-    """The agent, the algorithm and its hyperparameters. Steps count blocks, not UEs."""
+class Settings(BaseModel):
+    """What the settings of every trainer have."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
+
+    if TYPE_CHECKING:  # Each trainer declares these with its own defaults.
+        seed: int
+        evaluate_every: int
+        evaluation_episodes: int
+
+    @classmethod
+    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+        """Whether a user's keywords mean this trainer."""
+        return bool(given.get("algorithm") == cls.model_fields["algorithm"].default)
+
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
+        built = checked_model(cls, settings, "training setting")
+        warn_of_idle(built, settings)
+        return built
+
+    @property
+    def first_world_seed(self) -> int:
+        """World i trains on this seed plus i."""
+        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
+
+
+class TrainingSettings(Settings):
+    """The agent, the algorithm and its hyperparameters. Steps count blocks, not UEs."""
 
     agent: Literal["shared", "central"] = _training(
         "shared", "One network for each UE's row, or one for the whole observation"
@@ -54,22 +80,13 @@ class TrainingSettings(BaseModel):
         return self
 
     @classmethod
-    def checked(cls, settings: dict[str, Any]) -> Self:
-        """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
-        built = checked_model(cls, settings, "training setting")
-        warn_of_idle(built, settings)
-        return built
-
-    @property
-    def first_world_seed(self) -> int:
-        """World i trains on this seed plus i."""
-        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
+    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+        """It takes all that no other trainer does."""
+        return True
 
 
-class EvolutionSettings(BaseModel):
+class EvolutionSettings(Settings):
     """The same for the shared agent under ``action="select"``."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     agent: Literal["shared"] = _training("shared", "One network for each link")
     algorithm: Literal["es"] = _training("es", "Evolution strategies")
@@ -84,6 +101,11 @@ class EvolutionSettings(BaseModel):
     evaluation_episodes: int = _training(2, "Episodes per scenario in an evaluation", ge=1)
 
     @classmethod
+    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+        by_default = selects_aps and given.get("agent", "shared") == "shared"
+        return by_default or super().is_asked_for(given, selects_aps)
+
+    @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
         if (settings.get("agent", "shared"), settings.get("algorithm", "es")) != ("shared", "es"):
@@ -93,22 +115,21 @@ class EvolutionSettings(BaseModel):
             )
         return checked_model(cls, settings, "setting of algorithm='es'")
 
-    @property
-    def first_world_seed(self) -> int:
-        """Scenario i trains on this seed plus i."""
-        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
 
-
-class GeneralSettings(BaseModel):
+class GeneralSettings(Settings):
     """The same for ``agent="general"``."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     agent: Literal["general"] = _training("general", "One network for any world")
     algorithm: Literal["forks"] = _training("forks", "Fitted values of both choices")
     seed: int = _training(0, "Of the first weights and of the worlds", ge=0, le=1_000_000)
     hidden_units: int = _training(64, "Twice this in the first of three layers", ge=1, le=512)
     learning_rate: float = _training(2e-3, "It falls linearly to 0 in each round", gt=0, le=1)
+    evaluate_every: int = _training(1, "Steps between evaluations, which wait for a round", ge=1)
+    evaluation_episodes: int = _training(16, "Episodes per scenario in an evaluation", ge=1)
+
+    @classmethod
+    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+        return given.get("agent") == "general"
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
@@ -116,11 +137,3 @@ class GeneralSettings(BaseModel):
         if settings.get("algorithm", "forks") != "forks":
             raise SettingsError("agent='general' has an algorithm of its own. Leave algorithm out.")
         return checked_model(cls, settings, "setting of agent='general'")
-
-    @property
-    def first_world_seed(self) -> int:
-        """All episodes are of this seed."""
-        return FIRST_TRAINING_SEED + MAX_WORLDS * self.seed
-
-
-Settings: TypeAlias = TrainingSettings | EvolutionSettings | GeneralSettings

@@ -1,6 +1,6 @@
-"""An agent for any world. Offers it, and its training, which loads torch only when it runs."""
+"""An agent for any world. Offers it, and its trainer, which loads torch only when it runs."""
 
 from agents.general.agent import GeneralAgent
-from agents.general.training import GeneralTraining
+from agents.general.training import GeneralTrainer
 
-__all__ = ["GeneralAgent", "GeneralTraining"]
+__all__ = ["GeneralAgent", "GeneralTrainer"]

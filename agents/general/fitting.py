@@ -1,6 +1,7 @@
 """Fitting the value of a handover to the forks, by fitted value iteration."""
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import torch
@@ -35,7 +36,8 @@ class Fit:
             torch.manual_seed(seed)
             widths = [len(INPUTS) + 1, 2 * hidden_units, hidden_units, hidden_units, 1]
             self._layers = [nn.Linear(*pair) for pair in pairwise(widths)]
-        parameters = nn.ModuleList(self._layers).parameters()
+        self._network = nn.ModuleList(self._layers)
+        parameters = self._network.parameters()
         self._optimizer = torch.optim.AdamW(parameters, weight_decay=0.02, fused=True)
 
     def run(self, forks: Forks, passes: float, first_rate: float) -> HandoverValue:
@@ -47,6 +49,26 @@ class Fit:
                 self._optimizer.param_groups[0]["lr"] = first_rate * (1 - part / parts)
                 picked = self._rng.integers(len(forks.gain_s), size=size)
                 self._learn(Forks._make(values[picked] for values in forks))
+        return self.value(forks)
+
+    def state(self) -> dict[str, Any]:
+        """All that ``restore`` needs, as tensors and plain values."""
+        return {
+            "scaling": torch.from_numpy(np.array([self._mean, self._spread])),
+            "rng": self._rng.bit_generator.state,
+            "network": self._network.state_dict(),
+            "optimizer": self._optimizer.state_dict(),
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """Go back to where ``state`` was called."""
+        self._mean, self._spread = state["scaling"].numpy()
+        self._rng.bit_generator.state = state["rng"]
+        self._network.load_state_dict(state["network"])
+        self._optimizer.load_state_dict(state["optimizer"])
+
+    def value(self, forks: Forks) -> HandoverValue:
+        """The network as it is now, with its inputs held to the range of these forks."""
         at_fork = torch.from_numpy(forks.inputs[:, 0])
         return HandoverValue(
             at_fork.amin(dim=0).float().numpy(),

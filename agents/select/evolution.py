@@ -13,13 +13,13 @@ import numpy as np
 
 from agents.files import read_arrays
 from agents.select.network import INPUTS, SITUATION, LinkAgent, read_shortlists
-from agents.settings import VALIDATION_SEED, EvolutionSettings
-from cf_handover_env import InputFileError, Result, SettingsError, World, evaluate
+from agents.settings import EvolutionSettings
+from agents.training import LATEST, Trainer
+from cf_handover_env import InputFileError, SettingsError, World
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.simulation import Scene, present_in
 
-LATEST, BEST = "latest.npz", "best.npz"
 _FIRST_WEIGHTS = {"snr": 1.0, "serves": 1.0, "cpu_serves": 0.4}  # Bonuses of 10 and 4 dB.
 _SHAPE = len(SITUATION), len(INPUTS)
 _EDGE_WIDTH = 0.35  # In standard deviations of a shortlist's scores.
@@ -30,7 +30,7 @@ _SAMPLE_EVERY = 16
 _STATE = ("steps", "rounds", "best_score", "centre", "average", "metric")
 
 
-def check_scenes(scenes: Sequence[Scene]) -> None:
+def _check_scenes(scenes: Sequence[Scene]) -> None:
     """Refuse worlds in which this agent cannot learn."""
     for config in (scene.config for scene in scenes):
         if (config.action, config.observation, config.reward) != ("select", "features", "mean"):
@@ -41,31 +41,38 @@ def check_scenes(scenes: Sequence[Scene]) -> None:
             )
 
 
-class Evolution:
-    """A run in ``folder``. It goes on from the latest checkpoint, exactly as if never stopped.
+class EvolutionTrainer(Trainer[EvolutionSettings]):
+    """It goes on from a checkpoint exactly as if never stopped.
 
     Attributes:
-        steps: Blocks played so far, over all agents and worlds.
         centre: The weights that are being changed.
         average: Their mean over the later rounds. It is the agent.
         metric: Per scenario, the covariance of what each weight adds to the scores at the edge.
     """
 
+    rivals = ("strongest",)
+
     def __init__(self, scenes: Sequence[Scene], settings: EvolutionSettings, folder: Path) -> None:
-        self.scenes, self.settings, self.folder = scenes, settings, folder
-        self.steps, self.rounds, self.best_score = 0, 0, -np.inf
+        _check_scenes(scenes)
+        super().__init__(scenes, settings, folder)
+        self.rounds = 0
         first = np.zeros(_SHAPE)
         first[0] = [_FIRST_WEIGHTS.get(name, 0) for name in INPUTS]
         self.centre: Floats = first.ravel()
         self.average, self.metric = self.centre, np.zeros((len(scenes), first.size, first.size))
-        if (folder / LATEST).exists():
-            self._resume(folder / LATEST)
 
     @property
     def agent(self) -> LinkAgent:
         return LinkAgent(self.average.reshape(_SHAPE))
 
-    def play_round(self) -> None:
+    def learn(self, steps: int) -> None:
+        while (before := self.steps) < steps:
+            self.between_updates()
+            self._play_round()
+            self.save(LATEST)
+            self.on_steps(self.steps - before)
+
+    def _play_round(self) -> None:
         """Play one world of each scenario, and move the weights."""
         settings, scenes = self.settings, list(enumerate(self.scenes))
         if self.rounds == 0:
@@ -90,39 +97,19 @@ class Evolution:
         self._follow(samples, max(1 / (self.rounds + 1), 0.1))
         self.average = self.average + (self.centre - self.average) * 4 / (self.rounds + 3)
 
-    def evaluate(self) -> list[Result]:
-        """Score the agent on the validation episodes, and store it if it is the best so far."""
-        results, score = self._score(self.agent)
-        if score > self.best_score:
-            self.best_score = score
-            self.agent.save(self.folder / BEST)
-        return results
+    def save(self, name: str) -> None:
+        state = {key: getattr(self, key) for key in _STATE if name == LATEST}
+        self.agent.save(self.folder / f"{name}.npz", **state)
 
-    def rescore_best(self) -> tuple[float, float] | None:
-        """The stored best agent's old score, and the one to beat in the worlds as they are now."""
-        before, best, self.best_score = self.best_score, self.folder / BEST, -np.inf
-        if not best.exists():
-            return None
-        _, self.best_score = self._score(LinkAgent.from_arrays(best, read_arrays(best)))
-        return before, self.best_score
-
-    def _score(self, agent: LinkAgent) -> tuple[list[Result], float]:
-        """The geometric mean over the scenarios, so that a per cent counts alike in each."""
-        episodes = self.settings.evaluation_episodes
-        results = [evaluate(agent, episodes, VALIDATION_SEED, scene) for scene in self.scenes]
-        return results, float(np.exp(np.mean([np.log(max(r.se.mean(), 1e-9)) for r in results])))
-
-    def save(self) -> None:
-        """Store the latest agent, with all that the next round needs."""
-        self.agent.save(self.folder / LATEST, **{name: getattr(self, name) for name in _STATE})
-
-    def _resume(self, path: Path) -> None:
-        arrays = read_arrays(path)
-        LinkAgent.from_arrays(path, arrays)
+    def restore(self, checkpoint: Path) -> None:
+        arrays = read_arrays(checkpoint)
+        LinkAgent.from_arrays(checkpoint, arrays)
         for name in _STATE:
             if name not in arrays or arrays[name].shape != np.shape(getattr(self, name)):
-                raise InputFileError(f"{path} is no checkpoint to go on from: it lacks {name}.")
+                raise InputFileError(f"{checkpoint} is no checkpoint to resume: it lacks {name}.")
             setattr(self, name, arrays[name] if arrays[name].ndim else arrays[name].item())
+        if "kind" not in arrays:  # Such a file holds the score of another measure.
+            self.best_score = -np.inf
 
     def _play(
         self, number: int, scene: Scene, weights: Sequence[Floats]

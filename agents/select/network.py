@@ -80,7 +80,7 @@ class LinkAgent:
     def save(self, path: str | os.PathLike[str], **further: Any) -> None:
         """Write a ``.npz`` file, with ``further`` arrays that playing does not need."""
         arrays = {"inputs": INPUTS, "situation": SITUATION, "weights": self.weights} | further
-        write_arrays(path, self.kind, FORMAT_VERSION, **arrays)
+        write_arrays(path, self.kind, FORMAT_VERSION, action="select", **arrays)
 
     @classmethod
     def from_arrays(cls, path: Path, arrays: Arrays) -> Self:

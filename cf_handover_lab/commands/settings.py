@@ -1,11 +1,12 @@
 """``cf-handover settings``."""
 
-from typing import Annotated, NamedTuple, get_args
+from typing import Annotated, NamedTuple
 
 import typer
 from pydantic import BaseModel
 
-from agents.settings import Settings, TrainingSettings
+from agents.settings import TrainingSettings
+from agents.trainers import TRAINERS
 from cf_handover_env import Config
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.settings import declarations
@@ -53,7 +54,7 @@ def listed_settings() -> list[Listed]:
             str(model.model_fields[name].description),
             declared.needs.text if declared.needs else "",
         )
-        for model in (Config, *get_args(Settings))
+        for model in (Config, *TRAINERS)
         for name, declared in declarations(model).items()
     ]
 

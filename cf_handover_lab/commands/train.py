@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from agents.settings import EvolutionSettings, TrainingSettings
+from agents.trainers import training_keywords
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
 from cf_handover_lab.training import (
@@ -12,13 +12,10 @@ from cf_handover_lab.training import (
     split_settings,
     train_in_folder,
     training_folder,
+    writes_curves,
 )
 
-_HYPERPARAMETERS = [
-    key
-    for key in TrainingSettings.model_fields | EvolutionSettings.model_fields
-    if key not in ("agent", "algorithm", "seed")
-]
+_HYPERPARAMETERS = [key for key in training_keywords() if key not in ("agent", "algorithm", "seed")]
 _SET_HELP = f"Change a setting of the worlds, or one of: {', '.join(_HYPERPARAMETERS)}."
 
 
@@ -49,7 +46,7 @@ def train(
         ),
     ] = False,
 ) -> None:
-    """Train an agent. PPO, A2C and DQN write curves for TensorBoard."""
+    """Train an agent, with curves for TensorBoard."""
     chosen = {"agent": agent, "seed": seed} | (
         {"algorithm": algorithm.lower()} if algorithm else {}
     )
@@ -57,13 +54,12 @@ def train(
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
     options.tell_understood(*scenes)
     folder = out or training_folder(scenes, settings)
-    if isinstance(settings, TrainingSettings):
+    if writes_curves():
         print(f"To watch: tensorboard --logdir {folder}", flush=True)
     try:
         best = train_in_folder(folder, steps, scenes, settings, resume)
     except KeyboardInterrupt:
-        advice = "" if agent == "general" else " Add --resume to go on."
-        print(f"\nStopped. The latest agent is in {folder}.{advice}")
+        print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
     rule = "strongest" if scenes[0].config.action == "select" else "fairdiff"
     print(f"To compare: cf-handover compare --scenario {names[0]} --policies {rule},margin,{best}")

@@ -1,62 +1,62 @@
-"""What TensorBoard shows of a training run, beside Stable-Baselines3's own curves."""
+"""What TensorBoard shows of a training run. It needs no torch."""
 
-from collections.abc import Mapping
+import io
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
-from stable_baselines3.common.logger import Figure, HParam
-from torch.utils.tensorboard.writer import SummaryWriter
+from tensorboard.compat.proto.event_pb2 import Event
+from tensorboard.compat.proto.summary_pb2 import Summary
+from tensorboard.plugins.hparams.summary_v2 import hparams_pb
+from tensorboard.summary.writer.event_file_writer import EventFileWriter
 
-import baselines
-from agents.sb3 import AGENT_CURVES, Training, validate
-from baselines.rule import Sets
-from baselines.table import rivals
 from cf_handover_env import Result
+from cf_handover_env.simulation import Scene
 from cf_handover_lab.reporting.figures import cdf_figure
 
+_AGENT = "agent"
 _SCORES = ("se_mean", "se_p5", "handover_rate", "serving_size")
 
 
-class Dashboard:
+class Dashboard(ExitStack):
     """Each baseline is a run of its own with the agent's tags, and so a flat line in its charts."""
 
-    def __init__(self, training: Training) -> None:
-        self._training = training
-        names = [Path(scene.config.scenario).stem for scene in training.scenes]
+    def __init__(self, folder: Path, scenes: Sequence[Scene], settings: Mapping[str, Any]) -> None:
+        super().__init__()
+        self._folder, self._settings, self._writers = folder, settings, dict[str, Any]()
+        names = [Path(scene.config.scenario).stem for scene in scenes]
         self._sections = (
             ["eval"] if len(names) == 1 else [f"eval-{n}-{name}" for n, name in enumerate(names, 1)]
         )
-        self.references: dict[str, list[Result]] = {}
 
-    def record(self, results: list[Result]) -> None:
-        """Write one evaluation."""
-        training, model = self._training, self._training.model
-        if not self.references:
-            self._score_references()
-            settings = training.settings.model_dump()
-            model.logger.record("hparams", HParam(settings, self._scalars(results)), "stdout")
-        for tag, value in self._scalars(results).items():
-            model.logger.record(tag, value)
+    def add_curves(self, values: Mapping[str, float], step: int, run: str = _AGENT) -> None:
+        """Write one point of each curve."""
+        points = [Summary.Value(tag=tag, simple_value=float(one)) for tag, one in values.items()]
+        self._write(run, Summary(value=points), step)
+
+    def add_evaluation(
+        self, results: list[Result], rivals: Mapping[str, list[Result]], step: int
+    ) -> None:
+        """Write the agent's and the baselines' results, of which each has one per scenario."""
         for index, section in enumerate(self._sections):
-            shown = {name: scored[index] for name, scored in self.references.items()}
-            figure = cdf_figure({"learned": results[index]} | shown, "se")
-            model.logger.record(f"{section}/se_cdf", Figure(figure, close=False), "stdout")
-        model.logger.dump(model.num_timesteps)
-        for name, scored in self.references.items():
-            with SummaryWriter(training.folder / AGENT_CURVES.with_name(name)) as writer:
-                for tag, value in self._scalars(scored).items():
-                    writer.add_scalar(tag, value, model.num_timesteps)
+            shown = {name: scored[index] for name, scored in rivals.items()}
+            for run, result in ({_AGENT: results[index]} | shown).items():
+                summary = result.summary()
+                self.add_curves({f"{section}/{s}": summary[s].value for s in _SCORES}, step, run)
+            figure, png = cdf_figure({"learned": results[index]} | shown, "se"), io.BytesIO()
+            figure.savefig(png, format="png")
+            image = Summary.Image(encoded_image_string=png.getvalue())
+            picture = Summary.Value(tag=f"{section}/se_cdf", image=image)
+            self._write(_AGENT, Summary(value=[picture]), step)
+        for writer in self._writers.values():
+            writer.flush()
 
-    def _score_references(self) -> None:
-        training = self._training
-        for name in rivals(*(Sets.of(scene.config) for scene in training.scenes)):
-            self.references[name] = validate(
-                baselines.make(name), training.scenes, training.settings
-            )
-
-    def _scalars(self, results: list[Result]) -> Mapping[str, float]:
-        summaries = zip(self._sections, map(Result.summary, results), strict=True)
-        return {
-            f"{section}/{score}": summary[score].value
-            for section, summary in summaries
-            for score in _SCORES
-        }
+    def _write(self, run: str, summary: Any, step: int) -> None:
+        if run not in self._writers:
+            self._writers[run] = EventFileWriter(str(self._folder / run), flush_secs=5)
+            self.callback(self._writers[run].close)
+            if run == _AGENT:
+                self._write(run, hparams_pb(self._settings), step)
+        self._writers[run].add_event(Event(wall_time=time.time(), step=step, summary=summary))

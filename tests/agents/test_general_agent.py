@@ -128,7 +128,15 @@ def test_a_fork_charges_the_delay_to_the_twin_that_hands_over():
 def test_training_learns_what_the_delay_is_worth(tmp_path):
     world = {"scenario": "small", "duration_s": 90}
     delays = {"cluster_delay_s": {"choice": [0.01, 1.5]}}
-    agent = train(tmp_path, 2700, agent="general", hidden_units=16, randomize=delays, **world)
+    agent = train(
+        tmp_path,
+        2700,
+        agent="general",
+        hidden_units=16,
+        evaluation_episodes=4,
+        randomize=delays,
+        **world,
+    )
     for delay_s in (0.01, 1.5):
         scene = load_scene(cluster_delay_s=delay_s, **world)
         ours, always, never = score_episode(
@@ -136,7 +144,15 @@ def test_training_learns_what_the_delay_is_worth(tmp_path):
         )
         assert ours.se.mean() > 1.1 * max(always.se.mean(), never.se.mean())
     with pytest.raises(RunFolderError, match="holds a trained agent"):
-        train(tmp_path, 2700, agent="general", hidden_units=16, randomize=delays, **world)
+        train(
+            tmp_path,
+            2700,
+            agent="general",
+            hidden_units=16,
+            evaluation_episodes=4,
+            randomize=delays,
+            **world,
+        )
 
 
 @pytest.mark.parametrize(
@@ -146,7 +162,7 @@ def test_training_learns_what_the_delay_is_worth(tmp_path):
         ({"gamma": 0.9}, "gamma"),
         ({"observation": "snr"}, "observation='features'"),
         ({"fast_smoothing_s": 7}, "fast_smoothing_s"),
-        ({"resume": True}, "cannot resume"),
+        ({"resume": True}, "no run to resume"),
     ],
 )
 def test_what_cannot_be_trained_is_refused_without_a_folder(tmp_path, settings, message):

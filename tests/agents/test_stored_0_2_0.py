@@ -10,6 +10,7 @@ import pytest
 import agents
 from cf_handover_env import LinkColumn
 from cf_handover_lab import train
+from cf_handover_lab.runs import RunFolderError
 
 STORED = Path(__file__).parents[1] / "stored"
 THEN = json.loads((STORED / "decisions-0.2.0.json").read_text())
@@ -39,3 +40,9 @@ def test_an_evolution_opens_and_goes_on_as_it_would_have(tmp_path):
         train(folder, 72, "small", resume=True, action="select", duration_s=10, **learning)
     scores, _ = agents.load(folder / "latest.npz").predict(LINKS)
     np.testing.assert_allclose(scores.ravel(), THEN["training-es-1 resumed"], atol=1e-4)
+
+
+def test_forks_without_a_checkpoint_are_not_overwritten(tmp_path):
+    folder = shutil.copytree(STORED / "training-forks-1", tmp_path / "run")
+    with pytest.raises(RunFolderError, match=r"no latest\.pt"):
+        train(folder, 600, "small", resume=True, agent="general", duration_s=60, hidden_units=4)

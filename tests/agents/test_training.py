@@ -9,14 +9,15 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 import agents
 import baselines
 from agents.credit import harm_to_others
+from agents.sb3 import Sb3Trainer
 from agents.sb3.per_ue import PerUeVecEnv
-from agents.sb3.training import Training
 from agents.settings import TrainingSettings
 from cf_handover_env import CFHandoverEnv, InputWarning, SettingsError, UserError, evaluate
 from cf_handover_env.radio.channel.path_loss import ThreeSlope
 from cf_handover_env.radio.se.moments import Moments
 from cf_handover_env.simulation.scene import load_scene
 from cf_handover_lab import compare, train
+from cf_handover_lab.training.driver import Driver
 
 BRIEF = {"scenario": "small", "duration_s": 20, "rollout_blocks": 8, "evaluation_episodes": 1}
 
@@ -102,12 +103,15 @@ def test_a_resumed_run_plays_episodes_that_it_has_not_seen(tmp_path):
     settings = TrainingSettings(rollout_blocks=8, evaluation_episodes=1, worlds=2)
     seen = []
     for steps in (32, 64):
-        training, rows = Training([load_scene("small", duration_s=5)], settings, tmp_path), set()
-        envs = training.model.env.unwrapped
+        training = Driver(
+            Sb3Trainer([load_scene("small", duration_s=5)], settings, tmp_path)
+        ).trainer
+        envs, rows = training.env.unwrapped, set()
         training.on_steps = lambda _, envs=envs, rows=rows: rows.update(
             positions.tobytes() for positions in envs.get_attr("ue_positions")
         )
-        training.run(steps)
+        training.learn(steps)
+        training.save("latest")
         seen.append(rows)
     assert len(seen[0]) == len(seen[1]) == 32
     assert not seen[0] & seen[1]
@@ -125,18 +129,19 @@ def test_the_best_agent_has_the_best_se_less_ap_cost(
     tmp_path, monkeypatch, ap_cost, se_and_sizes, best
 ):
     results = (SimpleNamespace(se=np.array([se]), serving_size=size) for se, size in se_and_sizes)
-    monkeypatch.setattr("agents.sb3.training.validate", lambda *_: [next(results)])
-    training = Training([load_scene("small", ap_cost=ap_cost)], TrainingSettings(), tmp_path)
+    monkeypatch.setattr(Driver, "_validate", lambda *_: [next(results)])
+    training = Sb3Trainer([load_scene("small", ap_cost=ap_cost)], TrainingSettings(), tmp_path)
+    training.rivals, driver = (), Driver(training)
     for number in range(len(se_and_sizes)):
         training.model.policy.action_net.bias.data[1] = number  # It marks this agent.
-        training.evaluate()
+        driver._evaluate()
     marks = [agents.load(tmp_path / name).biases[-1] for name in ("best.npz", "latest.npz")]
     assert marks == [best, number]
 
 
 def test_ctrl_c_leaves_an_agent_that_goes_on(tmp_path):
     arguments = [load_scene("small")], TrainingSettings(rollout_blocks=8), tmp_path
-    training = Training(*arguments)
+    training = Sb3Trainer(*arguments)
 
     def interrupt(_):
         if training.steps == 40:
@@ -144,9 +149,9 @@ def test_ctrl_c_leaves_an_agent_that_goes_on(tmp_path):
 
     training.on_steps = interrupt
     with pytest.raises(KeyboardInterrupt):
-        training.run(1000)
+        training.learn(1000)
     assert evaluate(agents.load(tmp_path), 1, scenario="small").baseline_se.min() > 0
-    assert Training(*arguments).steps == 40
+    assert Driver(Sb3Trainer(*arguments)).trainer.steps == 40
 
 
 @pytest.mark.parametrize(

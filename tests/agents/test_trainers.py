@@ -1,0 +1,73 @@
+"""What the driver gives every trainer."""
+
+import numpy as np
+import pytest
+from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
+
+import agents
+from agents.general import GeneralTrainer
+from agents.loading import SHIPPED, find
+from agents.settings import VALIDATION_SEED
+from cf_handover_env import InputFileError, evaluate
+from cf_handover_lab import train
+
+WORLD = {"scenario": "small", "duration_s": 30}
+FORKS = {"agent": "general", "hidden_units": 4, "evaluation_episodes": 1}
+BRIEF = {"rollout_blocks": 8, "evaluate_every": 64, "evaluation_episodes": 1}
+
+
+@pytest.mark.parametrize(
+    ("settings", "kind", "rival"),
+    [
+        (BRIEF, "handover", "fairdiff"),
+        (BRIEF | {"action": "select"}, "select", "strongest"),
+        (FORKS, "general", "margin"),
+    ],
+)
+def test_each_has_curves_a_best_agent_and_goes_on(tmp_path, settings, kind, rival):
+    train(tmp_path, 120, **WORLD, **settings)
+    best = train(tmp_path, 240, resume=True, **WORLD, **settings)
+    ours, theirs = (
+        EventAccumulator(str(tmp_path / "tensorboard" / run)).Reload().Scalars("eval/se_mean")
+        for run in ("agent", rival)
+    )
+    steps = [point.step for point in ours]
+    assert len(steps) > 2
+    assert steps == sorted(set(steps)) == [point.step for point in theirs]
+    world = WORLD | {"action": settings.get("action", "binary")}
+    se = evaluate(best, 1, VALIDATION_SEED, **world).se.mean()
+    assert se == pytest.approx(max(point.value for point in ours))
+    with np.load(tmp_path / "best.npz") as stored:
+        assert stored["kind"] == kind
+
+
+def test_interrupted_forks_end_as_unbroken_ones(tmp_path, monkeypatch):
+    train(tmp_path / "whole", 330, **WORLD, **FORKS)
+    play = GeneralTrainer._play
+
+    def interrupted(self, until_steps):
+        if until_steps > 100:
+            raise KeyboardInterrupt
+        return play(self, until_steps)
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(GeneralTrainer, "_play", interrupted)
+        train(tmp_path / "parts", 330, **WORLD, **FORKS)
+    train(tmp_path / "parts", 330, resume=True, **WORLD, **FORKS)
+    whole, parts = (agents.load(tmp_path / run / "latest.npz") for run in ("whole", "parts"))
+    np.testing.assert_array_equal(parts.value.weights[0], whole.value.weights[0])
+
+    (tmp_path / "parts" / "latest.pt").write_bytes(b"cut short")
+    with pytest.raises(InputFileError, match=r"latest\.pt is damaged"):
+        train(tmp_path / "parts", 600, resume=True, **WORLD, **FORKS)
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), list(zip(SHIPPED, ("handover", "general", "select"), strict=True))
+)
+def test_older_files_are_recognised_and_unknown_kinds_refused(tmp_path, name, kind):
+    assert agents.load(name).kind == kind
+    with np.load(find(name)) as stored:
+        np.savez(tmp_path / "agent.npz", **dict(stored) | {"kind": "newer"})
+    with pytest.raises(InputFileError, match=r"'newer'.*Upgrade"):
+        agents.load(tmp_path / "agent.npz")
