@@ -46,6 +46,7 @@ def settings(
 
 def listed_settings() -> list[Listed]:
     """The environment's settings, and then those of each kind of training."""
+    models: list[type[BaseModel]] = [Config, *TRAINERS]
     return [
         Listed(
             declared.topic + _algorithm_of(model),
@@ -54,7 +55,7 @@ def listed_settings() -> list[Listed]:
             str(model.model_fields[name].description),
             declared.needs.text if declared.needs else "",
         )
-        for model in (Config, *TRAINERS)
+        for model in models
         for name, declared in declarations(model).items()
     ]
 

@@ -7,8 +7,11 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 import agents
 from agents.general import GeneralTrainer
 from agents.loading import SHIPPED, find
-from agents.settings import VALIDATION_SEED
+from agents.settings import VALIDATION_SEED, Settings
+from agents.trainers import TRAINERS
+from agents.training import Trainer
 from cf_handover_env import InputFileError, evaluate
+from cf_handover_env.settings import setting
 from cf_handover_lab import train
 
 WORLD = {"scenario": "small", "duration_s": 30}
@@ -60,6 +63,33 @@ def test_interrupted_forks_end_as_unbroken_ones(tmp_path, monkeypatch):
     (tmp_path / "parts" / "latest.pt").write_bytes(b"cut short")
     with pytest.raises(InputFileError, match=r"latest\.pt is damaged"):
         train(tmp_path / "parts", 600, resume=True, **WORLD, **FORKS)
+
+
+class IdleSettings(Settings):
+    agent: str = setting("Training", "shared", "agent")
+    algorithm: str = setting("Training", "idle", "algorithm")
+    seed: int = setting("Training", 0, "seed")
+    evaluate_every: int = setting("Training", 1, "evaluate_every")
+    evaluation_episodes: int = setting("Training", 1, "evaluation_episodes")
+
+
+class IdleTrainer(Trainer):
+    agent = agents.load("learned")
+
+    def learn(self, steps):
+        self.steps = steps
+
+    def save(self, name):
+        self.agent.save(self.folder / f"{name}.npz")
+
+    def restore(self, checkpoint):
+        raise NotImplementedError
+
+
+def test_a_new_trainer_is_one_line_of_the_table(tmp_path, monkeypatch):
+    monkeypatch.setitem(TRAINERS, IdleSettings, f"{__name__}.IdleTrainer")
+    best = train(tmp_path, 5, algorithm="idle", **WORLD)
+    np.testing.assert_array_equal(best.weights[0], IdleTrainer.agent.weights[0])
 
 
 @pytest.mark.parametrize(
