@@ -51,7 +51,7 @@ class Clairvoyant(Baseline):
         sets, se_model = others.simulator.sets, others.simulator.se_model
         planner = Planner(sets.serving, self.n_sets)
         planner.offer(sets.candidate)
-        for ((_, _, block, _),) in play([others]):
+        for (block,) in play([others]):
             se = [se_model.uplink_se_if_alone_changed(block.channel, one) for one in planner.sets]
             planner.score(np.array(se), sets.delay_s / future.config.block_interval_s)
             if not others.env.has_ended:

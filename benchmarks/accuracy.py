@@ -52,7 +52,7 @@ def block(scenario: str, policy_name: str, size: int | None, radio: dict, seed: 
         observation = env.step(policy.predict(observation)[0])[0]
     ranks = (-env.snr_db).argsort(axis=1).argsort(axis=1)
     serving = np.array(ranks < size if size else env.serving, order="C")
-    channel = env.simulator.outcome.block.channel
+    channel = env.simulator.block.channel
     return env.config, channel._replace(sorted_snr=10 ** (env.snr_db / 10), serving=serving)
 
 

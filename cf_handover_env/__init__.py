@@ -21,7 +21,9 @@ from cf_handover_env.protocols import (
     CandidateSelector,
     Mobility,
     Motion,
+    Observation,
     PathLoss,
+    Processing,
     Shadowing,
 )
 from cf_handover_env.radio import spectral_efficiency
@@ -45,8 +47,10 @@ __all__ = [
     "MissingMapError",
     "Mobility",
     "Motion",
+    "Observation",
     "PathLoss",
     "Policy",
+    "Processing",
     "Result",
     "SettingsError",
     "SettingsWarning",

@@ -20,6 +20,7 @@ from cf_handover_env.interop import (
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config, decided_by, plain_value
 from cf_handover_env.simulation import (
     Binary,
+    Rules,
     Scenario,
     Simulator,
     World,
@@ -27,7 +28,6 @@ from cf_handover_env.simulation import (
     episode_scene,
     extreme_configs,
     load_scene,
-    observation_space,
     step,
 )
 
@@ -82,11 +82,12 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             raise unknown_name("render_mode", render_mode, self.metadata["render_modes"])
         self.render_mode = render_mode
         self.scene = self._episode_scene = load_scene(given, **settings)
-        self.action, _, _ = build_rules(self.config)  # A wrong name is refused now, not at reset.
-        self.observation_space: gym.Space[Any] = observation_space(self.config)
+        rules = build_rules(self.config)  # A wrong name is refused now, not at reset.
+        self.action = rules.action
+        self.observation_space: gym.Space[Any] = rules.observation.space(self.config)
         self.action_space = self.action.space(self.config)
         self._own_spaces = self.observation_space, self.action_space
-        self._require_fixed_spaces(self.config)
+        self._require_fixed_spaces(self.config, rules)
         self._action_shape, self._n_blocks = self.action_space.shape or (), self.config.n_blocks
         self._seed: int | None = None
         self._seeded_by: np.random.Generator | None = None
@@ -122,10 +123,10 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if self.has_ended:
             raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
         simulator = self.simulator
-        (outcome,) = step([simulator], [action])
+        step([simulator], [action])
         if self.render_mode == "human":
             self.render()
-        return simulator.observation, outcome.reward, False, self.has_ended, simulator.info
+        return simulator.observation, simulator.reward(), False, self.has_ended, simulator.info
 
     def configure(self, **settings: Any) -> None:
         """Change settings from the next reset on. Assigning one as an attribute does the same."""
@@ -134,23 +135,21 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if "scenario" in settings:
             raise SettingsError("scenario cannot be changed. Assign the settings that differ.")
         scene = load_scene(self._next_scene, **settings)
-        action, _, _ = build_rules(scene.config)
-        if (observation_space(scene.config), action.space(scene.config)) != self._own_spaces:
+        rules, config = build_rules(scene.config), scene.config
+        if (rules.observation.space(config), rules.action.space(config)) != self._own_spaces:
             raise SettingsError(
                 f"Changing {' and '.join(settings)} would change the spaces. Use gym.make again."
             )
-        self._require_fixed_spaces(scene.config)
+        self._require_fixed_spaces(config, rules)
         if scene.config.randomize != self._next_scene.config.randomize:
             settings["randomize"] = plain_value(scene.config.randomize)
         self._next_scene = scene
         if self.spec is not None:
             self.spec = replace(self.spec, kwargs=self.spec.kwargs | settings)
 
-    def _require_fixed_spaces(self, config: Config) -> None:
-        if config.observation != "snr" and isinstance(self.action, Binary):
-            return
+    def _require_fixed_spaces(self, config: Config, rules: Rules) -> None:
         for one in extreme_configs(config):
-            spaces = observation_space(one).shape, self.action.space(one)
+            spaces = rules.observation.space(one).shape, rules.action.space(one)
             if spaces != (self.observation_space.shape, self.action_space):
                 raise SettingsError(
                     f"randomize would change the spaces of observation={config.observation!r} and "
@@ -179,8 +178,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         return self.simulator.act(decisions)
 
     def score(self, block: Any, moments: Any = None) -> tuple[float, dict[str, Any]]:
-        outcome = self.simulator.score(block, moments or self.simulator.moments(block))
-        return outcome.reward, outcome.score._asdict()
+        return self.simulator.reward(), self.simulator.info
 
     def observe(self) -> Floats:
         self.simulator.observe()
@@ -270,7 +268,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     @property
     def shortlist(self) -> Integers:
         """(K, L) the number of the AP in each row of the observation, under ``action="select"``."""
-        if self.config.action != "select":
+        if not self.config.has_shortlist:
             raise AttributeError("Only an environment with action='select' has a shortlist.")
         return frozen_copy(self.simulator.sets.units.ap_order[self.simulator.sets.shortlist])
 

@@ -10,7 +10,7 @@ from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, import_extra
 from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Binary, Scenario, Select, less_ap_cost
+from cf_handover_env.simulation import Binary, Scenario, Select, build_rules, less_ap_cost
 
 if TYPE_CHECKING:
     from pettingzoo import ParallelEnv
@@ -39,6 +39,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         if self._is_flat:  # Each agent's part is flattened on its own.
             self.env = CFHandoverEnv(self.env.scene, self.env.render_mode, observation="features")
         self.render_mode = self.env.render_mode
+        self._ue_axis = getattr(build_rules(self.env.config).observation, "ue_axis", 0)
         if self.env.config.reward != "mean":
             raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
         if not isinstance(self.env.action, Binary | Select):
@@ -49,6 +50,8 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         self.agents: list[str] = []
         self.state_space = whole = self.env.observation_space
         assert isinstance(whole, gym.spaces.Box)
+        if whole.shape[self._ue_axis] != len(self.possible_agents):
+            raise SettingsError("Each agent sees its own part, so observation needs a row per UE.")
         bounds = self._by_ue(whole.low)[0], self._by_ue(whole.high)[0]
         self.observation_spaces = {agent: gym.spaces.Box(*bounds) for agent in self.possible_agents}
         self.action_spaces = {agent: self._new_action_space() for agent in self.possible_agents}
@@ -112,7 +115,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         return dict(zip(self.possible_agents, self._by_ue(observation).copy(), strict=True))
 
     def _by_ue(self, whole: Floats) -> Floats:
-        parts = np.moveaxis(whole, 1, 0) if self.env.config.observation == "snr" else whole
+        parts = np.moveaxis(whole, self._ue_axis, 0)
         return parts.reshape(len(parts), -1) if self._is_flat else parts
 
     def _new_action_space(self) -> gym.Space[Any]:

@@ -78,7 +78,10 @@ class Shadowing(Protocol):
 
 @runtime_checkable
 class CandidateSelector(Protocol):
-    """The setting ``candidates``. It reads the world and must not change it."""
+    """The setting ``candidates``. It reads the world and must not change it.
+
+    With ``offers_aps = True`` its masks are (K, M), in the order of ``world.sorted_snr``.
+    """
 
     def reset(self, world: World) -> Mask:
         """The (K, C) clusters that serve each UE at the start of an episode."""
@@ -89,7 +92,10 @@ class CandidateSelector(Protocol):
 
 @runtime_checkable
 class Action(Protocol):
-    """The setting ``action``. With ``picks_aps = True``, its sets need not be whole clusters."""
+    """The setting ``action``. With ``picks_aps = True``, its sets need not be whole clusters.
+
+    With ``scores_shortlist = True`` as well, it is shown the shortlists, as ``select`` is.
+    """
 
     def space(self, config: Config) -> Space[Any]:
         """The action space."""
@@ -102,11 +108,28 @@ class Action(Protocol):
 
 
 @runtime_checkable
+class Observation(Protocol):
+    """The setting ``observation``. It reads the world and the sets, and must not change them."""
+
+    def space(self, config: Config) -> Space[Any]:
+        """The observation space, a float32 ``Box``."""
+
+    def reset(self, world: World, sets: ServingSets) -> None:
+        """Start an episode."""
+
+    def observe(self, world: World, sets: ServingSets) -> Floats:
+        """The observation of the current block, as a new array."""
+
+
+@runtime_checkable
 class Processing(Protocol):
-    """The setting ``processing``. It takes ``radio.Links``, and returns ``radio.Moments``."""
+    """The setting ``processing``: how the APs combine and precode."""
 
     def moments(self, links: Any, uplink: bool, config: Config, seed: Any) -> Any:
-        """The moments of one block, by the model ``config.se_model``. ``seed`` is the fading's."""
+        """From one block's ``radio.Links`` to its ``radio.Moments``, by ``config.se_model``.
+
+        ``seed`` is that of the block's fading, for ``numpy.random.default_rng``.
+        """
 
 
 def build_model(

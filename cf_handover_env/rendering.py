@@ -86,11 +86,11 @@ class Renderer:
     def draw(self, simulator: Simulator) -> NDArray[np.uint8] | None:
         """Draw the simulator's current block, with the score of the block before it."""
         world, sets = simulator.world, simulator.sets
-        score = simulator.outcome.score if simulator.outcome else None
+        block = simulator.block
         aps_m, ues_m = world.ap_positions_m, world.motion.positions_m
         self._aps.set_offsets(aps_m)
         self._serving.set_offsets(aps_m[sets.units.to_aps(sets.serving)[_FOLLOWED_UE]])
-        if simulator.config.action == "select":
+        if simulator.config.has_shortlist:
             offered = sets.units.ap_order[sets.shortlist[_FOLLOWED_UE]]
         else:
             offered = np.flatnonzero(sets.units.to_aps(sets.candidate)[_FOLLOWED_UE])
@@ -101,18 +101,16 @@ class Renderer:
         self._ues.set_offsets(ues_m)
         self._followed.set_offsets(ues_m[_FOLLOWED_UE])
         title = f"t = {world.block * world.config.block_interval_s:g} s"
-        if score is None:
+        if block is None:
             self._highest_se = None
             self._ues.set_array(np.zeros(len(ues_m)))
             self._handing_over.set_offsets(ues_m[:0])
         else:
             # One scale for the whole episode, so that a colour keeps its meaning.
-            self._highest_se = self._highest_se or max(float(np.ceil(score.baseline_se.max())), 1)
-            self._ues.set_array(score.se)
-            self._handing_over.set_offsets(
-                ues_m[simulator.info.get("aps_changed", score.clusters_changed) > 0]
-            )
-            mean_se = mean_of_present(score.se, simulator.info.get("present"))
+            self._highest_se = self._highest_se or max(float(np.ceil(block.baseline_se.max())), 1)
+            self._ues.set_array(simulator.info["se"])
+            self._handing_over.set_offsets(ues_m[block.aps_changed > 0])
+            mean_se = mean_of_present(simulator.info["se"], block.present)
             title += f"     mean SE {mean_se:.2f} bit/s/Hz"
         self._ues.set_clim(0, self._highest_se or 1)
         self._axes.set_title(title)

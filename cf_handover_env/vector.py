@@ -111,9 +111,9 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
 
     def _play(self, actions: Any, playing: list[int]) -> Floats:
         rewards, simulators = np.zeros(self.num_envs), [self.envs[at].simulator for at in playing]
-        outcomes = step(simulators, actions[playing], self._helpers.map if self._helpers else map)
-        for index, simulator, outcome in zip(playing, simulators, outcomes, strict=True):
-            rewards[index], self._observations[index] = outcome.reward, simulator.observation
+        step(simulators, actions[playing], self._helpers.map if self._helpers else None)
+        for index, simulator in zip(playing, simulators, strict=True):
+            rewards[index], self._observations[index] = simulator.reward(), simulator.observation
         return rewards
 
     def _infos(self, present: Mask) -> dict[str, Any]:
@@ -123,7 +123,8 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         for name in shown[0] if shown else ():
             if name not in INFO_KEYS:
                 continue
-            infos[name] = np.zeros((self.num_envs, self.config.n_ues), shown[0][name].dtype)
+            first = np.asarray(shown[0][name])
+            infos[name] = np.zeros((self.num_envs, *first.shape), first.dtype)
             infos[name][present], infos[f"_{name}"] = [info[name] for info in shown], present.copy()
         return infos
 

@@ -8,7 +8,7 @@ import numpy as np
 from agents.credit import harm_to_others
 from agents.general.inputs import clusters_to_change, delay_of, inputs_of, operator_inputs
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.simulation import Block, Simulator, World, less_ap_cost, present_in
+from cf_handover_env.simulation import Block, Simulator, World, less_ap_cost, present_in, step
 
 FORKS = 30
 """Per episode."""
@@ -79,7 +79,7 @@ class _Twins:
     """Two simulators in one world, which are alike at the start of each fork."""
 
     def __init__(self, world: World, decide: Decide, rng: np.random.Generator) -> None:
-        self._world, self._decide, self._rng = world, decide, rng
+        self._decide, self._rng = decide, rng
         self._pair = [Simulator(world, world.config) for _ in range(2)]
         self._ues = np.arange(world.config.n_ues)
         self._rows = self._pair[0].observation
@@ -99,12 +99,9 @@ class _Twins:
         for block in range(blocks):
             decisions = self._decisions(rows) if block else decisions
             spent_s += decisions * delay_of(rows)
-            acted = [one.act(own) for one, own in zip(self._pair, decisions, strict=True)]
+            acted = step(self._pair, list(decisions))
             if block == scored:
                 se, credit = np.array(list(map(_credit, self._pair, acted))).swapaxes(0, 1)
-            self._world.advance()
-            for one in self._pair:
-                one.observe()
             rows = np.array([one.observation for one in self._pair])
         kept = np.where(wanted, moved, 1 - moved)
         self._join(kept)
@@ -132,7 +129,7 @@ class _Twins:
 
 def _credit(simulator: Simulator, block: Block) -> tuple[Floats, Floats]:
     """Each UE's SE, and that less the cost of its APs and of its interference."""
-    model, config, moments = simulator.se_model, simulator.config, simulator.moments(block)
-    se = model.se(moments, block.speed_mps, block.uplink)
-    harm = harm_to_others(moments, model.aging(block.speed_mps), block.uplink, config)
+    config, channel, se = simulator.config, block.channel, block.baseline_se
+    aging = simulator.se_model.aging(channel.speed_mps)
+    harm = harm_to_others(block.moments, aging, channel.uplink, config)
     return se, less_ap_cost(se, block.serving_size, config) - harm

@@ -13,7 +13,7 @@ from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.simulation import (
     Binary,
-    Outcome,
+    Block,
     Scenario,
     Scene,
     Simulator,
@@ -110,7 +110,7 @@ class _TwinnedWorld:
 
     def _check_settings(self) -> None:
         config = self.env.config
-        if not isinstance(build_rules(config)[0], Binary):
+        if not isinstance(build_rules(config).action, Binary):
             raise SettingsError(
                 f"The shared agent cannot learn action={config.action!r}, since each UE only stays "
                 "or hands over. Use action='binary', or train the central agent."
@@ -130,13 +130,13 @@ class _TwinnedWorld:
     def step(self, decisions: Mask) -> tuple[Floats, Floats]:
         simulator = self.env.simulator
         own, twin = step([simulator, self._twin], [decisions, np.ones_like(decisions)])
-        lead = self._credit(own, own.score.se) - self._credit(twin, twin.score.baseline_se)
+        lead = self._credit(own, simulator.info["se"]) - self._credit(twin, twin.baseline_se)
         return simulator.observation, _REWARD_SCALE * lead
 
-    def _credit(self, outcome: Outcome, se: Floats) -> Floats:
-        block, config = outcome.block, self.env.config
+    def _credit(self, block: Block, se: Floats) -> Floats:
+        config, channel = self.env.config, block.channel
         credit: Floats = less_ap_cost(se, block.serving_size, config)
         if self._altruism:
-            aging = self._twin.se_model.aging(block.speed_mps)
-            credit -= self._altruism * harm_to_others(outcome.moments, aging, block.uplink, config)
+            aging = self._twin.se_model.aging(channel.speed_mps)
+            credit -= self._altruism * harm_to_others(block.moments, aging, channel.uplink, config)
         return credit

@@ -123,9 +123,9 @@ class EvolutionTrainer(Trainer[EvolutionSettings]):
             np.zeros(world.config.n_ues),
         )
         seen: list[Floats] = []
-        for block, outcomes in enumerate(islice(play(players), self.settings.rollout_blocks)):
-            totals += [(one.score.baseline_se, 1 - one.block.time_left) for one in outcomes]
-            blocks += 1 if (present := outcomes[0].block.present) is None else present
+        for block, played in enumerate(islice(play(players), self.settings.rollout_blocks)):
+            totals += [(one.baseline_se, 1 - one.time_left) for one in played]
+            blocks += 1 if (present := played[0].present) is None else present
             self.steps += len(agents)
             if block % _SAMPLE_EVERY == 0:
                 seen.append(players[len(seen) % len(players)].simulator.observation)

@@ -18,7 +18,5 @@ from cf_handover_env.evaluation.loop import (
     score_episode,
 )
 from cf_handover_env.evaluation.result import Result
-from cf_handover_env.evaluation.trained_model import TrainedModel, playable
-from cf_handover_env.evaluation.training_traces import was_normalized
+from cf_handover_env.evaluation.trained import TrainedModel, Wrap, playable, was_normalized
 from cf_handover_env.evaluation.workers import run_jobs
-from cf_handover_env.evaluation.wrapper_chain import Wrap

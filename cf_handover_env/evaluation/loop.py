@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import Any, Protocol
 
@@ -12,17 +11,18 @@ from gymnasium.spaces import MultiBinary, MultiDiscrete
 from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, SettingsWarning, require_count
-from cf_handover_env.evaluation.rescoring import Rescorer
 from cf_handover_env.evaluation.result import Result
-from cf_handover_env.evaluation.trained_model import TrainedModel, playable
+from cf_handover_env.evaluation.trained import TrainedModel, playable
 from cf_handover_env.evaluation.workers import run_jobs
-from cf_handover_env.network import ServingSets
-from cf_handover_env.settings import DEFAULT_SCENARIO, Config, Role, names_with
+from cf_handover_env.settings import DEFAULT_SCENARIO, Role, names_with
 from cf_handover_env.simulation import (
+    METRICS,
     Block,
-    Outcome,
+    Metric,
+    RescoredSe,
     Scenario,
     Scene,
+    Tally,
     World,
     prepare_scene,
     step,
@@ -99,7 +99,7 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             f"A policy's env_settings may hold only {allowed}, not {forbidden}: "
             "anything else would give it a world of its own."
         )
-    if scene.config.candidates == "strongest-aps":
+    if scene.config.has_single_aps:
         needs = _among_single_aps(policy, needs)
     env = CFHandoverEnv(scene, render_mode, **needs)
     if isinstance(policy := playable(policy), TrainedModel):
@@ -144,12 +144,13 @@ class Player:
 
     def __init__(self, policy: Policy, env: CFHandoverEnv, world: World) -> None:
         self.policy, self.env = playable(policy), env
+        self.unbind = getattr(policy, "unbind", lambda: None)
         env.enter(world)
         self.simulator = env.simulator
         if bind := getattr(self.policy, "bind", None):
             bind(env)
         self._state, self._starting = None, np.array([True])
-        self._may_mean_binary = env.config.action == "select" and not _names_action(self.policy)
+        self._may_mean_binary = env.config.has_shortlist and not _names_action(self.policy)
 
     def decide(self) -> Any:
         """Ask the policy about the current block."""
@@ -173,8 +174,8 @@ class Player:
             ) from error
 
 
-def play(players: Sequence[Player]) -> Iterator[list[Outcome]]:
-    """Yield each player's outcome, block by block, to the end of their world's episode."""
+def play(players: Sequence[Player]) -> Iterator[list[Block]]:
+    """Yield each player's block, one block after the other, to the end of their world's episode."""
     simulators = [player.simulator for player in players]
     while not players[0].env.has_ended:
         yield step(simulators, [player.decide() for player in players])
@@ -184,69 +185,38 @@ def score_episode(
     policies: Sequence[Policy], scene: Scene, seed: int, episode: int, rescore: int = 0
 ) -> list[Result]:
     """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
-    envs = [env_for(policy, scene) for policy in policies]
-    counts_aps = any(
-        env.config.candidates == "strongest-aps" or getattr(env.action, "picks_aps", False)
-        for env in envs
-    )
-    pairs = list(zip(policies, envs, strict=True))
-    is_repeated = len(set(map(id, policies))) < len(policies)  # An object's own state would mix.
+    kinds = METRICS | {RescoredSe.name: partial(RescoredSe, n_samples=rescore)}
+    scores: dict[int, dict[str, Floats]] = {}
+    applying = set[str]()
+    while waiting := [at for at in range(len(policies)) if at not in scores]:
+        # An object that is named twice plays twice, since its own state would mix.
+        turn = {id(policies[at]): at for at in waiting}.values()
+        world = World(scene, int(seed), episode)
+        players = [Player(policies[at], env_for(policies[at], scene), world) for at in turn]
+        metrics = [
+            [kind(one.simulator.config, one.simulator.sets) for kind in kinds.values()]
+            for one in players
+        ]
+        applying |= {metric.name for own in metrics for metric in own if metric.applies()}
+        metrics = [[metric for metric in own if metric.name in applying] for own in metrics]
+        scores.update(zip(turn, _scores(players, metrics), strict=True))
     return [
-        result
-        for group in ([[pair] for pair in pairs] if is_repeated else [pairs])
-        for result in _score(group, World(scene, int(seed), episode), rescore, counts_aps)
+        Result(**{name: values[None] for name, values in scores[at].items()})
+        for at in range(len(policies))
     ]
 
 
-def _score(
-    pairs: Sequence[tuple[Policy, CFHandoverEnv]], world: World, rescore: int, counts_aps: bool
-) -> list[Result]:
-    config, players = world.config, [Player(policy, env, world) for policy, env in pairs]
+def _scores(players: Sequence[Player], metrics: list[list[Metric]]) -> list[dict[str, Floats]]:
+    world = players[0].simulator.world
     if world.episode == 0:
         _warn_of_training_seed(players, world.seed)
-    rescorers = [Rescorer(one.simulator, rescore) if rescore else None for one in players]
-    totals = np.zeros((len(players), 4, config.n_ues))
-    blocks_present = np.zeros(config.n_ues)
-    counters = [_ApCounter(one.simulator.sets) for one in players if counts_aps]
-    for number, outcomes in enumerate(play(players)):
-        blocks_present += 1 if (present := outcomes[0].block.present) is None else present
-        for (_, score, block, _), total, rescorer in zip(outcomes, totals, rescorers, strict=True):
-            total += (
-                score.baseline_se,
-                1 - block.time_left,
-                score.clusters_changed,
-                score.serving_size,
-            )
-            if rescorer:
-                rescorer.check(number, block, score.baseline_se)
-        for counter, outcome in zip(counters, outcomes, strict=False):
-            counter.add(outcome.block)
-    for policy, _ in pairs:
-        if unbind := getattr(policy, "unbind", None):
-            unbind()
-    if not blocks_present.all():
-        raise SettingsError(f"UE {blocks_present.argmin()} is never present, so it has no score.")
-    means = totals[:, :, None] / blocks_present
-    results = [_result(config, *pair) for pair in zip(means, rescorers, strict=True)]
-    for at, counter in enumerate(counters):
-        rate = counter.changed[None] / blocks_present / config.block_interval_s
-        results[at] = replace(results[at], ap_change_rate=rate)
-    return results
-
-
-class _ApCounter:
-    """Sums the APs that each UE adds or drops, whether singly or with whole clusters."""
-
-    def __init__(self, sets: ServingSets) -> None:
-        self._sets, self._before = sets, sets.serving
-        self.changed = np.zeros(len(sets.serving))
-
-    def add(self, block: Block) -> None:
-        if block.aps_changed is None:
-            self.changed += (block.serving != self._before) @ self._sets.units.sizes
-        else:
-            self.changed += block.aps_changed
-        self._before = self._sets.serving  # Those who have come or gone since did so for free.
+    tallies = [Tally(world.config, own) for own in metrics]
+    for blocks in play(players):
+        for tally, block in zip(tallies, blocks, strict=True):
+            tally.add(block)
+    for player in players:
+        player.unbind()
+    return [tally.over_episode() for tally in tallies]
 
 
 def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:
@@ -258,14 +228,3 @@ def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:
             SettingsWarning,
             stacklevel=1,
         )
-
-
-def _result(config: Config, means: Floats, rescorer: Rescorer | None) -> Result:
-    baseline_se, time_lost, clusters_changed, serving_size = means
-    time_left = 1 - time_lost
-    if config.floor_episode_se:
-        time_left = np.maximum(time_left, 0)
-    se, handover_rate = baseline_se * time_left, clusters_changed / config.block_interval_s
-    outage = (se < config.outage_se).astype(float)
-    rescored_se = se - rescorer.mean_error * time_left if rescorer else None
-    return Result(se, baseline_se, handover_rate, serving_size, outage, rescored_se)

@@ -1,8 +1,8 @@
 """The scores of a policy's episodes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Self
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
@@ -14,24 +14,12 @@ from cf_handover_env.evaluation.intervals import (
     quantile_estimate,
     quantile_lead,
 )
-
-_FIGURES = {
-    "se_mean": ("se", None),
-    "se_median": ("se", 0.5),
-    "se_p5": ("se", 0.05),
-    "baseline_se_mean": ("baseline_se", None),
-    "handover_rate": ("handover_rate", None),
-    "serving_size": ("serving_size", None),
-    "outage": ("outage", None),
-    "rescored_se_mean": ("rescored_se", None),
-    "ap_change_rate": ("ap_change_rate", None),
-}
-"""For each headline figure, its score and which quantile of it. None stands for the mean."""
+from cf_handover_env.simulation import statistics_of
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Result:
-    """Per-UE scores, each of shape (episodes, K)."""
+    """An attribute for each metric: (episodes, K), or (episodes,) for one of the whole network."""
 
     se: Floats
     """mean(SE')·max(0, 1 − d·handover_rate), in bit/s/Hz."""
@@ -48,6 +36,24 @@ class Result:
     ap_change_rate: Floats | None = None
     """APs added or dropped per second, if any policy of the run has sets of single APs."""
 
+    def __init__(
+        self,
+        se: Floats,
+        baseline_se: Floats,
+        handover_rate: Floats,
+        serving_size: Floats,
+        outage: Floats,
+        rescored_se: Floats | None = None,
+        ap_change_rate: Floats | None = None,
+        **others: Floats,
+    ) -> None:
+        first = se, baseline_se, handover_rate, serving_size, outage, rescored_se, ap_change_rate
+        vars(self).update(zip(self.__dataclass_fields__, first, strict=True), **others)
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, metric: str) -> Floats: ...
+
     @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         """The episodes of ``parts``, one after the other."""
@@ -56,8 +62,7 @@ class Result:
 
     def arrays(self) -> dict[str, Floats]:
         """The scores by name."""
-        scores = {field.name: getattr(self, field.name) for field in fields(self)}
-        return {name: values for name, values in scores.items() if values is not None}
+        return {name: values for name, values in vars(self).items() if values is not None}
 
     def summary(self) -> dict[str, Estimate]:
         """The headline figures over all UEs, each with its 95 % interval over the episodes.
@@ -66,9 +71,10 @@ class Result:
         """
         scores = self.arrays()
         return {
-            name: quantile_estimate(scores[score], share) if share else mean_estimate(scores[score])
-            for name, (score, share) in _FIGURES.items()
-            if score in scores
+            name: quantile_estimate(scores[one.metric.name], one.quantile)
+            if one.quantile
+            else mean_estimate(scores[one.metric.name])
+            for name, one in statistics_of(scores).items()
         }
 
     def lead_over(self, reference: "Result") -> dict[str, Estimate]:
@@ -87,10 +93,10 @@ class Result:
                 f"{reference.se.shape}. Score both with the same scenario, episodes and seed."
             )
         own, other = self.arrays(), reference.arrays()
+        pairs = {name: (own[name], other[name]) for name in own if name in other}
         return {
-            name: quantile_lead(own[score], other[score], share)
-            if share
-            else mean_estimate(own[score] - other[score])
-            for name, (score, share) in _FIGURES.items()
-            if score in own and score in other
+            name: quantile_lead(*pairs[one.metric.name], one.quantile)
+            if one.quantile
+            else mean_estimate(np.subtract(*pairs[one.metric.name]))
+            for name, one in statistics_of(pairs).items()
         }

@@ -11,6 +11,8 @@ from cf_handover_env.protocols import CandidateSelector, World
 class BestAps:
     """Every cluster that holds one of the UE's ``n_best_aps`` strongest APs."""
 
+    reads_world_alone = True
+
     def reset(self, world: World) -> Mask:
         return clusters_of_best(world.sorted_snr, world.cluster_peak, world.config.n_best_aps)
 
@@ -33,6 +35,8 @@ class StrongestAps:
 
     Its masks are (K, M), in the order of ``world.sorted_snr``.
     """
+
+    offers_aps = reads_world_alone = True
 
     def reset(self, world: World) -> Mask:
         return strongest_mask(world.sorted_snr, world.config.n_serving_aps)

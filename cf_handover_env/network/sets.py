@@ -1,7 +1,6 @@
 """Each UE's serving and candidate set, and what it costs to change one."""
 
-from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy import float32 as f32
@@ -10,80 +9,94 @@ from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import compiled, inlined
 from cf_handover_env.network.clusters import Clusters
-from cf_handover_env.network.ranking import highest_scores, strongest_first, strongest_mask
-from cf_handover_env.protocols import World, checked_output
+from cf_handover_env.network.ranking import highest_scores, strongest_first
+from cf_handover_env.protocols import CandidateSelector, World, checked_output
+
+
+class Change(NamedTuple):
+    """What an action did to each UE's set. Every field is (K,)."""
+
+    clusters: Floats
+    """Added plus dropped. A cluster counts when its first AP comes or its last one goes."""
+    aps: Floats
+    size: Floats
+    time_left: Floats
 
 
 class ServingSets:
     """The sets of one episode, as masks of units: the APs that come and go together.
 
     Attributes:
-        units: The CPU clusters, or with ``single_aps`` each AP on its own.
-        serving, candidate: (K, units) what serves each UE, and what a handover would give it.
+        single_aps: Whether each AP is a unit of its own. Otherwise the units are the CPU clusters.
+        units: Their partition of the APs.
+        serving: (K, units) what serves each UE.
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        arrived: (K,) the UEs that have just come, or None if UEs never come and go.
-        last_change: Per UE: the clusters added or dropped, the APs held, the share of time left,
-            and with ``single_aps`` the APs added or dropped.
-
-    A selector offers (K, C) clusters, or with ``offers_aps`` (K, M) units.
+        last_change: What the last action did.
     """
 
-    def __init__(
-        self, world: World, first: Mask, single_aps: bool = False, offers_aps: bool = False
-    ) -> None:
-        self.world, self.single_aps, config = world, single_aps or offers_aps, world.config
-        self._offers_aps = offers_aps
-        self._shortlist: Integers | None = None
-        self.last_change: tuple[Floats, ...] = ()
-        self.units: Clusters = world.clusters.split() if self.single_aps else world.clusters
-        self.delay_s: float = config.cluster_delay_s + world.clusters.mean_size * config.ap_delay_s
-        self._take_candidates(first)
-        self.arrived: Mask | None = self.world.present
+    last_change: Change
+
+    def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
+        self.world, self._selector, config, clusters = world, selector, world.config, world.clusters
+        self._offers_aps = getattr(selector, "offers_aps", False)
+        self._reads_world_alone = getattr(selector, "reads_world_alone", False)
+        self.single_aps: bool = picks_aps or self._offers_aps
+        self.delay_s: float = config.cluster_delay_s + clusters.mean_size * config.ap_delay_s
+        self.units: Clusters = clusters
+        self._cluster_starts, delays_s = np.arange(clusters.count + 1), (self.delay_s, 0.0)
+        if self.single_aps:
+            self.units, self._cluster_starts = clusters.split(), clusters.starts
+            delays_s = config.cluster_delay_s, config.ap_delay_s
+        self._costs = tuple(delay_s / config.block_interval_s for delay_s in delays_s)
+        self._enter_block()
+        self._take(selector.reset(world))
         self.serving: Mask = self.candidate.copy()
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
-    def offer(self, offered: Mask | None) -> None:
-        """Make a selector's mask the candidates of the world's current block.
-
-        A UE that has come gets its set for free, and one that has gone loses it for free.
-        None stands for the strongest single APs, which are then found only if somebody asks.
-        """
-        before = self._present
-        self._take_candidates(offered)
+    def renew(self) -> None:
+        """Go on to the world's current block. UEs that come or go do so for free."""
+        world, before = self.world, self._present
+        held = None if self._reads_world_alone else self._held_clusters()
+        self._enter_block()
+        if held is not None:
+            self._take(self._selector.propose(world, held))
         if before is not None and self._present is not None:
-            self.arrived = arrived = self._present & ~before
             self.serving = np.where((self._present & before)[:, None], self.serving, self.candidate)
-            self.previous_snr[arrived] = (self.unit_snr * self.serving)[arrived].sum(1, float)
+            served = (self.unit_snr * self.serving)[world.arrived]
+            self.previous_snr[world.arrived] = served.sum(axis=1, dtype=float)
 
-    def held_clusters(self) -> Mask:
+    @property
+    def candidate(self) -> Mask:
+        """(K, units) what a handover would give each UE."""
+        if self._candidate is None:  # They are found only if somebody asks, and once for all.
+            return self._take(self.world.once(type(self._selector), self._selector.reset))
+        return self._candidate
+
+    def _enter_block(self) -> None:
+        self.unit_snr: Floats = self.world.unit_snr(self.single_aps)
+        self._present: Mask | None = self.world.present
+        self._candidate: Mask | None = None
+        self._shortlist: Integers | None = None
+
+    def _held_clusters(self) -> Mask:
         """What a selector builds on. To it, an absent UE seems to hold what it was last offered."""
-        held = self.clusters_of(self.serving)
+        held = self.serving.copy() if self._offers_aps else self.clusters_of(self.serving)
         return (
             held if self._present is None else np.where(self._present[:, None], held, self._offered)
         )
 
-    def _take_candidates(self, offered: Mask | None) -> None:
-        world, self._shortlist = self.world, None
-        self.unit_snr: Floats = world.sorted_snr if self.single_aps else world.cluster_snr
-        self._present = world.present
-        if offered is None:
-            vars(self).pop("candidate", None)
-            return
-        shape = (world.sorted_snr if self._offers_aps else world.cluster_snr).shape
+    def _take(self, offered: Mask) -> Mask:
+        shape = self.world.unit_snr(self._offers_aps).shape
         self._offered: Mask = checked_output("candidates", offered, shape, bool)
-        self.candidate = self._offered
+        candidate = self._offered
         if self._present is not None:
-            self.candidate = self.candidate & self._present[:, None]
+            candidate = candidate & self._present[:, None]
         if self.single_aps and not self._offers_aps:
-            self.candidate = np.repeat(self.candidate, world.clusters.sizes, axis=1)
-
-    @cached_property
-    def candidate(self) -> Mask:
-        """The strongest single APs, unless other candidates were offered."""
-        strongest = strongest_mask(self.unit_snr, self.world.config.n_serving_aps)
-        return strongest if self._present is None else strongest & self._present[:, None]
+            candidate = np.repeat(candidate, self.world.clusters.sizes, axis=1)
+        self._candidate = candidate
+        return candidate
 
     @property
     def shortlist(self) -> Integers:
@@ -111,79 +124,47 @@ class ServingSets:
 
     def clusters_of(self, chosen: Mask) -> Mask:
         """The (K, C) clusters that take part in a mask of units, as a new array."""
-        if self.single_aps:
-            return _clusters_in(chosen, self.world.clusters.starts)
-        return chosen.copy()
+        return _clusters_in(chosen, self._cluster_starts)
 
     def _everybody(self) -> Mask:
         return np.ones(len(self.serving), bool) if self._present is None else self._present
 
     def _change(self, decisions: Mask, wanted: Mask) -> None:
-        config, self._shortlist = self.world.config, None
-        sets, interval_s = (decisions, self.serving, wanted), config.block_interval_s
-        if self.single_aps:
-            costs = config.cluster_delay_s / interval_s, config.ap_delay_s / interval_s
-            acted: Any = _change_aps(*sets, self.world.clusters.starts, self.unit_snr, *costs)
-        else:
-            cost = self.delay_s / interval_s
-            acted = hand_over_kernel(*sets, self.units.sizes, self.unit_snr, cost)
-        self.serving, self.previous_snr, self.last_change = acted[0], acted[1], acted[2:]
+        network = self.units.sizes, self._cluster_starts, self.unit_snr, *self._costs
+        self.serving, self.previous_snr, *change = _changed(
+            decisions, self.serving, wanted, *network
+        )
+        self.last_change, self._shortlist = Change(*change), None
 
 
 @compiled
-def hand_over_kernel(
-    hand_over: Mask, serving: Mask, wanted: Mask, sizes: Integers, unit_snr: Floats, cost: float
-) -> tuple[Mask, Floats, Floats, Floats, Floats]:
-    n_ues, n_units = serving.shape
-    after = np.empty_like(serving)
-    changed, size, summed_snr = np.empty(n_ues), np.empty(n_ues), np.empty(n_ues)
-    time_left = np.empty(n_ues)
-    for ue in range(n_ues):
-        old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
-        changes, held, summed = np.int32(0), np.int32(0), 0.0
-        for unit in range(n_units):
-            after[ue, unit] = serves = new[unit]
-            changes = np.int32(changes + (serves != old[unit]))
-            held = np.int32(held + np.int32(serves) * np.int32(sizes[unit]))
-            summed += np.float32(serves) * unit_snr[ue, unit]
-        changed[ue], size[ue], summed_snr[ue] = changes, held, summed
-        time_left[ue] = 1 - changes * cost
-    return after, summed_snr, changed, size, time_left
-
-
-@compiled
-def _change_aps(
+def _changed(
     hand_over: Mask,
     serving: Mask,
     wanted: Mask,
+    sizes: Integers,
     starts: Integers,
-    snr: Floats,
+    unit_snr: Floats,
     cluster_cost: float,
     ap_cost: float,
 ) -> tuple[Mask, Floats, Floats, Floats, Floats, Floats]:
-    """The same for single APs. A cluster counts when its first AP comes or its last one goes."""
-    n_ues, n_aps = serving.shape
-    after = np.empty_like(serving)
-    clusters, aps, size, summed_snr = (
-        np.zeros(n_ues),
-        np.zeros(n_ues),
-        np.zeros(n_ues),
-        np.zeros(n_ues),
-    )
+    """The new sets, their summed SNR, and the fields of ``Change``."""
+    (n_ues, n_units), after = serving.shape, np.empty_like(serving)
+    clusters, aps, size = np.zeros(n_ues), np.empty(n_ues), np.empty(n_ues)
+    summed_snr, time_left = np.empty(n_ues), np.empty(n_ues)
     for ue in range(n_ues):
         old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
-        changed, held, summed = np.int32(0), np.int32(0), f32(0)
-        for ap in range(n_aps):
-            after[ue, ap] = new[ap]
-            changed, held = np.int32(changed + (new[ap] != old[ap])), np.int32(held + new[ap])
-            summed += f32(new[ap]) * snr[ue, ap]
+        changed, held, summed = np.int32(0), np.int32(0), 0.0
+        for unit in range(n_units):
+            after[ue, unit] = serves = new[unit]
+            changed = np.int32(changed + np.int32(serves != old[unit]) * np.int32(sizes[unit]))
+            held = np.int32(held + np.int32(serves) * np.int32(sizes[unit]))
+            summed += f32(serves) * unit_snr[ue, unit]
+        for cluster in range(len(starts) - 1 if changed else 0):
+            clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(new, starts, cluster)
         aps[ue], size[ue], summed_snr[ue] = changed, held, summed
-        if changed:
-            for cluster in range(len(starts) - 1):
-                clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(
-                    new, starts, cluster
-                )
-    return after, summed_snr, clusters, size, 1 - clusters * cluster_cost - aps * ap_cost, aps
+        time_left[ue] = 1 - clusters[ue] * cluster_cost - changed * ap_cost
+    return after, summed_snr, clusters, aps, size, time_left
 
 
 @compiled

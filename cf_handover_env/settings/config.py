@@ -49,6 +49,15 @@ def _model_is(key: str, name: str) -> Callable[[Any], bool]:
     return lambda config: getattr(config, key) == name or not isinstance(getattr(config, key), str)
 
 
+def _is_or_has(choice: Any, name: str, flag: str) -> bool:
+    """The built-in models lie above the settings, which therefore know this one by its name."""
+    return choice == name if isinstance(choice, str) else bool(getattr(choice, flag, False))
+
+
+def _scores_shortlist(action: Any) -> bool:
+    return _is_or_has(action, "select", "scores_shortlist")
+
+
 def _walking_by(name: str) -> Need:
     is_chosen = _model_is("mobility", name)
     return Need(f"mobility={name!r} and no traces", lambda c: c.traces is None and is_chosen(c))
@@ -85,7 +94,7 @@ _EQUAL = Need(
     f"{_CENTRAL_DOWN.text} at equal power",
     lambda c: _CENTRAL_DOWN.holds(c) and c.downlink_power == "equal",
 )
-_FIRST_FORM = Need(
+_SIMPLE_RADIO = Need(
     "se_model='analytic' with `p-mmse`, one antenna, a pilot for each UE and equal powers",
     lambda c: (
         (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
@@ -229,7 +238,7 @@ class Config(BaseModel):
         False,
         "Whether `analytic` adds a term for very strong links. On under `rays` or a file of gains",
         RADIO | PLAY,
-        _FIRST_FORM,
+        _SIMPLE_RADIO,
     )
     fading_samples: Count = _radio(
         500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
@@ -269,9 +278,9 @@ class Config(BaseModel):
         "binary", "`binary`, `multi-discrete`, `select` or an object", PLAY | POLICY
     )
     n_other_aps: Count = _task(12, "APs on a shortlist besides the serving", PLAY, _SELECT, ge=1)
-    observation: Literal["features", "flat", "snr"] = _task(
+    observation: Any = _task(
         "features",
-        "`features`, a row per UE; `flat`, the same as one vector; or `snr`",
+        "`features`, a row per UE; `flat`, the same as one vector; `snr`; or an object",
         PLAY | POLICY,
     )
     fast_smoothing_s: Number = _task(3.0, "Memory of the `FAST` columns", needs=_ROWS, gt=0, le=1e9)
@@ -301,7 +310,7 @@ class Config(BaseModel):
         is_file = isinstance(path_loss, os.PathLike) or names_a_file("path_loss", path_loss)
         if is_file or (isinstance(path_loss, str) and path_loss == "rays"):
             bundle = bundle | UNDER_RAYS
-        if isinstance(action := settings.get("action"), str) and action == "select":
+        if _scores_shortlist(settings.get("action")):
             bundle = bundle | UNDER_SELECT
         config = build(bundle | settings)
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
@@ -384,10 +393,10 @@ class Config(BaseModel):
             f"duration_s / block_interval_s is over the limit of {MAX_BLOCKS:,} blocks. Shorten "
             "the episode.": self.duration_s / self.block_interval_s > MAX_BLOCKS,
             "action='select' starts from each UE's strongest APs, and needs candidates="
-            "'strongest-aps'. Leave candidates out.": self.action == "select"
-            and self.candidates != "strongest-aps",
+            "'strongest-aps'. Leave candidates out.": self.has_shortlist
+            and not self.has_single_aps,
             "action='select' scores a shortlist, which observation='snr' does not show. Use "
-            "'features' or 'flat'.": self.action == "select" and self.observation == "snr",
+            "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
             "near_breakpoint_m must not exceed far_breakpoint_m.": (
                 self.near_breakpoint_m > self.far_breakpoint_m
             ),
@@ -412,6 +421,16 @@ class Config(BaseModel):
     def n_listed_aps(self) -> int:
         """L, the length of a UE's shortlist under ``action="select"``."""
         return min(self.n_serving_aps + self.n_other_aps, self.n_aps)
+
+    @property
+    def has_single_aps(self) -> bool:
+        """Whether the candidate sets are made of single APs, and not of whole clusters."""
+        return _is_or_has(self.candidates, "strongest-aps", "offers_aps")
+
+    @property
+    def has_shortlist(self) -> bool:
+        """Whether the action scores a shortlist of APs."""
+        return _scores_shortlist(self.action)
 
     @property
     def has_city(self) -> bool:

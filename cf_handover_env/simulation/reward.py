@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, Protocol
 
 import gymnasium as gym
 import numpy as np
@@ -12,7 +12,13 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.settings import Config
 
-Reward: TypeAlias = Callable[[Mapping[str, Floats]], float]
+
+class Reward(Protocol):
+    """A function of a block's info. One that ``keeps_state`` is called for every block."""
+
+    keeps_state: bool
+
+    def __call__(self, info: Mapping[str, Floats]) -> float: ...
 
 
 def less_ap_cost(se: Any, serving_size: Any, config: Config) -> Any:
@@ -24,17 +30,17 @@ def build_reward(config: Config) -> Reward:
     """The reward function of a new episode, before ``ap_cost``."""
     if callable(config.reward):
         return _UsersReward(config.reward)
-    if config.reward == "mean":
-        return _mean_se
-    if config.reward == "proportional-fair":
-        return _ProportionalFair(config)
-    raise unknown_name("reward", config.reward, ["mean", "proportional-fair"])
+    if not isinstance(config.reward, str) or config.reward not in _REWARDS:
+        raise unknown_name("reward", config.reward, _REWARDS)
+    return _REWARDS[config.reward](config)
 
 
 class _UsersReward:
     """An object starts each episode as a fresh copy, unless it watches an environment."""
 
-    def __init__(self, reward: Reward) -> None:
+    keeps_state = True
+
+    def __init__(self, reward: Callable[[Any], Any]) -> None:
         if isinstance(reward, type):
             raise SettingsError(f"reward is a class. Pass an object: {reward.__name__}().")
         try:
@@ -72,8 +78,11 @@ def mean_of_present(values: Floats, present: Any) -> float:
     return math.fsum(counted) / max(len(counted), 1)
 
 
-def _mean_se(info: Mapping[str, Floats]) -> float:
-    return mean_of_present(info["se"], info.get("present"))
+class _MeanSe:
+    keeps_state = False
+
+    def __call__(self, info: Mapping[str, Floats]) -> float:
+        return mean_of_present(info["se"], info.get("present"))
 
 
 class _ProportionalFair:
@@ -81,6 +90,8 @@ class _ProportionalFair:
 
     The weights sum to 1. Otherwise the reward would hover around 1 however good the policy is.
     """
+
+    keeps_state = True
 
     def __init__(self, config: Config) -> None:
         self._total_se = np.zeros(config.n_ues)
@@ -95,3 +106,9 @@ class _ProportionalFair:
         self._total_se += info["se"]
         self._blocks += present
         return float(weights @ info["se"] / (weights.sum() or 1))
+
+
+_REWARDS: dict[str, Callable[[Config], Reward]] = {
+    "mean": lambda config: _MeanSe(),
+    "proportional-fair": _ProportionalFair,
+}

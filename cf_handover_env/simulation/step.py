@@ -1,29 +1,31 @@
 """The step: act, score, advance, observe."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from cf_handover_env.simulation.simulator import Outcome, Simulator
+from cf_handover_env.simulation.block import Block
+from cf_handover_env.simulation.simulator import Simulator
 
 
 def step(
     simulators: Sequence[Simulator],
     actions: Sequence[Any],
-    mapped: Callable[..., Iterator[Any]] = map,
-) -> list[Outcome]:
+    on_threads: Callable[..., Iterable[Any]] | None = None,
+) -> list[Block]:
     """Play one block in each simulator. Those that share a world advance it once.
 
-    ``mapped`` may use other threads: for all kernels of fused steps, and else for the costly
-    moments, as the worlds advance.
+    ``on_threads`` is a ``map`` that scores the blocks while the worlds advance. Without it, a
+    block is scored when its SE is first read.
     """
-    worlds = dict.fromkeys([one.world for one in simulators])
     blocks = [one.act(action) for one, action in zip(simulators, actions, strict=True)]
-    moments = mapped(Simulator.moments, simulators, blocks)
-    outcomes: Iterable[Outcome] = map(Simulator.score, simulators, blocks, moments)
-    if mapped is map or any(callable(one.config.reward) for one in simulators):
-        outcomes = list(outcomes)  # A user's reward may look at the world, so that must wait.
-    for world in worlds:
+    scoring = on_threads(Block.score, blocks) if on_threads else ()
+    for one in simulators:
+        if one.rules.reward.keeps_state:  # It must see every block, and may look at the world.
+            scoring = list(scoring)
+            one.reward()
+    for world in dict.fromkeys([one.world for one in simulators]):
         world.advance()
     for one in simulators:
         one.observe()
-    return list(outcomes)
+    list(scoring)
+    return blocks

@@ -2,9 +2,10 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
 from enum import IntEnum
 from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, PathLoss, checked_output
 from cf_handover_env.radio import Rays, measure_links
 from cf_handover_env.simulation.scene import Scene, episode_scene
+
+_Shared = TypeVar("_Shared")
 
 
 class _Stream(IntEnum):
@@ -53,6 +56,7 @@ class World:
         clusters: The APs' CPU clusters.
         motion: The UEs' positions and speeds.
         present: (K,) the UEs that are there under ``absent_ues="silent"``, else None.
+        arrived: (K,) those of them that have just come, or None.
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
         cluster_snr: (K, C) linear SNR summed over each cluster.
@@ -66,6 +70,8 @@ class World:
         self.budget_db = config.tx_power_dbm - config.noise_dbm
         self.seed, self.episode = seed, episode
         self._scene = scene
+        self._followers: dict[Hashable, Any] = {}
+        self._of_this_block: dict[Hashable, Any] = {}
         layout, self.mobility, self._path_loss, self.shadowing = copy.deepcopy(
             (scene.layout, scene.mobility, scene.path_loss, scene.shadowing)
         )
@@ -76,15 +82,40 @@ class World:
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
         motion = self.mobility.reset(config, self._rng(_Stream.MOBILITY))
         self.motion = self._checked(motion, np.zeros(config.n_ues))
+        self.arrived: Mask | None = self.present
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
         self.block += 1
-        motion = self.mobility.move(self.config.block_interval_s)
+        before, motion = self.present, self.mobility.move(self.config.block_interval_s)
         self.motion = self._checked(motion, motion.walked_m)
+        if before is not None and self.present is not None:
+            self.arrived = self.present & ~before
         self._measure(self.shadowing.move(self.motion))
+        self._of_this_block.clear()
+        for follower in self._followers.values():
+            follower.renew(self)
+
+    def follower(self, kind: Callable[..., _Shared], *given: Hashable) -> _Shared:
+        """The one ``kind(world, *given)`` that all policies share. Each block calls its ``renew``."""
+        if (key := (kind, *given)) not in self._followers:
+            self._followers[key] = kind(self, *given)
+            self._followers[key].renew(self)
+        shared: _Shared = self._followers[key]
+        return shared
+
+    def once(self, key: Hashable, work: Callable[["World"], _Shared]) -> _Shared:
+        """``work(world)`` for the current block, done by the first policy that asks for ``key``."""
+        if key not in self._of_this_block:
+            self._of_this_block[key] = work(self)
+        shared: _Shared = self._of_this_block[key]
+        return shared
+
+    def unit_snr(self, single_aps: bool) -> Floats:
+        """``sorted_snr`` for sets of single APs, and else ``cluster_snr``."""
+        return self.sorted_snr if single_aps else self.cluster_snr
 
     @property
     def is_uplink(self) -> bool:

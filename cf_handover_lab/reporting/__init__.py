@@ -1,7 +1,6 @@
 """What people read. Offers tables and progress bars; ``figures`` loads matplotlib."""
 
 from cf_handover_lab.reporting.terminal import (
-    HEADINGS,
     cell,
     legend,
     margin_of,

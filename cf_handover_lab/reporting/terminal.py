@@ -12,28 +12,14 @@ from rich.table import Table
 from rich.text import Text
 
 from cf_handover_env import Estimate, Result
+from cf_handover_env.simulation import METRICS, Statistic, statistics_of
 
-HEADINGS = {
-    "se_mean": ("Mean SE", 3),
-    "se_median": ("Median", 3),
-    "se_p5": ("5th pct.", 3),
-    "baseline_se_mean": ("Baseline SE", 3),
-    "handover_rate": ("Handovers/s", 3),
-    "ap_change_rate": ("AP changes/s", 2),
-    "serving_size": ("G", 1),
-    "rescored_se_mean": ("Re-scored SE", 3),
-}
-"""For each figure of a summary, its heading and its decimals."""
-_MEANINGS = {
-    "Mean SE": "A user's spectral efficiency in bit/s/Hz, after the handover delays.",
-    "Median": "The SE of the user in the middle.",
-    "5th pct.": "The SE that 95 % of the users exceed: that of the worst-served.",
-    "Baseline SE": "The mean SE before the delays, as if handovers took no time.",
-    "Handovers/s": "Clusters of access points that a user adds or drops per second.",
-    "AP changes/s": "Single access points that a user adds or drops per second.",
-    "G": "Access points that serve a user. More of them give more SE.",
-    "Re-scored SE": "The mean SE, corrected by the blocks that Monte Carlo scored.",
-}
+
+def columns_of(figures: Iterable[str]) -> dict[str, Statistic]:
+    """Those of a summary's figures that a table shows."""
+    known = statistics_of(METRICS)
+    every = {name: known.get(name) or statistics_of([name])[name] for name in figures}
+    return {name: one for name, one in every.items() if one.metric.in_table}
 
 
 @contextlib.contextmanager
@@ -57,9 +43,8 @@ def ranked_cells(summaries: Mapping[str, Mapping[str, Estimate]]) -> dict[str, d
     """Each policy's figures as text under their headings, the best mean SE first."""
     return {
         label: {
-            heading: cell(summaries[label][key], digits)
-            for key, (heading, digits) in HEADINGS.items()
-            if key in summaries[label]
+            one.heading: cell(summaries[label][key], one.metric.digits)
+            for key, one in columns_of(summaries[label]).items()
         }
         for label in sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
     }
@@ -81,19 +66,20 @@ def print_leads(results: Mapping[str, Result], reference: str) -> None:
     if not others:
         return
     leads = {label: results[label].lead_over(results[reference]) for label in others}
-    shown = {key: HEADINGS[key] for key in HEADINGS if key in leads[others[0]]}
+    shown = columns_of(leads[others[0]])
     rows = {
-        label: [cell(lead[key], digits, sign="+") for key, (_, digits) in shown.items()]
+        label: [cell(lead[key], one.metric.digits, sign="+") for key, one in shown.items()]
         for label, lead in leads.items()
     }
-    headings = [heading for heading, _ in shown.values()]
+    headings = [one.heading for one in shown.values()]
     print_table(f"Lead over {reference}, paired by episode", headings, rows)
     print("\nEach figure minus the reference's. A lead is clear if it is larger than its ±.")
 
 
 def legend(headings: Iterable[str]) -> dict[str, str]:
     """What these headings of a table mean, and its ±."""
-    return {heading: _MEANINGS[heading] for heading in headings if heading in _MEANINGS} | {
+    meanings = {one.heading: one.meaning for one in statistics_of(METRICS).values()}
+    return {heading: meanings[heading] for heading in headings if heading in meanings} | {
         "±": "The 95 % interval. It is left out if the episodes are too few."
     }
 

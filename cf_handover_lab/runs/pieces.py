@@ -2,8 +2,9 @@
 
 import shutil
 import zipfile
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,31 +22,28 @@ class Pieces:
 
     def store(self, episode: int, results: Mapping[str, Result]) -> None:
         """Keep an episode."""
-        names = list(results[self._labels[0]].arrays())
-        scores = [[getattr(results[label], name) for name in names] for label in self._labels]
+        arrays = [results[label].arrays() for label in self._labels]
         with replacing(self._path(episode)) as partial:
-            np.savez(partial, scores=np.array(scores), names=names)
+            scores: Any = {f"of_{name}": [one[name] for one in arrays] for name in arrays[0]}
+            np.savez(partial, **scores)
 
     def load(self, episode: int) -> dict[str, Result] | None:
         """A kept episode. None if it is missing, or damaged and so to be done again."""
         try:
-            with self._path(episode).open("rb") as file, np.load(file) as stored:
-                pairs = zip(self._labels, stored["scores"], strict=True)
-                return {label: _result(stored["names"], scores) for label, scores in pairs}
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+            return self._by_label(self._read(episode))
+        except (OSError, ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile):
             return None
 
     def joined(self, episodes: int) -> dict[str, Result]:
         """All episodes in their order."""
-        scores = None
+        scores = {
+            name: np.empty((len(piece), episodes, *piece.shape[2:]))
+            for name, piece in self._read(0).items()
+        }
         for episode in range(episodes):
-            with np.load(self._path(episode)) as stored:
-                names, piece = stored["names"], stored["scores"][:, :, 0]
-            if scores is None:
-                scores = np.empty((*piece.shape[:2], episodes, piece.shape[2]))
-            scores[:, :, episode] = piece
-        assert scores is not None
-        return {label: _result(names, scores[self._labels.index(label)]) for label in self._order}
+            for name, piece in self._read(episode).items():
+                scores[name][:, episode] = piece[:, 0]
+        return self._by_label(scores)
 
     def discard(self) -> None:
         """Call this once the whole result is stored."""
@@ -54,6 +52,12 @@ class Pieces:
     def _path(self, episode: int) -> Path:
         return self._folder / f"{episode}.npz"
 
+    def _read(self, episode: int) -> dict[str, Floats]:
+        with self._path(episode).open("rb") as file, np.load(file) as stored:
+            return {key.removeprefix("of_"): stored[key] for key in stored.files}
 
-def _result(names: Iterable[str], scores: Floats) -> Result:
-    return Result(**dict(zip(map(str, names), scores, strict=True)))
+    def _by_label(self, scores: Mapping[str, Floats]) -> dict[str, Result]:
+        return {
+            label: Result(**{name: one[self._labels.index(label)] for name, one in scores.items()})
+            for label in self._order
+        }

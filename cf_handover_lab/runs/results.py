@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import io
+import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -17,10 +18,8 @@ from cf_handover_lab.runs.folder import read_description
 PER_UE_FILE = "per_ue.parquet"
 SUMMARY_FILE = "summary.csv"
 LEADS_FILE = "leads.csv"
-_SUMMARY_COLUMNS = (
-    *("se_mean", "se_median", "se_p5"),
-    *("baseline_se_mean", "handover_rate", "serving_size"),
-)
+_OF_NETWORK = b"metrics_of_the_network"
+_LEADING_FIGURES = 6  # Programs may read these columns of the summary by their position.
 
 
 def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
@@ -40,6 +39,8 @@ def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
                     name: np.array(rows[name]).reshape(description["episodes"], -1)
                     for name in rows.schema.names[3:]
                 }
+                for name in json.loads((file.schema_arrow.metadata or {}).get(_OF_NETWORK, "[]")):
+                    scores[name] = scores[name][:, 0]
                 results[rows["policy"][0].as_py()] = Result(**scores)
         return results
     except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
@@ -55,10 +56,16 @@ def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
         writer = None
         for label, result in results.items():
             episode, ue = np.indices(result.se.shape).reshape(2, -1)
-            scores = {name: values.ravel() for name, values in result.arrays().items()}
+            arrays = result.arrays()
+            scores = {  # A metric of the whole network stands in each UE's row.
+                name: values.ravel() if values.ndim == 2 else values[episode]
+                for name, values in arrays.items()
+            }
             rows = pa.table(
                 {"policy": pa.repeat(label, len(ue)), "episode": episode, "ue": ue} | scores
             )
+            of_network = [name for name, values in arrays.items() if values.ndim == 1]
+            rows = rows.replace_schema_metadata({_OF_NETWORK: json.dumps(of_network)})
             writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
             writer.write_table(rows)
 
@@ -69,9 +76,9 @@ def with_interval(name: str, estimate: Estimate) -> dict[str, float]:
 
 
 def summary_row(result: Result) -> dict[str, float]:
-    """The headline figures, then the bounds of their intervals, then the outage."""
+    """The headline figures, then the bounds of their intervals, then the other figures."""
     summary = result.summary()
-    row = {name: summary[name].value for name in _SUMMARY_COLUMNS}
+    row = {name: summary[name].value for name in list(summary)[:_LEADING_FIGURES]}
     for name, estimate in summary.items():
         row |= with_interval(name, estimate)
     return row

@@ -107,7 +107,7 @@ def _decision_us(base: Comparison, episode: int) -> Floats:
     """(policies, 2). They take turns in one world, so that a busy machine slows all alike."""
     players = _players(base, [one.policy for one in resolve_policies(TIMED).values()], episode)
     seconds = [
-        (_timed(one.simulator.selector, "propose"), _timed(one, "decide")) for one in players
+        (_timed(one.simulator.rules.selector, "propose"), _timed(one, "decide")) for one in players
     ]
     list(islice(play(players), _TIMED_BLOCKS))
     return np.asarray(1e6 * np.median(seconds, axis=2))

@@ -199,7 +199,7 @@ def test_harm_is_what_the_others_gain_if_a_ue_interferes_less(uplink, radio):
     if not uplink:
         env.step(np.zeros(8, bool))
     model, speeds = env.simulator.se_model, np.linspace(0, 4, 8)
-    moments = env.simulator.moments(env.act(np.zeros(8, bool)))
+    moments = env.act(np.zeros(8, bool)).moments
     harm = harm_to_others(moments, model.aging(speeds), uplink, env.config)
     for ue in range(8):
         scale = np.ones((8, 8), np.float32)

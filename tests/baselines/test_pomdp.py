@@ -92,7 +92,7 @@ def test_beliefs_are_calibrated():
         for _ in range(30):
             observation = env.step(policy.predict(observation)[0])[0]
         simulator = env.simulator
-        beliefs.append(simulator.selector.belief[~simulator.sets.serving])
+        beliefs.append(simulator.rules.selector.belief[~simulator.sets.serving])
         truths.append(simulator.world.cluster_snr[~simulator.sets.serving] > 10**1.2)
     beliefs, truths = np.concatenate(beliefs), np.concatenate(truths)
     for low, high in ((0, 0.1), (0.1, 0.5), (0.5, 1)):

@@ -18,7 +18,7 @@ class Select:
     entry, and the serving APs come first: equal scores change nothing.
     """
 
-    picks_aps = True
+    picks_aps = scores_shortlist = True
 
     def space(self, config: Config) -> Space[Any]:
         return spaces.Box(-1, 1, (config.n_ues, config.n_listed_aps), np.float32)

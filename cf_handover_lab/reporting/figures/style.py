@@ -13,15 +13,10 @@ from baselines.table import RULES
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.files import replacing
+from cf_handover_env.simulation import METRICS, statistics_of
 
-AXIS_LABELS = {
-    "se": "SE (bit/s/Hz)",
-    "se_mean": "Mean SE (bit/s/Hz)",
-    "se_median": "Median SE (bit/s/Hz)",
-    "se_p5": "5th-percentile SE (bit/s/Hz)",
-    "baseline_se": "Baseline SE (bit/s/Hz)",
-    "handover_rate": "Handover rate (clusters/s)",
-    "serving_size": "Serving APs per UE, G",
+AXIS_LABELS = {name: metric.label() for name, metric in METRICS.items()} | {
+    name: one.label for name, one in statistics_of(METRICS).items()
 }
 
 

@@ -23,7 +23,7 @@ def test_assigned_pilots_follow_the_handovers_and_are_the_ones_scored():
         before, expected = expected, assigned(expected, snr, movers, 3)
         n_changes += np.count_nonzero(before != expected)
         env.step(decisions)
-        np.testing.assert_array_equal(env.simulator.outcome.block.pilots, expected)
+        np.testing.assert_array_equal(env.simulator.block.channel.pilots, expected)
     assert n_changes > 5
 
 

@@ -58,28 +58,21 @@ def analytic_moments(
     """
     tried = serving if tried is None else tried
     stale = np.zeros(len(snr), f32) if stale is None else stale
-    links = kept_links(snr.shape)
+    links = _room_for_links(snr.shape)
     moments, has_small_sets = moments_kernel(
         snr, starts, serving, tried, gain, stale, second_order, links
     )
-    if has_small_sets:
-        add_small_sets(moments, starts, serving, tried, links)
+    if has_small_sets:  # Most runs never have to compile this.
+        _sampled_rows(moments, starts, serving, tried, links, fixed_draws())
     return Moments(*moments)
 
 
-def kept_links(shape: tuple[int, ...]) -> Floats:
+def _room_for_links(shape: tuple[int, ...]) -> Floats:
     """Room for the kernels. A district would spend a third of its step on new memory."""
     if getattr(_OF_THIS_THREAD, "shape", None) != shape:
         _OF_THIS_THREAD.links = aligned_zeros(3 * shape[0], shape[1] + LANES)
         _OF_THIS_THREAD.shape = shape
     return _OF_THIS_THREAD.links  # type: ignore[no-any-return]
-
-
-def add_small_sets(
-    moments: _Arrays, starts: Integers, serving: Mask, tried: Mask, links: Floats
-) -> None:
-    """Fill in the rows that ``moments_kernel`` left out. Most runs never have to compile this."""
-    _sampled_rows(moments, starts, serving, tried, links, fixed_draws())
 
 
 @compiled

@@ -10,8 +10,8 @@ import numpy as np
 from gymnasium import spaces
 
 from cf_handover_env.errors import SettingsError, require_count
-from cf_handover_env.evaluation import training_traces as traces
-from cf_handover_env.evaluation.wrapper_chain import Wrap, WrapperChain
+from cf_handover_env.evaluation.trained import signs
+from cf_handover_env.evaluation.trained.wrapper_chain import Wrap, WrapperChain
 
 _NAME_THE_WRAPPERS = (
     "score cf_handover_env.TrainedModel(model, wrap), where wrap(env) returns env in "
@@ -44,15 +44,15 @@ class TrainedModel:
             raise SettingsError(f"model={model!r:.60} must be an object with a predict method.")
         if wrap is not None and (not callable(wrap) or isinstance(wrap, gym.Env)):
             raise SettingsError("wrap must be a function, such as FlattenObservation.")
-        is_sb3 = traces.is_sb3_model(model)
+        is_sb3 = signs.is_sb3_model(model)
         self.model, self._wrap = model, wrap
         self._n_stack = n_stack if n_stack is not None else 1
         if is_sb3 and n_stack is None:
-            self._n_stack = traces.stacked_frames(model)
+            self._n_stack = signs.stacked_frames(model)
         require_count("n_stack", self._n_stack)
         if is_sb3 and normalization is None:
             normalization = model.get_vec_normalize_env()
-            if normalization is None and traces.was_normalized(model):
+            if normalization is None and signs.was_normalized(model):
                 raise SettingsError(
                     "This model was trained under VecNormalize, and lacks its statistics. Load it "
                     "with agents.load('model.zip', normalization='vecnormalize.pkl'), naming the "
@@ -63,8 +63,8 @@ class TrainedModel:
         self._normalization = normalization if getattr(normalization, "norm_obs", False) else None
         self._unnamed_wrappers: str | None = None
         if is_sb3 and wrap is None:
-            self._unnamed_wrappers = traces.sign_of_wrappers(model, self._normalization is not None)
-        self.training_seeds = traces.training_seeds(model) if is_sb3 else set()
+            self._unnamed_wrappers = signs.sign_of_wrappers(model, self._normalization is not None)
+        self.training_seeds = signs.training_seeds(model) if is_sb3 else set()
         self._takes_masks = "action_masks" in inspect.signature(model.predict).parameters
         self._env: Any = None
         self._chain: WrapperChain | None = None
@@ -169,7 +169,7 @@ class TrainedModel:
     def __getstate__(self) -> dict[str, Any]:
         """Workers get no training environment, buffer or open log."""
         state = self.__dict__ | {"_env": None, "_chain": None}
-        if traces.is_sb3_model(self.model):
+        if signs.is_sb3_model(self.model):
             state["model"] = copy.copy(self.model)
             vars(state["model"]).update(dict.fromkeys(_HELD_FOR_TRAINING))
         if self._normalization:
@@ -181,7 +181,7 @@ class TrainedModel:
 
 def playable(policy: Any) -> Any:
     """A Stable-Baselines3 model as a ``TrainedModel``, and any other policy as it is."""
-    return TrainedModel(policy) if traces.is_sb3_model(policy) else policy
+    return TrainedModel(policy) if signs.is_sb3_model(policy) else policy
 
 
 def _kind_of_action(space: gym.Space[Any]) -> object:

@@ -41,8 +41,8 @@ from cf_handover_env.settings import (
     refuse_given_and_drawn,
     warn_of_idle,
 )
-from cf_handover_env.simulation.drawn import (
-    Kept,
+from cf_handover_env.simulation.scene.drawn import (
+    SharedByEpisodes,
     drawn_config,
     own_inputs,
     refuse_draws_of_inputs,
@@ -50,7 +50,12 @@ from cf_handover_env.simulation.drawn import (
     with_cluster_size,
     within_corners,
 )
-from cf_handover_env.simulation.own_gains import check_indoors, check_moves, check_ways, load_gains
+from cf_handover_env.simulation.scene.own_gains import (
+    check_indoors,
+    check_moves,
+    check_ways,
+    load_gains,
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,7 @@ class Scene:
     city: City | None = None
     asked: Config | None = None
     """The settings before anything was filled in from a file. Further ones go on top of these."""
-    kept: Kept | None = None
+    shared: SharedByEpisodes | None = None
     """Under ``randomize``, what its episodes share."""
 
 
@@ -113,11 +118,11 @@ def episode_scene(scene: Scene, seed: int, episode: int) -> Scene:
 
 
 def _with_draw(scene: Scene, values: Mapping[str, Any]) -> Scene:
-    assert scene.asked is not None and scene.kept is not None
+    assert scene.asked is not None and scene.shared is not None
     inputs = own_inputs(scene.config)
     try:
         config = drawn_config(scene.config if inputs else scene.asked, values)
-        city = scene.city if inputs else scene.kept.city_of(config)
+        city = scene.city if inputs else scene.shared.city_of(config)
         config = within_corners(config, city) if "aps_per_km2" in values else config
         built = _with_new_models(scene, config, inputs) if inputs else _settle(config, city)
         config = with_cluster_size(built.config, values, scene.config)
@@ -125,8 +130,8 @@ def _with_draw(scene: Scene, values: Mapping[str, Any]) -> Scene:
     except SettingsError as error:
         raise SettingsError(f"{error} It came from this draw of randomize: {values}") from None
     if isinstance(built.path_loss, Rays):
-        scene.kept.hold(built.path_loss, config)
-    return replace(built, config=config, asked=config, kept=None)
+        scene.shared.hold(built.path_loss, config)
+    return replace(built, config=config, asked=config, shared=None)
 
 
 def _with_new_models(scene: Scene, config: Config, inputs: Collection[str]) -> Scene:
@@ -205,8 +210,8 @@ def _settle(asked: Config, city: City | None) -> Scene:
         if isinstance(layout, FixedLayout):
             check_moves(path_loss, layout.positions_m)
     shadowing = build_model("shadowing", config.shadowing, Shadowing, SHADOWING_MODELS)
-    kept = Kept(config, city) if config.randomize else None
-    return Scene(config, layout, mobility, path_loss, shadowing, city, asked, kept)
+    shared = SharedByEpisodes(config, city) if config.randomize else None
+    return Scene(config, layout, mobility, path_loss, shadowing, city, asked, shared)
 
 
 def _build_path_loss(config: Config, city: City | None) -> PathLoss:

@@ -75,7 +75,7 @@ def within_corners(config: Config, city: City | None) -> Config:
     return config.replace(n_aps=len(city.corners_m), randomize=config.randomize)
 
 
-class Kept:
+class SharedByEpisodes:
     """What a scene's episodes share: the maps, so that none needs a file, and the traced rays."""
 
     def __init__(self, config: Config, city: City | None) -> None:

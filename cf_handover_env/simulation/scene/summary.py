@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.mobility import Replay
-from cf_handover_env.simulation.scene import Scene
+from cf_handover_env.simulation.scene.loading import Scene
 
 
 def understood(scene: Scene) -> str | None:

@@ -1,5 +1,6 @@
 """A user's Gymnasium wrappers, around an environment that the evaluation loop steps."""
 
+import copy
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -19,15 +20,18 @@ class _Replay(gym.Wrapper[Any, Any, Any, Any]):
         self.actions: list[Any] = []
 
     def reset(self, *, seed: Any = None, options: Any = None) -> tuple[Any, dict[str, Any]]:
-        return self.get_wrapper_attr("simulator").observation, {}
+        return self.get_wrapper_attr("simulator").observation, self._info()
+
+    def _info(self) -> dict[str, Any]:
+        """A copy, since the scores must stay as they are whatever a wrapper does."""
+        return copy.deepcopy(dict(self.get_wrapper_attr("simulator").info))
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
         self.actions.append(action)
         simulator = self.get_wrapper_attr("simulator")
-        outcome = simulator.outcome
-        if outcome is None:
+        if simulator.block is None:
             raise SettingsError("A wrapper in wrap steps the environment at reset. Leave it out.")
-        return simulator.observation, outcome.reward, False, False, outcome.score._asdict()
+        return simulator.observation, simulator.reward(), False, False, self._info()
 
 
 class WrapperChain:

@@ -1,7 +1,6 @@
-"""What a policy sees: one row of features per UE, or every link."""
+"""The observation ``features``: one row per UE."""
 
 from enum import IntEnum
-from typing import Any
 
 import numpy as np
 from gymnasium.spaces import Box
@@ -10,12 +9,10 @@ from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import LANES, compiled, exp2, load, log2, maximum, part, spread, store
+from cf_handover_env.kernels import LANES, compiled, load, log2, maximum, spread, store
 from cf_handover_env.network import ServingSets
-from cf_handover_env.radio import SNR_LIMIT_DB
 from cf_handover_env.settings import Config, finest_grid
-from cf_handover_env.simulation.coverage import Coverage, fill_cover
-from cf_handover_env.simulation.shortlist import shortlist_space
+from cf_handover_env.simulation.observations.surroundings import Surroundings
 from cf_handover_env.simulation.world import World
 
 SPEED_UNIT_MPS = 10.0
@@ -91,23 +88,6 @@ for _kind, _first in enumerate((Column.S_CUR, Column.S_CUR_FAST, Column.S_CUR_SL
     _NOISE[_first + 2 : _first + 4] = 1
 
 
-def observation_space(config: Config) -> Box:
-    """The space of the observation that ``config`` asks for."""
-    if config.action == "select":
-        return shortlist_space(config)
-    if config.observation == "snr":
-        low = np.zeros((3, config.n_ues, config.n_aps), np.float32)
-        high = np.ones_like(low)
-        low[0], high[0] = -SNR_LIMIT_DB / 10, SNR_LIMIT_DB / 10
-        return Box(low, high)
-    low = np.zeros((config.n_ues, _N_COLUMNS), np.float32)
-    high = np.full_like(low, finest_grid(config) ** 2)
-    low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
-    high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
-    high[:, Column.DELAY] = _MAX_DELAY_S
-    return Box(low.ravel(), high.ravel()) if config.observation == "flat" else Box(low, high)
-
-
 def present_in(rows: Floats) -> Mask:
     """Which rows show a UE. An absent one's is all 0, which no real one can be."""
     return np.asarray(rows.any(axis=-1))
@@ -124,103 +104,84 @@ def checked_features(observation: ArrayLike, reader: str) -> Floats:
     return rows
 
 
-class Observer:
-    """Makes the observations of one episode. Call ``observe`` once per block."""
+class Features:
+    """(K, columns), which ``Column`` names."""
 
-    def __init__(self, world: World, sets: ServingSets, config: Config) -> None:
-        self._world, self._sets, self._config = world, sets, config
-        time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
-        renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
-        self._smoothed_log2 = np.stack([np.log2(sets.unit_snr.ravel())] * 2)
-        constants = renewal, world.clusters.count, sets.delay_s
-        self.state = self._smoothed_log2, *constants, *Coverage(world, sets.units).arrays
+    def space(self, config: Config) -> Box:
+        low = np.zeros((config.n_ues, _N_COLUMNS), f32)
+        high = np.full_like(low, finest_grid(config) ** 2)
+        low[:, : Column.CLUSTERS_ADDED], high[:, : Column.CLUSTERS_ADDED] = -_LOG_LIMIT, _LOG_LIMIT
+        high[:, Column.SPEED], high[:, Column.UPLINK :] = _MAX_SPEED_MPS / SPEED_UNIT_MPS, 1
+        high[:, Column.DELAY] = _MAX_DELAY_S
+        return Box(low, high)
 
-    def observe(self) -> Floats:
-        """The observation of the world's current block."""
-        world, sets = self._world, self._sets
+    def reset(self, world: World, sets: ServingSets) -> None:
+        around = world.follower(Surroundings, sets.single_aps)
+        network = sets.units.sizes, world.clusters.count, sets.delay_s
+        self._lasting = around.smoothed, around.shares, *network
+
+    def observe(self, world: World, sets: ServingSets) -> Floats:
         masks = sets.serving, sets.candidate
-        if self._config.observation == "snr":
-            links = np.stack([world.snr_db / 10, *map(sets.units.to_aps, masks)], dtype=f32)
-            if world.present is not None:
-                links[0, ~world.present] = -SNR_LIMIT_DB / 10
-            return links
-        if sets.arrived is not None and sets.arrived.any():  # Nothing is known of their past.
-            by_ue = self._smoothed_log2.reshape(2, *sets.unit_snr.shape)
-            by_ue[:, sets.arrived] = np.log2(sets.unit_snr[sets.arrived])
-        block = world.motion.positions_m, world.motion.speed_mps, world.is_uplink
-        of_sets = sets.previous_snr, sets.unit_snr, sets.serving, sets.candidate
-        rows = observed_rows(*(of_sets + block), self.state)
+        block = sets.previous_snr, sets.unit_snr, world.motion.speed_mps, world.is_uplink
+        rows = _rows(*masks, *block, *self._lasting)
         if sets.single_aps:
             now, new = map(sets.clusters_of, masks)
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
             rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
         if world.present is not None:
             rows[~world.present] = 0
-        return rows.ravel() if self._config.observation == "flat" else rows
+        return rows
 
 
 @compiled
-def observed_rows(
-    previous_snr: Floats,
-    unit_snr: Floats,
+def _rows(
     serving: Mask,
     candidate: Mask,
-    positions_m: Floats,
+    previous_snr: Floats,
+    unit_snr: Floats,
     speed_mps: Floats,
     uplink: bool,
-    state: tuple[Any, ...],
-) -> Floats:
-    """The features of one block. It renews the averages and the headings in ``Observer.state``."""
-    smoothed_log2, renewal, n_clusters, delay_s, track, centres, sizes, cell_m = state
-    snrs = previous_snr, unit_snr, smoothed_log2, renewal
-    rows = _features(*snrs, serving, candidate, sizes, n_clusters, speed_mps, uplink, delay_s)
-    fill_cover(rows, _FIRST_COVER, positions_m, serving, candidate, track, centres, sizes, cell_m)
-    return rows
-
-
-@part
-def _features(
-    previous_snr: Floats,
-    unit_snr: Floats,
-    smoothed_log2: Floats,
-    renewal: Floats,
-    serving: Mask,
-    candidate: Mask,
+    smoothed: Floats,
+    shares: Floats,
     sizes: Integers,
     n_clusters: int,
-    speed_mps: Floats,
-    uplink: bool,
     delay_s: float,
 ) -> Floats:
     n_ues, n_units = serving.shape
-    snrs = _smooth(unit_snr.ravel(), smoothed_log2, renewal)
     rows, per_ap = np.zeros((n_ues, _N_COLUMNS), f32), f32(n_clusters / sizes.sum())
     summed, is_sparse = np.empty((n_ues, LANES), f32), n_units > 4 * LANES
     for ue in range(n_ues):
-        sums = spread(f32(0))
+        sums, row = spread(f32(0)), rows[ue]
         added = dropped = serving_aps = candidate_aps = 0
-        for kind in range(3):  # Of many units, nearly all are in neither set.
-            values, outside = snrs[kind, ue * n_units :], f32(0)
-            for unit in range(n_units if is_sparse else 0):
+        for kind in range(3 if is_sparse else 0):  # Of many units, nearly all are in neither set.
+            values, outside = smoothed[kind - 1, ue] if kind else unit_snr[ue], f32(0)
+            for unit in range(n_units):
                 outside += f32(not (serving[ue, unit] | candidate[ue, unit])) * values[unit]
             sums += load(_COUNTS_IN, (kind, 0, 0)) * outside
         for unit in range(n_units):
-            now, new, at = serving[ue, unit], candidate[ue, unit], ue * n_units + unit
+            now, new = serving[ue, unit], candidate[ue, unit]
             if is_sparse and not (now | new):
                 continue
-            for kind in range(3):
-                sums += load(_COUNTS_IN, (kind, now + 2 * new, 0)) * snrs[kind, at]
+            sums += load(_COUNTS_IN, (0, now + 2 * new, 0)) * unit_snr[ue, unit]
+            for kind in range(2):
+                sums += load(_COUNTS_IN, (1 + kind, now + 2 * new, 0)) * smoothed[kind, ue, unit]
             added, dropped = added + (new > now), dropped + (new < now)
             serving_aps += now * sizes[unit]
             candidate_aps += new * sizes[unit]
         store(summed, (ue, 0), maximum(sums + load(_NOISE, 0), _NO_SNR))
         summed[ue, Column.S_BEF.value] = max(previous_snr[ue], _NO_SNR)
-        row = rows[ue]
         row[Column.CLUSTERS_ADDED.value], row[Column.CLUSTERS_DROPPED.value] = added, dropped
         row[Column.SERVING_SIZE.value] = min(serving_aps * per_ap, n_clusters)
         row[Column.CANDIDATE_SIZE.value] = min(candidate_aps * per_ap, n_clusters)
         row[Column.SPEED.value] = min(abs(speed_mps[ue]), _MAX_SPEED_MPS) / SPEED_UNIT_MPS
         row[Column.UPLINK.value], row[Column.DELAY.value] = uplink, min(delay_s, _MAX_DELAY_S)
+        for step in range(len(shares)):
+            held = offered = f32(0)
+            for unit in range(n_units):
+                held += f32(serving[ue, unit]) * shares[step, ue, unit]
+                offered += f32(candidate[ue, unit]) * shares[step, ue, unit]
+            row[_FIRST_COVER + 2 * step] = min(held, f32(1))
+            row[_FIRST_COVER + 2 * step + 1] = min(offered, f32(1))
     logs = summed.ravel()
     for at in range(len(logs)):
         logs[at] = log2(logs[at]) * f32(np.log10(2))
@@ -228,17 +189,3 @@ def _features(
         for column in range(Column.CLUSTERS_ADDED.value):
             rows[ue, column] = summed[ue, column]
     return rows
-
-
-@part
-def _smooth(snr: Floats, smoothed_log2: Floats, renewal: Floats) -> Floats:
-    """Renew the averages in place. Returns the SNRs now, and both averages, all linear."""
-    snrs = np.empty((3, len(snr)), f32)
-    for kind in range(2):
-        average, linear, share = smoothed_log2[kind], snrs[1 + kind], renewal[kind]
-        for at in range(len(snr)):
-            average[at] += share * (log2(snr[at]) - average[at])
-            linear[at] = exp2(average[at])
-    for at in range(len(snr)):
-        snrs[0, at] = snr[at]
-    return snrs

@@ -12,6 +12,7 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import compiled, log2, short_loop
 from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import Config
+from cf_handover_env.simulation.observations.history import History
 from cf_handover_env.simulation.world import World
 
 LOOK_AHEAD_M = 20.0
@@ -61,17 +62,6 @@ _N_COLUMNS = len(LinkColumn)
 _FIRST_LOG = LinkColumn.OTHERS_SNR.value
 
 
-def shortlist_space(config: Config) -> Box:
-    """(K, L, columns), or the same as one vector."""
-    low, high = np.zeros(_N_COLUMNS, f32), np.full(_N_COLUMNS, _LOG_LIMIT, f32)
-    low[: LinkColumn.SERVES], high[LinkColumn.SPEED :] = -_LOG_LIMIT, _LIMIT
-    high[[LinkColumn.SERVES, LinkColumn.CPU_SERVES, LinkColumn.UPLINK]] = 1
-    high[[LinkColumn.CPU_SERVING_APS, LinkColumn.CPU_LISTED_APS]] = config.n_listed_aps
-    high[LinkColumn.LOAD] = config.n_ues
-    low, high = (np.tile(row, (config.n_ues, config.n_listed_aps, 1)) for row in (low, high))
-    return Box(low.ravel(), high.ravel()) if config.observation == "flat" else Box(low, high)
-
-
 def checked_shortlists(observation: ArrayLike, reader: str) -> Floats:
     """The shortlists of one or more UEs or worlds, or an error that names the ``reader``."""
     links = np.asarray(observation, dtype=f32)
@@ -83,54 +73,57 @@ def checked_shortlists(observation: ArrayLike, reader: str) -> Floats:
     return links
 
 
-class ShortlistObserver:
-    """Makes the observations of one episode. Call ``observe`` once per block."""
+class Shortlists:
+    """(K, L, columns), which ``LinkColumn`` names."""
 
-    def __init__(self, world: World, sets: ServingSets, config: Config) -> None:
-        self._world, self._sets, self._is_flat = world, sets, config.observation == "flat"
-        time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
-        self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
-        self._smoothed_db = np.stack([world.snr_db] * 2)
-        # Per UE, its last position and its heading. One that stands still keeps its heading.
-        self._track = np.hstack([world.motion.positions_m, np.zeros((config.n_ues, 2))])
+    def space(self, config: Config) -> Box:
+        low, high = np.zeros(_N_COLUMNS, f32), np.full(_N_COLUMNS, _LOG_LIMIT, f32)
+        low[: LinkColumn.SERVES], high[LinkColumn.SPEED :] = -_LOG_LIMIT, _LIMIT
+        high[[LinkColumn.SERVES, LinkColumn.CPU_SERVES, LinkColumn.UPLINK]] = 1
+        high[[LinkColumn.CPU_SERVING_APS, LinkColumn.CPU_LISTED_APS]] = config.n_listed_aps
+        high[LinkColumn.LOAD] = config.n_ues
+        return Box(*(np.tile(row, (config.n_ues, config.n_listed_aps, 1)) for row in (low, high)))
+
+    def reset(self, world: World, sets: ServingSets) -> None:
+        config, order = world.config, world.clusters.ap_order
+        self._history = world.follower(_LinkHistory, True)
         self._everybody = np.ones(config.n_ues, bool)
-        order = world.clusters.ap_order
         self._network = (
             (order, world.clusters.of_ap[order], world.ap_positions_m[order]),
             (config.ap_height_m - config.ue_height_m, config.cluster_delay_s, config.ap_delay_s),
         )
 
-    def observe(self) -> Floats:
-        """The observation of the world's current block."""
-        world, sets = self._world, self._sets
-        if sets.arrived is not None and sets.arrived.any():  # Nothing is known of their past.
-            self._smoothed_db[:, sets.arrived] = world.snr_db[sets.arrived]
-            self._track[sets.arrived] = 0
-            self._track[sets.arrived, :2] = world.motion.positions_m[sets.arrived]
+    def observe(self, world: World, sets: ServingSets) -> Floats:
         present = self._everybody if world.present is None else world.present
-        rows = _link_rows(
+        return _link_rows(
             (sets.shortlist, sets.serving, present),
-            (world.snr_db, world.sorted_snr, self._smoothed_db, self._renewal),
-            (world.motion.positions_m, world.motion.speed_mps, self._track, world.is_uplink),
+            (world.snr_db, world.sorted_snr, self._history.smoothed_log2),
+            (world.motion.speed_mps, self._history.track, world.is_uplink),
             *self._network,
         )
-        return rows.ravel() if self._is_flat else rows
+
+
+class _LinkHistory(History):
+    """Here a UE that has just come has no heading yet."""
+
+    def renew(self, world: World) -> None:
+        super().renew(world)
+        if world.arrived is not None:
+            self.track[world.arrived, 2:] = 0
 
 
 @compiled
 def _link_rows(
     sets: tuple[Integers, Mask, Mask],
-    snrs: tuple[Floats, Floats, Floats, Floats],
-    motion: tuple[Floats, Floats, Floats, bool],
+    snrs: tuple[Floats, Floats, Floats],
+    motion: tuple[Floats, Floats, bool],
     aps: tuple[Integers, Integers, Floats],
     constants: tuple[float, float, float],
 ) -> Floats:
-    (shortlist, serving, present), (snr_db, snr, smoothed_db, renewal) = sets, snrs
-    (positions_m, speed_mps, track, uplink), (ap_of, cpu_of, aps_m) = motion, aps
+    (shortlist, serving, present), (snr_db, snr, smoothed_log2) = sets, snrs
+    (speed_mps, track, uplink), (ap_of, cpu_of, aps_m) = motion, aps
     height_m, cluster_delay_s, ap_delay_s = constants
     n_ues, n_listed = shortlist.shape
-    _smooth(snr_db.ravel(), smoothed_db.reshape(2, -1), renewal)
-    _follow(track, positions_m)
     loads, heard, unserved = _at_the_aps(snr, serving, present)
     rows, linear = np.zeros((n_ues, n_listed, _N_COLUMNS), f32), np.ones((n_ues, n_listed, 4), f32)
     in_cpu = np.empty((cpu_of[-1] + 1, 2), np.int32)
@@ -147,8 +140,8 @@ def _link_rows(
             ap, cpu, serves = np.uintp(ap_of[unit]), np.uintp(cpu_of[unit]), serving[ue, unit]
             row = rows[ue, at]
             row[LinkColumn.SNR.value] = snr_db[ue, ap] * f32(0.1)
-            row[LinkColumn.SNR_FAST.value] = smoothed_db[0, ue, ap] * f32(0.1)
-            row[LinkColumn.SNR_SLOW.value] = smoothed_db[1, ue, ap] * f32(0.1)
+            row[LinkColumn.SNR_FAST.value] = smoothed_log2[0, ue, unit] * f32(np.log10(2))
+            row[LinkColumn.SNR_SLOW.value] = smoothed_log2[1, ue, unit] * f32(np.log10(2))
             row[LinkColumn.SERVES.value] = serves
             row[LinkColumn.CPU_SERVES.value] = in_cpu[cpu, 0] > 0
             row[LinkColumn.CPU_SERVING_APS.value] = in_cpu[cpu, 0]
@@ -173,24 +166,6 @@ def _link_rows(
         for column in range(4):
             flat[np.uintp(link * _N_COLUMNS + _FIRST_LOG + column)] = logs[4 * link + column]
     return rows
-
-
-@compiled
-def _smooth(snr_db: Floats, smoothed_db: Floats, renewal: Floats) -> None:
-    for kind in range(2):
-        average, share = smoothed_db[kind], renewal[kind]
-        for link in range(len(snr_db)):
-            average[link] += share * (snr_db[link] - average[link])
-
-
-@compiled
-def _follow(track: Floats, positions_m: Floats) -> None:
-    for ue in range(len(track)):
-        east_m, north_m = positions_m[ue, 0] - track[ue, 0], positions_m[ue, 1] - track[ue, 1]
-        stride_m = np.sqrt(east_m * east_m + north_m * north_m)
-        track[ue, 0], track[ue, 1] = positions_m[ue, 0], positions_m[ue, 1]
-        if stride_m > 0:
-            track[ue, 2], track[ue, 3] = east_m / stride_m, north_m / stride_m
 
 
 @compiled

@@ -1,0 +1,69 @@
+"""What has happened in a block, and in a run of blocks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.network import Change
+from cf_handover_env.radio import Channel, Moments, SeModel
+
+
+class Block:
+    """A block after its handovers. It stays as it is, whatever the world does next.
+
+    Its SE is worked out when somebody first reads it.
+
+    Attributes:
+        number: From 0.
+        channel: All that the SE depends on.
+        serving: (K, units) the sets after the action.
+        present: (K,) the UEs that are there, or None if UEs never come and go.
+        clusters_changed, aps_changed: (K,) those added plus those dropped.
+        serving_size: (K,) the APs that serve each UE after the action.
+        time_left: (K,) the share of the interval that the handovers leave. It may be negative.
+    """
+
+    def __init__(self, number: int, channel: Channel, change: Change, model: SeModel) -> None:
+        self.number, self.channel, self._model = number, channel, model
+        self.serving, self.present = channel.serving, channel.present
+        self.clusters_changed, self.aps_changed, self.serving_size, self.time_left = change
+        self._scored: tuple[Moments, Floats] | None = None
+
+    def score(self) -> tuple[Moments, Floats]:
+        """The moments and the baseline SE. This is the costly part, and any thread may run it."""
+        if self._scored is None:
+            channel, moments = self.channel, self._model.moments(self.channel)
+            self._scored = moments, self._model.se(moments, channel.speed_mps, channel.uplink)
+        return self._scored
+
+    @property
+    def moments(self) -> Moments:
+        """Who interferes with whom."""
+        return self.score()[0]
+
+    @property
+    def baseline_se(self) -> Floats:
+        """(K,) the SE of the set after the action, in bit/s/Hz, without the delay."""
+        return self.score()[1]
+
+
+class Blocks(Sequence[Block]):
+    """Consecutive blocks. It has each attribute of ``Block``, with a first axis for the blocks."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self._blocks = blocks
+
+    def __getitem__(self, at: Any) -> Any:
+        return self._blocks[at]
+
+    def __len__(self) -> int:
+        return len(self._blocks)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        values = [getattr(block, name) for block in self._blocks]
+        stacked = vars(self)[name] = None if values[0] is None else np.array(values)
+        return stacked

@@ -1,0 +1,57 @@
+"""Checking the analytic model: a sample of an episode's blocks, scored again by Monte Carlo."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cf_handover_env.arrays import Floats
+from cf_handover_env.network import ServingSets
+from cf_handover_env.radio import SeModel
+from cf_handover_env.settings import Config
+from cf_handover_env.simulation.block import Blocks
+from cf_handover_env.simulation.metrics.base import Mean, Statistic
+from cf_handover_env.simulation.metrics.se import Se
+
+
+class RescoredSe(Se):
+    """The mean SE, corrected by the blocks that Monte Carlo scored.
+
+    It is reported with `rescore`. Those blocks are evenly spaced, and alternate between even and
+    odd so as to cover both links. Their offset changes with the episode, and is the same for
+    every policy, as are the draws.
+    """
+
+    name, heading, info_key = "rescored_se", "Re-scored SE", ""
+
+    def __init__(self, config: Config, sets: ServingSets, n_samples: int = 0) -> None:
+        super().__init__(config, sets)
+        self._error, episode = Mean(), sets.world.episode
+        turns, golden_ratio = np.arange(min(n_samples, config.n_blocks)), (1 + 5**0.5) / 2
+        offset = (episode + 1) * golden_ratio % 1
+        blocks = ((turns + offset) * config.n_blocks / max(len(turns), 1)).astype(int)
+        if 2 * len(turns) <= config.n_blocks:
+            blocks += (blocks + turns + episode) % 2
+        self._sample = set((blocks % config.n_blocks).tolist())
+        if self._sample:
+            self._model = SeModel(config.replace(se_model="monte-carlo"), sets.units.starts)
+
+    def applies(self) -> bool:
+        return bool(self._sample)
+
+    def add(self, blocks: Blocks) -> None:
+        super().add(blocks)
+        for block in blocks:
+            if block.number in self._sample:
+                channel = block.channel
+                exact = self._model.se(
+                    self._model.moments(channel), channel.speed_mps, channel.uplink
+                )
+                self._error.add((block.baseline_se - exact)[None], Blocks([block]).present)
+
+    def over_episode(self, earlier: Mapping[str, Floats]) -> Any:
+        return (self.mean.value - self._error.value) * self.time_left
+
+    @classmethod
+    def statistics(cls) -> list[Statistic]:
+        return [Statistic(cls, f"{cls.name}_mean", cls.heading, cls.meaning(), cls.label())]
