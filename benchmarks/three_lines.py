@@ -8,9 +8,8 @@ from stable_baselines3 import PPO
 
 import agents
 import baselines
+from agents.settings import FIRST_TRAINING_SEED
 from cf_handover_env import evaluate
-
-FIRST_SEED = 2_000_001
 
 
 class TimedSteps(gym.Wrapper):
@@ -34,7 +33,7 @@ if __name__ == "__main__":
     arguments = parser.parse_args()
     fairdiff = evaluate(baselines.make("fairdiff"), arguments.episodes, arguments.score_on)
     print(f"fairdiff      SE {fairdiff.se.mean():.3f}   G {fairdiff.serving_size.mean():.0f}")
-    for seed in range(FIRST_SEED, FIRST_SEED + arguments.seeds):
+    for seed in range(FIRST_TRAINING_SEED, FIRST_TRAINING_SEED + arguments.seeds):
         env = TimedSteps(gym.make("CFHandover-v0"))
         model = PPO(agents.PerUePolicy, env, seed=seed, **agents.PPO_SETTINGS)
         start_s = time.process_time()
