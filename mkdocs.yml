@@ -67,6 +67,8 @@ nav:
   - Reference:
       - Settings: reference/settings.md
       - Commands: reference/commands.md
+      - Metrics: reference/metrics.md
+      - Policies: reference/policies.md
       - Python API: reference/api.md
       - Spaces, rewards and state: reference/spaces.md
       - File formats and tables: reference/files.md

@@ -24,7 +24,7 @@ def training_keywords() -> list[str]:
 
 def choose_settings(given: dict[str, Any], scenes: Sequence[Scene]) -> Settings:
     """The checked settings of the last trainer in the table that is asked for."""
-    selects = any(scene.config.action == "select" for scene in scenes)
+    selects = any(scene.config.has_shortlist for scene in scenes)
     kind = next(kind for kind in reversed(TRAINERS) if kind.is_asked_for(given, selects))
     return kind.checked(given)
 

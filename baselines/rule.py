@@ -37,7 +37,7 @@ class Sets(enum.Flag):
     @classmethod
     def of(cls, config: Config) -> "Sets":
         """The kind that a scenario has."""
-        return cls.SINGLE_APS if config.candidates == "strongest-aps" else cls.CLUSTERS
+        return cls.SINGLE_APS if config.has_single_aps else cls.CLUSTERS
 
 
 class Rule:

@@ -28,7 +28,7 @@ from cf_handover_env.protocols import (
 )
 from cf_handover_env.radio import spectral_efficiency
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, LinkColumn, World
+from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, LinkColumn, Metric, World
 
 __version__ = "0.2.0"
 __all__ = [
@@ -43,6 +43,7 @@ __all__ = [
     "InputFileError",
     "InputWarning",
     "LinkColumn",
+    "Metric",
     "MissingExtraError",
     "MissingMapError",
     "Mobility",

@@ -73,7 +73,7 @@ class Renderer:
         ue, hollow = f"UE {_FOLLOWED_UE}", {"facecolors": "none"}
         self._aps = layer("AP", marker="^", s=12, color="0.45", linewidths=0)
         self._serving = layer(f"serves {ue}", marker="^", s=34, color="#0072B2", linewidths=0)
-        offered = "shortlist" if scene.config.action == "select" else "candidate"
+        offered = "shortlist" if scene.config.has_shortlist else "candidate"
         self._candidate = layer(f"{offered} of {ue}", marker="s", s=70, ec="#E69F00", **hollow)
         self._ues = layer("UE", s=60, c=[], cmap="viridis", ec="black", linewidths=0.6)
         self._followed = layer(ue, marker="D", s=150, ec="black", linewidths=1.6, **hollow)

@@ -3,6 +3,7 @@
 import ast
 import graphlib
 import re
+from collections import Counter
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -54,3 +55,8 @@ def test_a_sub_package_is_used_through_its_init():
 def test_few_modules_lie_loose():
     assert len(list(ROOT.glob("cf_handover_env/*.py"))) <= 9
     assert len(list(ROOT.glob("cf_handover_lab/*.py"))) <= 6
+
+
+def test_no_folder_hides_a_sub_folder():
+    folders = Counter(path.parent for path in MODULES.values() if path.name != "__init__.py")
+    assert [one for one, count in folders.items() if count > 12] in ([], [ROOT / "baselines"])

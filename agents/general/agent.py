@@ -92,7 +92,7 @@ class GeneralAgent:
 
 
 def _warn_of_unseen(config: Config) -> None:
-    if config.candidates == "strongest-aps":
+    if config.has_single_aps:
         warnings.warn(
             "This agent was trained on sets of whole clusters, and does not see what changing "
             "single APs costs. Use a policy for action='select' here.",

@@ -99,7 +99,7 @@ class World:
             follower.renew(self)
 
     def follower(self, kind: Callable[..., _Shared], *given: Hashable) -> _Shared:
-        """The one ``kind(world, *given)`` that all policies share. Each block calls its ``renew``."""
+        """The one ``kind(world, *given)`` that all policies share. Each block calls ``renew``."""
         if (key := (kind, *given)) not in self._followers:
             self._followers[key] = kind(self, *given)
             self._followers[key].renew(self)

@@ -3,7 +3,7 @@
 from cf_handover_lab.commands.compare import compare
 from cf_handover_lab.commands.download import CONTEXT, download
 from cf_handover_lab.commands.examples import WithExamples, examples_of
-from cf_handover_lab.commands.policies import policies
+from cf_handover_lab.commands.policies import policies, policy_texts
 from cf_handover_lab.commands.render import render
 from cf_handover_lab.commands.scenarios import scenarios
 from cf_handover_lab.commands.settings import listed_settings, settings

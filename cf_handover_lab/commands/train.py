@@ -61,5 +61,5 @@ def train(
     except KeyboardInterrupt:
         print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
-    rule = "strongest" if scenes[0].config.action == "select" else "fairdiff"
+    rule = "strongest" if scenes[0].config.has_shortlist else "fairdiff"
     print(f"To compare: cf-handover compare --scenario {names[0]} --policies {rule},margin,{best}")

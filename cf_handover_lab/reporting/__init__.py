@@ -2,6 +2,7 @@
 
 from cf_handover_lab.reporting.terminal import (
     cell,
+    columns_of,
     legend,
     margin_of,
     print_entries,

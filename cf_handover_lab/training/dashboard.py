@@ -14,10 +14,10 @@ from tensorboard.summary.writer.event_file_writer import EventFileWriter
 
 from cf_handover_env import Result
 from cf_handover_env.simulation import Scene
+from cf_handover_lab.reporting import columns_of
 from cf_handover_lab.reporting.figures import cdf_figure
 
 _AGENT = "agent"
-_SCORES = ("se_mean", "se_p5", "handover_rate", "serving_size")
 
 
 class Dashboard(ExitStack):
@@ -44,7 +44,8 @@ class Dashboard(ExitStack):
             shown = {name: scored[index] for name, scored in rivals.items()}
             for run, result in ({_AGENT: results[index]} | shown).items():
                 summary = result.summary()
-                self.add_curves({f"{section}/{s}": summary[s].value for s in _SCORES}, step, run)
+                scores = {f"{section}/{one}": summary[one].value for one in columns_of(summary)}
+                self.add_curves(scores, step, run)
             figure, png = cdf_figure({"learned": results[index]} | shown, "se"), io.BytesIO()
             figure.savefig(png, format="png")
             image = Summary.Image(encoded_image_string=png.getvalue())

@@ -59,8 +59,8 @@ def test_altruism_charges_a_ue_for_the_harm_that_it_does():
         own, twin = (
             harm_to_others(
                 played.moments,
-                staying.simulator.se_model.aging(played.block.speed_mps),
-                played.block.uplink,
+                staying.simulator.se_model.aging(played.channel.speed_mps),
+                played.channel.uplink,
                 staying.config,
             )
             for played in step([staying.simulator, moving.simulator], [STAY, MOVE])

@@ -1,11 +1,12 @@
 import gymnasium as gym
 import numpy as np
 import pytest
+from stable_baselines3 import PPO
 from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.evaluation import evaluate_policy
 
 import baselines
-from cf_handover_env import SettingsError, evaluate
+from cf_handover_env import SettingsError, TrainedModel, evaluate
 from cf_handover_env.evaluation.loop import score_episode
 from cf_handover_env.simulation.scene import load_scene
 
@@ -94,3 +95,23 @@ def test_policies_that_share_a_world_score_as_they_do_alone():
     scene = load_scene("small", duration_s=15)
     for policy, shared in zip(policies, score_episode(policies, scene, 2, 0), strict=True):
         np.testing.assert_array_equal(shared.se, evaluate(policy, 1, 2, scene).se)
+
+
+def test_a_wrapper_sees_the_info_that_it_saw_in_training():
+    seen = []
+
+    class Watch(gym.Wrapper):
+        def step(self, action):
+            outcome = self.env.step(action)
+            seen.append(set(outcome[-1]))
+            return outcome
+
+    settings = {"scenario": "small", "duration_s": 3, "candidates": "strongest-aps"}
+    env = Watch(gym.make("CFHandover-v0", **settings))
+    model = PPO("MlpPolicy", env)
+    env.reset(seed=0)
+    env.step(env.action_space.sample())
+    evaluate(TrainedModel(model, Watch), 1, **settings)
+    assert len(seen) > 1
+    assert "aps_changed" in seen[0]
+    assert all(keys == seen[0] for keys in seen)

@@ -138,3 +138,10 @@ def test_a_ue_holds_a_pilot_only_while_it_is_there(trace):
         held.append(env.ue_pilots.tolist())
         env.step(np.zeros(3, bool))
     assert held == [[0, 1, -1]] * 3 + [[-1, 1, -1]] * 2 + [[-1, 1, 0]]
+
+
+def test_rescoring_counts_only_the_blocks_in_which_a_ue_is_there(trace):
+    settings = trace(a=(0, 12), b=(0, 12), c=(8, 12)) | {"absent_ues": "silent"}
+    rescored = evaluate(baselines.Always(), 1, rescore=100, fading_samples=8, **settings)
+    exact = evaluate(baselines.Always(), 1, se_model="monte-carlo", fading_samples=8, **settings)
+    np.testing.assert_allclose(rescored.rescored_se, exact.se, rtol=1e-6)

@@ -106,3 +106,15 @@ def test_the_papers_reading_ages_each_pilot_from_its_own_slot():
 
     np.testing.assert_array_equal(se("assigned"), se(list(range(8))))
     assert se("assigned")[0] < se([9, *range(1, 8)])[0]  # The last pilot is the freshest.
+
+
+@pytest.mark.parametrize("radio", [{"downlink_power": "fractional"}, {"processing": "mr"}])
+def test_only_the_ratios_of_the_powers_to_the_noise_count(radio):
+    def downlink_se(more_db):
+        powers = {"tx_power_dbm": 20, "ap_power_dbm": 23, "noise_figure_db": 9}
+        powers = {name: value + more_db for name, value in powers.items()}
+        env = gym.make("CFHandover-v0", scenario="small", link="downlink", **radio, **powers)
+        env.reset(seed=0)
+        return env.step(np.zeros(env.action_space.shape, bool))[-1]["se"]
+
+    np.testing.assert_allclose(downlink_se(10), downlink_se(0), rtol=1e-3)

@@ -185,3 +185,10 @@ def test_what_cannot_be_drawn_is_refused_at_once(randomize, settings, message):
 def test_a_draw_without_effect_is_warned_of():
     with pytest.warns(SettingsWarning, match="town_seed has no effect in any draw"):
         CFHandoverEnv(**SHORT, randomize={"town_seed": {"uniform": [0, 9]}})
+
+
+def test_a_density_applies_to_the_area_that_was_drawn():
+    draws = {"area_m": {"choice": [500]}, "aps_per_km2": {"choice": [400]}}
+    env = CFHandoverEnv("small", randomize=draws)
+    env.reset(seed=0)
+    assert len(env.ap_positions) == 100
