@@ -1,8 +1,6 @@
-"""FairDiff as a rival among single APs, for which the paper's margins were not chosen."""
+"""FairDiff with the shipped tuned margins in place of the paper's."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from baselines.base import Baseline, Memory, Snrs
 from baselines.fairdiff import FairDiff
@@ -16,19 +14,14 @@ from cf_handover_env.arrays import Mask
 class TunedFairDiff(Baseline):
     """FairDiff with both margins tuned for the bound environment."""
 
-    plays_sets = Sets.SINGLE_APS
+    plays_sets = Sets.SINGLE_APS  # Among clusters it plays only if it is named.
     is_default_reference = True
 
     def __post_init__(self) -> None:
         self._rule: FairDiff | None = None
 
-    @property
-    def env_settings(self) -> Mapping[str, Any]:
-        return {**super().env_settings, "candidates": "strongest-aps"}
-
     def bind(self, env: CFHandoverEnv) -> None:
         config = env.get_wrapper_attr("config")
-        self._require_candidates(config, Sets.of(config) in self.plays_sets)
         warn_of_other_radio(config, "fairdiff", "gamma1_db")
         tuned = tuned_values("fairdiff", config)
         self._rule = FairDiff(tuned["gamma1_db"], tuned["gamma2_db"])

@@ -46,6 +46,7 @@ class Rule:
     tunable: ClassVar[Mapping[str, Range]] = {}
     """The keywords of the constructor that can be tuned."""
     plays_sets: ClassVar[Sets] = Sets.CLUSTERS | Sets.SINGLE_APS
+    """The scenarios in which it is on offer. It always plays their own sets, if it can."""
     compared_by_default: ClassVar[bool] = True
     is_default_reference: ClassVar[bool] = False
     """Whether leads are measured from it where no reference is named."""

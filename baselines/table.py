@@ -34,7 +34,7 @@ RULES: dict[str, type[Rule]] = {
 NAMES = tuple(name for name, rule in RULES.items() if Sets.CLUSTERS in rule.plays_sets)
 """The baselines for sets of whole clusters. They all play the binary action."""
 SELECT_NAMES = tuple(name for name in RULES if name not in NAMES)
-"""Those that bring sets of single APs."""
+"""Those for sets of single APs."""
 
 
 def default_rules(sets: Sets) -> tuple[str, ...]:

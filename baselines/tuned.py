@@ -49,11 +49,18 @@ def tuning_config(config: Config, assumptions: str | None = None) -> Config:
 
 
 def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
-    """Say so if the default of a policy's parameter was tuned for another radio."""
-    if changes := radio_changes(config, tuning_config(config)):
+    """Say so if the default of a policy's parameter was tuned for another radio or set size."""
+    changes = radio_changes(config, tuning_config(config))
+    if (
+        config.has_single_aps
+        and config.n_serving_aps != _scenario_config("select-308").n_serving_aps
+    ):
+        changes.append(f"n_serving_aps={config.n_serving_aps}")
+    if changes:
         warnings.warn(
-            f"{policy}'s {parameter} was tuned for another radio than {', '.join(changes)}, so it "
-            f"may be a weak rival here. Tune it, and give it as {policy}({parameter}=...).",
+            f"{policy}'s {parameter} was tuned for another radio or set size than "
+            f"{', '.join(changes)}, so it may be a weak rival here. Tune it, and "
+            f"give it as {policy}({parameter}=...).",
             SettingsWarning,
             stacklevel=1,
         )

@@ -101,6 +101,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Floats, dict[str, Any]]:
+        self._refuse_while_scored()
         super().reset(seed=seed)
         self.configure(**self._assignments.new_on_wrappers(self))
         if self.scene is not self._next_scene:
@@ -119,6 +120,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         return observation, self.simulator.info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        self._refuse_while_scored()
         action = self.action.checked(action, self._action_shape)
         if self.has_ended:
             raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
@@ -127,6 +129,14 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if self.render_mode == "human":
             self.render()
         return simulator.observation, simulator.reward(), False, self.has_ended, simulator.info
+
+    def _refuse_while_scored(self) -> None:
+        if self._simulator is not None and self._simulator.is_being_scored:
+            raise SettingsError(
+                "A policy may not step or reset the environment that it gets from bind, since its "
+                "rivals play in the same world. To look ahead, play on a copy: "
+                "copy.deepcopy(env).step(action)."
+            )
 
     def configure(self, **settings: Any) -> None:
         """Change settings from the next reset on. Assigning one as an attribute does the same."""
@@ -175,14 +185,21 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     def act(self, decisions: Mask) -> Any:
         """With ``score`` and ``observe``, the parts of a step, for programs written for 0.1.0."""
+        self._refuse_while_scored()
         return self.simulator.act(decisions)
 
     def score(self, block: Any, moments: Any = None) -> tuple[float, dict[str, Any]]:
         return self.simulator.reward(), self.simulator.info
 
     def observe(self) -> Floats:
+        self._refuse_while_scored()
         self.simulator.observe()
         return self.simulator.observation
+
+    @property
+    def picks_single_aps(self) -> bool:
+        """Whether the serving sets are made of single APs, by the action or the candidates."""
+        return self.config.has_single_aps or getattr(self.action, "picks_aps", False)
 
     @property
     def has_ended(self) -> bool:

@@ -144,13 +144,19 @@ class Player:
 
     def __init__(self, policy: Policy, env: CFHandoverEnv, world: World) -> None:
         self.policy, self.env = playable(policy), env
-        self.unbind = getattr(policy, "unbind", lambda: None)
+        self._unbind = getattr(policy, "unbind", lambda: None)
         env.enter(world)
         self.simulator = env.simulator
+        self.simulator.is_being_scored = True
         if bind := getattr(self.policy, "bind", None):
             bind(env)
         self._state, self._starting = None, np.array([True])
         self._may_mean_binary = env.config.has_shortlist and not _names_action(self.policy)
+
+    def unbind(self) -> None:
+        """Tell the policy that its episode has been scored."""
+        self.simulator.is_being_scored = False
+        self._unbind()
 
     def decide(self) -> Any:
         """Ask the policy about the current block."""

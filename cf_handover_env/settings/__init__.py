@@ -1,6 +1,6 @@
 """Every setting, frozen and checked. Offers ``Config``, its roles and the named scenarios."""
 
-from cf_handover_env.settings.checking import checked_model, plain_value
+from cf_handover_env.settings.checking import checked_model, names_an_object, plain_value
 from cf_handover_env.settings.config import MAX_UES, Config, names_with
 from cf_handover_env.settings.declaration import (
     Need,

@@ -1,6 +1,7 @@
 """Building a model of settings with errors in plain words, and storing its values."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -49,6 +50,13 @@ def plain_value(value: Any) -> Any:
         return repr(value)
     named = value if hasattr(value, "__qualname__") else type(value)
     return f"<{named.__module__}.{named.__qualname__}>"
+
+
+def names_an_object(plain: Any) -> bool:
+    """Whether ``plain_value`` could only name something in these values, and not store it."""
+    if isinstance(plain, dict | list):
+        return any(map(names_an_object, plain.values() if isinstance(plain, dict) else plain))
+    return isinstance(plain, str) and bool(re.fullmatch(r"<\S+>", plain))
 
 
 def _plain_table(value: Any) -> Any:

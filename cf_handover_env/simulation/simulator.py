@@ -48,6 +48,7 @@ class Simulator:
         self.se_model = SeModel(config, self.sets.units.starts)
         self.pilots = Pilots(config, world.sorted_snr, world.present)
         self.block: Block | None = None
+        self.is_being_scored = False
         shown = [kind(config, self.sets) for kind in METRICS.values() if kind.info_key]
         self._in_info = [(metric.info_key, metric) for metric in shown if metric.applies()]
         self._reward: float | None = None
@@ -96,6 +97,9 @@ class Simulator:
                 size = mean_of_present(self.block.serving_size, self.block.present)
                 self._reward = less_ap_cost(self._reward, size, config)
         return self._reward
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"is_being_scored": False}  # A copy is its owner's to play.
 
     @staticmethod
     def _with_presence(info: dict[str, Any], present: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from cf_handover_env.evaluation import scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
 from cf_handover_lab.experiments import draw_results
-from cf_handover_lab.reporting import print_leads, print_summary
+from cf_handover_lab.reporting import print_leads, print_notes, print_summary
 from cf_handover_lab.runs import (
     Comparison,
     choose_reference,
@@ -60,4 +60,5 @@ def compare(
     size = f"{world}, {config.n_ues} UEs, {episodes} × {config.duration_s:g} s"
     print_summary(results, f"{name}: {size}, seed {seed}")
     print_leads(results, reference)
+    print_notes(comparison.notes())
     print(f"Results and figures: {folder}")

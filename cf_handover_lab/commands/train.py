@@ -7,6 +7,7 @@ import typer
 from agents.trainers import training_keywords
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
+from cf_handover_lab.reporting import command_line
 from cf_handover_lab.training import (
     DEFAULT_STEPS,
     split_settings,
@@ -55,11 +56,18 @@ def train(
     options.tell_understood(*scenes)
     folder = out or training_folder(scenes, settings)
     if writes_curves():
-        print(f"To watch: tensorboard --logdir {folder}", flush=True)
+        print("To watch:", command_line("tensorboard", "--logdir", folder), flush=True)
     try:
         best = train_in_folder(folder, steps, scenes, settings, resume)
     except KeyboardInterrupt:
         print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
     rule = "strongest" if scenes[0].config.has_shortlist else "fairdiff"
-    print(f"To compare: cf-handover compare --scenario {names[0]} --policies {rule},margin,{best}")
+    of_world = [
+        word
+        for one in assignments or []
+        if one.partition("=")[0].strip() not in training_keywords()
+        for word in ("--set", one)
+    ]
+    world, policies = ["--scenario", names[0], *of_world], f"{rule},margin,{best}"
+    print("To compare:", command_line("cf-handover", "compare", *world, "--policies", policies))

@@ -9,7 +9,7 @@ from cf_handover_env import Result
 from cf_handover_env.evaluation import scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario
-from cf_handover_lab.reporting import print_leads
+from cf_handover_lab.reporting import print_leads, print_notes
 from cf_handover_lab.runs import (
     Comparison,
     Policies,
@@ -56,6 +56,7 @@ def compare(
                 results = score_missing(comparison, Path(scratch), runner)
     if reference is not None:
         print_leads(results, reference)
+        print_notes(comparison.notes())
     return results
 
 

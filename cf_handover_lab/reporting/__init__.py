@@ -1,5 +1,6 @@
 """What people read. Offers tables and progress bars; ``figures`` loads matplotlib."""
 
+from cf_handover_lab.reporting.shell import command_line
 from cf_handover_lab.reporting.terminal import (
     cell,
     columns_of,
@@ -7,6 +8,7 @@ from cf_handover_lab.reporting.terminal import (
     margin_of,
     print_entries,
     print_leads,
+    print_notes,
     print_summary,
     print_table,
     progress_bar,

@@ -76,6 +76,12 @@ def print_leads(results: Mapping[str, Result], reference: str) -> None:
     print("\nEach figure minus the reference's. A lead is clear if it is larger than its ±.")
 
 
+def print_notes(notes: Iterable[str]) -> None:
+    """Print what stands under a table."""
+    for note in notes:
+        Console().print(Text(f"Note: {note}"), soft_wrap=True)
+
+
 def legend(headings: Iterable[str]) -> dict[str, str]:
     """What these headings of a table mean, and its ±."""
     meanings = {one.heading: one.meaning for one in statistics_of(METRICS).values()}

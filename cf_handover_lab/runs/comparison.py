@@ -2,8 +2,9 @@
 
 import sys
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from cf_handover_env import InputWarning, Result, UserError
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
+from cf_handover_env.settings import names_an_object
 from cf_handover_env.simulation import Scene, trace_ahead
 from cf_handover_lab.reporting import progress_bar
 from cf_handover_lab.runs import results as stored
@@ -48,12 +50,29 @@ class Comparison:
             "tuned": describe_tuning(self.scene.config),
         } | describe_scene(self.scene)
 
-    def is_fully_described(self) -> bool:
-        """Whether equal descriptions mean equal results. Users' objects are only named there."""
-        plain = (str, int, float, tuple, type(None))
-        return all(one.identity_is_complete for one in self.policies.values()) and all(
-            isinstance(value, plain) for _, value in self.scene.config
-        )
+    def only_named(self) -> dict[str, ComparedPolicy]:
+        """The policies whose results rest on a user's object, which the description only names."""
+        has_object = names_an_object(self.scene.config.to_plain())
+        return {
+            label: one
+            for label, one in self.policies.items()
+            if has_object or not one.identity_is_complete
+        }
+
+    def notes(self) -> list[str]:
+        """What a reader of the table must know, to judge whether it is fair."""
+        on_single_aps = [
+            label
+            for label, one in self.policies.items()
+            if env_for(one.policy, self.scene).picks_single_aps
+        ]
+        if len(on_single_aps) in (0, len(self.policies)):
+            return []
+        return [
+            f"These policies play different kinds of sets: single APs for "
+            f"{', '.join(on_single_aps)}, and whole clusters for the others. Their G and their "
+            "delays differ, so a lead does not show a better decision."
+        ]
 
     def score(self, episode: int) -> dict[str, Result]:
         """Every policy's result in one episode."""
@@ -82,7 +101,10 @@ def run_in_folder(
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
             results = stored.load_results(folder)
-            _refuse_changed_objects(comparison, folder, 0, results)
+            every = range(comparison.episodes)
+            _refuse_changed_objects(
+                comparison, folder, runner, every, partial(_episode_of, results)
+            )
             if change := other_code(folder):
                 advice = "These are its stored results. To run it anew, choose another --out."
                 warnings.warn(f"{change} {advice}", InputWarning, stacklevel=2)
@@ -90,10 +112,8 @@ def run_in_folder(
                 print(f"These results were stored in {folder}, by the same code.", file=sys.stderr)
         else:
             refuse_other_code(folder)
-            for episode in range(comparison.episodes):
-                if kept := pieces.load(episode):
-                    _refuse_changed_objects(comparison, folder, episode, kept)
-                    break
+            kept = [episode for episode in range(comparison.episodes) if pieces.load(episode)]
+            _refuse_changed_objects(comparison, folder, runner, kept, pieces.load)
             results = score_missing(comparison, folder, runner, folder.name)
             stored.write_summary(folder, results)
             if draw:
@@ -119,16 +139,32 @@ def score_missing(
     return pieces.joined(comparison.episodes)
 
 
+def _episode_of(results: Mapping[str, Result], episode: int) -> dict[str, Result]:
+    return {
+        label: Result(**{name: one[[episode]] for name, one in result.arrays().items()})
+        for label, result in results.items()
+    }
+
+
 def _refuse_changed_objects(
-    comparison: Comparison, folder: Path, episode: int, kept: Mapping[str, Result]
+    comparison: Comparison,
+    folder: Path,
+    runner: Runner,
+    episodes: Sequence[int],
+    kept_of: Callable[[int], Any],
 ) -> None:
-    """A user's object is only named in the settings, so play one stored episode again."""
-    if comparison.is_fully_described():
+    """Nothing shows all the state of a user's object, so its stored episodes are played again."""
+    if not (episodes and (doubtful := comparison.only_named())):
         return
-    for label, result in comparison.score(episode).items():
-        pairs = zip(kept[label].arrays().values(), result.arrays().values(), strict=True)
-        if not all(np.allclose(old[:1], new, rtol=1e-4, atol=0) for old, new in pairs):
-            raise RunFolderError(
-                f"{folder} holds other results for {label!r}: a policy or a model of your own has "
-                "changed, or is not seeded. Choose another --out, or delete that folder."
-            )
+    with progress_bar("Checking the stored episodes", len(episodes)) as advance:
+        for episode, results in runner(replace(comparison, policies=doubtful).score, episodes):
+            for label, result in results.items():
+                old, new = kept_of(episode)[label].arrays(), result.arrays()
+                pairs = ((old[name], new[name]) for name in old.keys() & new.keys())
+                if not all(np.allclose(*pair, rtol=1e-4, atol=0, equal_nan=True) for pair in pairs):
+                    raise RunFolderError(
+                        f"{folder} holds other results for {label!r}: a policy or a model of your "
+                        "own has changed, or is not seeded. Choose another --out, or delete that "
+                        "folder."
+                    )
+            advance(1)

@@ -145,3 +145,13 @@ def test_rescoring_counts_only_the_blocks_in_which_a_ue_is_there(trace):
     rescored = evaluate(baselines.Always(), 1, rescore=100, fading_samples=8, **settings)
     exact = evaluate(baselines.Always(), 1, se_model="monte-carlo", fading_samples=8, **settings)
     np.testing.assert_allclose(rescored.rescored_se, exact.se, rtol=1e-6)
+
+
+def test_rescoring_reaches_a_brief_visitor(trace):
+    visitors = {name: (at, at + 1) for at, name in zip(range(2, 38, 6), "cdefgh", strict=True)}
+    settings = trace(a=(0, 40), b=(0, 40), **visitors) | {"absent_ues": "silent"}
+    rescored = evaluate(baselines.Always(), 1, rescore=2, fading_samples=8, **settings)
+    exact = evaluate(baselines.Always(), 1, se_model="monte-carlo", fading_samples=8, **settings)
+    # A visit of two blocks has one on each link, so both are scored again.
+    np.testing.assert_allclose(rescored.rescored_se[0, 2:], exact.se[0, 2:], rtol=1e-6)
+    assert not np.isclose(rescored.se, exact.se, rtol=1e-6).any()
