@@ -129,11 +129,13 @@ class GeneralSettings(Settings):
 
     @classmethod
     def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
-        return given.get("agent") == "general"
+        return given.get("agent") == "general" or super().is_asked_for(given, selects_aps)
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
         if settings.get("algorithm", "forks") != "forks":
             raise SettingsError("agent='general' has an algorithm of its own. Leave algorithm out.")
+        if settings.get("agent", "general") != "general":
+            raise SettingsError("algorithm='forks' trains only agent='general'. Add that setting.")
         return checked_model(cls, settings, "setting of agent='general'")

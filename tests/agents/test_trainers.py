@@ -7,10 +7,10 @@ from tensorboard.backend.event_processing.event_accumulator import EventAccumula
 import agents
 from agents.general import GeneralTrainer
 from agents.loading import SHIPPED, find
-from agents.settings import VALIDATION_SEED, Settings
-from agents.trainers import TRAINERS
+from agents.settings import VALIDATION_SEED, GeneralSettings, Settings
+from agents.trainers import TRAINERS, choose_settings
 from agents.training import Trainer
-from cf_handover_env import InputFileError, evaluate
+from cf_handover_env import InputFileError, SettingsError, evaluate
 from cf_handover_env.settings import setting
 from cf_handover_lab import train
 
@@ -101,3 +101,9 @@ def test_older_files_are_recognised_and_unknown_kinds_refused(tmp_path, name, ki
         np.savez(tmp_path / "agent.npz", **dict(stored) | {"kind": "newer"})
     with pytest.raises(InputFileError, match=r"'newer'.*Upgrade"):
         agents.load(tmp_path / "agent.npz")
+
+
+def test_forks_means_the_general_agent():
+    assert isinstance(choose_settings({"algorithm": "forks"}, []), GeneralSettings)
+    with pytest.raises(SettingsError, match="trains only agent='general'"):
+        choose_settings({"algorithm": "forks", "agent": "shared"}, [])
