@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError
 from cf_handover_env.arrays import Floats
-from cf_handover_env.files import check_format_version, replacing
+from cf_handover_env.files import check_archive, check_format_version, write_npz
 
 MAX_FILE_BYTES = 2**28
 Arrays = Mapping[str, NDArray[Any]]
@@ -20,9 +20,7 @@ Arrays = Mapping[str, NDArray[Any]]
 
 def write_arrays(path: str | os.PathLike[str], kind: str, version: int, /, **arrays: Any) -> None:
     """Write the file of an agent of this ``kind``."""
-    content: dict[str, Any] = {"kind": kind, "format_version": version} | arrays
-    with replacing(Path(path)) as partial, partial.open("wb") as file:
-        np.savez(file, **content)
+    write_npz(Path(path), {"kind": kind, "format_version": version} | arrays)
 
 
 def kind_of(arrays: Arrays) -> str:
@@ -77,12 +75,15 @@ def read_arrays(path: Path) -> dict[str, NDArray[Any]]:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
                 raise ValueError(f"it holds over {MAX_FILE_BYTES // 2**20} MiB")
+            check_archive(path)
             return {
                 name.removesuffix(".npy"): np.lib.format.read_array(
                     archive.open(name), allow_pickle=False
                 )
                 for name in archive.namelist()
             }
+    except InputFileError:
+        raise
     except FileNotFoundError:
         raise InputFileError(f"{path} does not exist. Check the path.") from None
     except (

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from cf_handover_env.errors import InputFileError, import_extra
+from cf_handover_env.files import check_archive
 
 # A file does not name its algorithm. Its policy's class does, or else a setting that it stores.
 _BY_POLICY = {
@@ -31,12 +32,15 @@ _LOAD_IT_YOURSELF = "Or load it with its own class, and pass the model to evalua
 def load_model(path: Path, env: Any = None) -> Any:
     """The model of Stable-Baselines3 or sb3-contrib in ``path``, on the CPU."""
     try:
+        check_archive(path)
         with zipfile.ZipFile(path) as archive:
             stored = json.loads(archive.read("data"))
         pickled_policy = base64.b64decode(stored["policy_class"][":serialized:"])
+    except InputFileError:
+        raise
     except FileNotFoundError:
         raise InputFileError(f"{path} does not exist. Check the path.") from None
-    except (OSError, zipfile.BadZipFile, KeyError, ValueError, TypeError):
+    except (OSError, zipfile.BadZipFile, KeyError, ValueError, TypeError, NotImplementedError):
         raise InputFileError(f"{path} is not a model saved by Stable-Baselines3.") from None
     import_extra("stable_baselines3", "train")
     try:

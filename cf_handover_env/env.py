@@ -12,10 +12,12 @@ from cf_handover_env.arrays import Floats, Integers, Mask, frozen_copy
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.interop import (
     Assignments,
+    EpisodeLength,
     checked_arguments,
     episode_in,
     is_setting,
     plain_kwargs,
+    renew_time_limits,
 )
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config, decided_by, plain_value
 from cf_handover_env.simulation import (
@@ -107,6 +109,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if self.scene is not self._next_scene:
             self.close()  # The picture has the old scene in it.
             self.scene, self._n_blocks = self._next_scene, self._next_scene.config.n_blocks
+        renew_time_limits(self, self._n_blocks)
         is_assigned = self._np_random_seed == -1 and self._np_random is not self._seeded_by
         if seed is not None or is_assigned:
             self._seed = int(self.np_random.integers(2**63)) if seed is None else seed
@@ -235,7 +238,10 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
             self.configure(**{name: value})
         elif name == "spec" and value is not None:
             # The registry cannot know the length of an episode, which follows from the settings.
-            steps, kwargs = self._next_scene.config.n_blocks, plain_kwargs(value.kwargs)
+            steps, kwargs = (
+                EpisodeLength(self._next_scene.config.n_blocks),
+                plain_kwargs(value.kwargs),
+            )
             super().__setattr__(name, replace(value, max_episode_steps=steps, kwargs=kwargs))
         else:
             super().__setattr__(name, value)

@@ -1,7 +1,8 @@
 """Many worlds in one process, scored on all cores."""
 
-from collections.abc import Sequence
-from itertools import compress
+import difflib
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import gymnasium as gym
@@ -10,8 +11,14 @@ from gymnasium.vector.utils import batch_space
 
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.env import CFHandoverEnv
-from cf_handover_env.errors import SettingsError, require_count, unknown_name
-from cf_handover_env.interop import Assignments, checked_arguments, is_setting, wrappers_resetting
+from cf_handover_env.errors import SettingsError, SettingsWarning, require_count, unknown_name
+from cf_handover_env.interop import (
+    Assignments,
+    EpisodeLength,
+    checked_arguments,
+    is_setting,
+    wrappers_resetting,
+)
 from cf_handover_env.kernels import Helpers, available_cores
 from cf_handover_env.settings import DEFAULT_SCENARIO, Config
 from cf_handover_env.simulation import INFO_KEYS, Scenario, load_scene, step
@@ -50,7 +57,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
         given, render_mode, settings = checked_arguments(scenario, render_mode, settings)
         scene = load_scene(given, **settings)
         self.envs = [CFHandoverEnv(scene, render_mode) for _ in range(num_envs)]
-        if max_episode_steps is not None:
+        if not isinstance(max_episode_steps, EpisodeLength | None):
             require_count("max_episode_steps", max_episode_steps)
             for env in self.envs:
                 env.most_steps = max_episode_steps
@@ -118,14 +125,16 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
 
     def _infos(self, present: Mask) -> dict[str, Any]:
         """Gymnasium's form: each value comes with a mask of the worlds that have it."""
-        shown = [env.simulator.info for env in compress(self.envs, present)]
+        shown = [
+            env.simulator.info if is_in else {}
+            for env, is_in in zip(self.envs, present.tolist(), strict=True)
+        ]
         infos: dict[str, Any] = {}
-        for name in shown[0] if shown else ():
-            if name not in INFO_KEYS:
-                continue
-            first = np.asarray(shown[0][name])
-            infos[name] = np.zeros((self.num_envs, *first.shape), first.dtype)
-            infos[name][present], infos[f"_{name}"] = [info[name] for info in shown], present.copy()
+        for name in INFO_KEYS:
+            if values := [info[name] for info in shown if name in info]:
+                first, has_it = np.asarray(values[0]), np.array([name in info for info in shown])
+                infos[name] = np.zeros((self.num_envs, *first.shape), first.dtype)
+                infos[name][has_it], infos[f"_{name}"] = values, has_it
         return infos
 
     def _refuse_miscounting_wrappers(self) -> None:
@@ -156,8 +165,29 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
             values = [values] * self.num_envs
         if len(values) != self.num_envs:
             raise SettingsError(f"set_attr needs one {name}, or a list of {self.num_envs}.")
-        for env, value in zip(self.envs, values, strict=True):
-            setattr(env, name, value)
+        self.assign(name, dict(enumerate(values)))
+
+    def assign(self, name: str, by_world: Mapping[int, Any]) -> None:
+        """The same for the worlds with these numbers."""
+        self._check_name(name)
+        before = [vars(env).copy() for env in self.envs]
+        try:
+            for index, value in by_world.items():
+                setattr(self.envs[index], name, value)
+        except BaseException:  # One refused value leaves every world as it was.
+            for env, attributes in zip(self.envs, before, strict=True):
+                vars(env).clear()
+                vars(env).update(attributes)
+            raise
+
+    def _check_name(self, name: str) -> None:
+        """Gymnasium lets users add attributes, so only a name close to a setting's is refused."""
+        if name in Config.model_fields or name in dir(self.envs[0]):
+            return
+        if difflib.get_close_matches(name.lower(), Config.model_fields, cutoff=0.7):
+            raise unknown_name("setting", name, Config.model_fields)
+        message = f"{name} is no setting. The worlds keep it, but it changes nothing in them."
+        warnings.warn(message, SettingsWarning, stacklevel=4)
 
     def __setattr__(self, name: str, value: Any) -> None:
         if is_setting(name, value):

@@ -9,6 +9,7 @@ import typer
 from cf_handover_env import UserError, __version__
 from cf_handover_env.kernels import clean_interrupts
 from cf_handover_lab import commands
+from cf_handover_lab.reporting import printable, spell_out_what_streams_lack
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _command in (commands.compare, commands.train, commands.study, commands.render):
@@ -37,12 +38,13 @@ def _before_any_command(version: Annotated[bool, _VERSION] = False) -> None:
 
 def main() -> None:
     """Run the command line, and show what a user can mend without a traceback."""
+    spell_out_what_streams_lack()
     warnings.formatwarning = _plain_warning
     try:
         with clean_interrupts():
             app()
     except (UserError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(_message("Error", error), end="", file=sys.stderr)
         sys.exit(2)
     except MemoryError:
         print("Error: Memory ran out. Lower n_ues, n_aps or --workers.", file=sys.stderr)
@@ -52,4 +54,9 @@ def main() -> None:
 
 
 def _plain_warning(message: Warning | str, *_: Any, **__: Any) -> str:
-    return f"Warning: {message}\n"
+    return _message("Warning", message)
+
+
+def _message(kind: str, text: object) -> str:
+    """It may quote a user's file or label."""
+    return "".join(f"{printable(line)}\n" for line in f"{kind}: {text}".split("\n"))

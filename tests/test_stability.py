@@ -137,8 +137,8 @@ def test_a_scenario_of_version_1_opens():
     assert env.ap_positions[3].tolist() == [90, 250]
 
 
-@pytest.mark.parametrize("name", ["results-1", "results-1-single-aps"])
-def test_results_of_version_1_open(name):
+@pytest.mark.parametrize("name", ["results-1", "results-1-single-aps", "results-2"])
+def test_stored_results_open(name):
     results = load_results(STORED / name)
     with (STORED / name / "summary.csv").open() as file:
         rows = list(csv.DictReader(file))

@@ -14,7 +14,7 @@ from agents.training import LATEST, Trainer
 from cf_handover_env import Config, InputFileError, SettingsError
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import import_extra
-from cf_handover_env.files import check_format_version, replacing
+from cf_handover_env.files import check_archive, check_format_version, replacing, seal_archive
 from cf_handover_env.simulation import Scene, World
 
 if TYPE_CHECKING:
@@ -85,12 +85,15 @@ class GeneralTrainer(Trainer[GeneralSettings]):
                 "forks": [self._torch.from_numpy(values) for values in self._played[0]],
                 "fit": self._fit.state(),
             }
-            with replacing(self.folder / self.checkpoint) as partial, partial.open("wb") as file:
-                self._torch.save(state, file)
+            with replacing(self.folder / self.checkpoint) as partial:
+                with partial.open("wb") as file:
+                    self._torch.save(state, file)
+                seal_archive(partial)
         self._value.save(self.folder / f"{name}.npz")
 
     def restore(self, checkpoint: Path) -> None:
         try:
+            check_archive(checkpoint)
             state = self._torch.load(checkpoint, weights_only=True)  # It runs no code.
             check_format_version(checkpoint, state["format_version"], _CHECKPOINT_VERSION)
             vars(self).update({key: state[key] for key in _COUNTS})

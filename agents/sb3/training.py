@@ -14,7 +14,7 @@ from agents.settings import TrainingSettings
 from agents.threads import one_thread
 from agents.training import LATEST, Trainer
 from cf_handover_env import Policy
-from cf_handover_env.files import replacing
+from cf_handover_env.files import replacing, seal_archive
 from cf_handover_env.kernels import clean_interrupts
 from cf_handover_env.simulation import Scene
 
@@ -61,6 +61,7 @@ class Sb3Trainer(Trainer[TrainingSettings]):
         vars(self.model)["training_notes"] = {"best": self.best_score}
         with replacing(self.folder / f"{name}.zip") as partial:
             self.model.save(partial)
+            seal_archive(partial)
         if self._is_shared:
             to_numpy(self.model.policy).save(self.folder / f"{name}.npz")
 

@@ -53,7 +53,8 @@ class CFHandoverVecEnv(AssignableVecEnv):
         infos = []
         for index, ended in enumerate(truncated):
             scores = batch["final_info"] if ended else batch
-            info = {name: scores[name][index] for name in INFO_KEYS if name in scores}
+            held = (name for name in INFO_KEYS if name in scores and scores[f"_{name}"][index])
+            info = {name: scores[name][index] for name in held}
             info["TimeLimit.truncated"] = bool(ended)
             if ended:
                 info["terminal_observation"] = batch["final_obs"][index]
@@ -70,8 +71,7 @@ class CFHandoverVecEnv(AssignableVecEnv):
         return [getattr(self.worlds.envs[index], attr_name) for index in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        for index in self._get_indices(indices):
-            setattr(self.worlds.envs[index], attr_name, value)
+        self.worlds.assign(attr_name, dict.fromkeys(self._get_indices(indices), value))
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any

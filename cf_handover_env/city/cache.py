@@ -11,10 +11,10 @@ import numpy as np
 from cf_handover_env.city.model import City, Streets
 from cf_handover_env.city.places import cache_folder
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.files import replacing
+from cf_handover_env.files import checked, write_npz
 from cf_handover_env.inputs import side_files
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """Raise it with any change to what is stored, or to how a map is read and prepared."""
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
@@ -52,7 +52,7 @@ def _sha256(path: Path) -> str:
 
 
 def _read(entry: Path) -> City:
-    with entry.open("rb") as file, np.load(file, allow_pickle=False) as stored:
+    with checked(entry) as file, np.load(file, allow_pickle=False) as stored:
         if stored["format_version"] != FORMAT_VERSION:
             raise ValueError("another release wrote it")
         return City(
@@ -75,5 +75,4 @@ def _write(entry: Path, city: City) -> None:
         | {"format_version": FORMAT_VERSION, "center": city.center or ()}
     )
     del arrays["streets"]
-    with replacing(entry) as partial:
-        np.savez(partial, **arrays)
+    write_npz(entry, arrays)

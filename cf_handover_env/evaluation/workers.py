@@ -4,12 +4,14 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
+from multiprocessing.sharedctypes import RawArray
 from typing import Any, TypeVar
 
 import cloudpickle
@@ -21,6 +23,7 @@ _Job = TypeVar("_Job")
 _Outcome = TypeVar("_Outcome")
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+_MOST_ON_WINDOWS = 61  # It cannot wait for more processes at once.
 _work_of_this_process: Callable[[Any], Any]
 
 
@@ -31,12 +34,14 @@ def run_jobs(
     if workers is not None and workers < 1:
         raise SettingsError(f"workers={workers} is not allowed: it must be 1 or more.")
     workers = min(workers or available_cores(), len(jobs))
+    if sys.platform == "win32":
+        workers = min(workers, _MOST_ON_WINDOWS)
     if workers <= 1:
         yield from ((job, work(job)) for job in jobs)
         return
     # Forking is not safe once torch or Numba has started threads.
     context = multiprocessing.get_context("spawn")
-    pool = ProcessPoolExecutor(workers, context, _start_worker, (cloudpickle.dumps(work),))
+    pool = ProcessPoolExecutor(workers, context, _start_worker, (_in_shared_memory(work),))
     waiting = iter(jobs)
     running: dict[Future[tuple[_Outcome, list[Warning]]], _Job] = {}
     shown: set[str] = set()
@@ -63,6 +68,14 @@ def run_jobs(
         pool.shutdown(wait=not running, cancel_futures=True)
 
 
+def _in_shared_memory(work: object) -> Any:
+    """Through a new process's pipe, large work would block for ever if that process died early."""
+    pickled = cloudpickle.dumps(work)
+    shared: Any = RawArray("c", len(pickled))
+    shared.raw = pickled
+    return shared
+
+
 @contextlib.contextmanager
 def _one_thread_each() -> Iterator[None]:
     """Workers started here do not each spread their linear algebra over all cores."""
@@ -75,11 +88,11 @@ def _one_thread_each() -> Iterator[None]:
             del os.environ[name]
 
 
-def _start_worker(pickled_work: bytes) -> None:
+def _start_worker(shared_work: Any) -> None:
     global _work_of_this_process
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    _work_of_this_process = cloudpickle.loads(pickled_work)
+    _work_of_this_process = cloudpickle.loads(shared_work.raw)
 
 
 def _exit_with_parent() -> None:

@@ -2,3 +2,4 @@
 
 from cf_handover_env.interop.arguments import checked_arguments, episode_in, plain_kwargs
 from cf_handover_env.interop.assignments import Assignments, is_setting, wrappers_resetting
+from cf_handover_env.interop.time_limit import EpisodeLength, renew_time_limits

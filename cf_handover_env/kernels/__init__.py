@@ -1,5 +1,6 @@
 """Tools for compiled code, which know no radio. Offers decorators, vectors, maths and threads."""
 
+from cf_handover_env.kernels import check
 from cf_handover_env.kernels.compiling import compiled, in_place, inlined, part
 from cf_handover_env.kernels.elementary import clip, exp2, log2, sine
 from cf_handover_env.kernels.interrupts import clean_interrupts

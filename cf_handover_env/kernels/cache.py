@@ -18,7 +18,7 @@ import numpy as np
 from filelock import FileLock
 from numba.core import caching, serialize
 
-from cf_handover_env.files import replacing
+from cf_handover_env.files import has_locks, replacing
 
 # The vector operators and the compiler's options reach a kernel without being named in it.
 _TOOLS = [
@@ -54,7 +54,9 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
         with contextlib.ExitStack() as stack:
             with contextlib.suppress(OSError, NotImplementedError):
                 path = Path(self.cache_path, f"{self._py_func.__name__}.lock")
-                stack.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if has_locks(path.parent):
+                    stack.enter_context(FileLock(path, timeout=_LONGEST_WAIT_S))
             yield
 
     def _path(self, signature: Any, codegen: Any) -> Path:

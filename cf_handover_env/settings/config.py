@@ -16,6 +16,7 @@ from cf_handover_env.settings.frozen_array import frozen
 from cf_handover_env.settings.randomize import on_top, read_draws
 
 MAX_LINKS = 50_000_000
+MAX_LISTED_LINKS = 10_000_000  # Each is a whole row of the observation.
 MAX_UES = 5_000
 MAX_BLOCKS = 100_000_000
 MAX_FADING_SAMPLES = 1_000_000
@@ -131,7 +132,7 @@ class Config(BaseModel):
     area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
     n_best_aps: Count = _network(
-        7, "Strongest APs whose clusters are candidates, E", SITE, _BEST, ge=1
+        7, "Strongest APs whose clusters are candidates, E", SITE, _BEST, ge=1, le=MAX_LINKS
     )
     ap_height_m: Number = _network(10.0, "Height of the APs", gt=0, le=1000)
     ue_height_m: Number = _network(1.0, "Height of the UEs", ge=0, le=1000)
@@ -384,6 +385,9 @@ class Config(BaseModel):
         conflicts = {
             f"n_ues × n_aps is {self.n_ues * self.n_aps:,} links, and the limit is {MAX_LINKS:,}. "
             "Lower one of them.": self.n_ues * self.n_aps > MAX_LINKS,
+            f"The shortlists hold {self.n_ues * self.n_listed_aps:,} links, and the limit is "
+            f"{MAX_LISTED_LINKS:,}. Lower n_ues, n_serving_aps or n_other_aps.": self.has_shortlist
+            and self.n_ues * self.n_listed_aps > MAX_LISTED_LINKS,
             f"pilot_slots={self.pilot_slots} leaves no slot for data. Keep it below "
             f"block_slots={self.block_slots}.": self.pilot_slots >= self.block_slots,
             f"block_interval_s={self.block_interval_s:g} is shorter than a block. Make it at least "

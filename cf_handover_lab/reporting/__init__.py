@@ -14,3 +14,4 @@ from cf_handover_lab.reporting.terminal import (
     progress_bar,
     ranked_cells,
 )
+from cf_handover_lab.reporting.text import printable, spell_out_what_streams_lack

@@ -13,6 +13,7 @@ from rich.text import Text
 
 from cf_handover_env import Estimate, Result
 from cf_handover_env.simulation import METRICS, Statistic, statistics_of
+from cf_handover_lab.reporting.text import printable
 
 
 def columns_of(figures: Iterable[str]) -> dict[str, Statistic]:
@@ -30,7 +31,7 @@ def progress_bar(label: str, total: int, done: int = 0) -> Iterator[Callable[[in
     with progress.Progress(
         "{task.description}", *columns, console=console, disable=not console.is_terminal
     ) as bar:
-        task = bar.add_task(escape(label), total=total, completed=done)
+        task = bar.add_task(escape(printable(label)), total=total, completed=done)
         yield lambda count: bar.advance(task, count)
 
 
@@ -73,7 +74,10 @@ def print_leads(results: Mapping[str, Result], reference: str) -> None:
     }
     headings = [one.heading for one in shown.values()]
     print_table(f"Lead over {reference}, paired by episode", headings, rows)
-    print("\nEach figure minus the reference's. A lead is clear if it is larger than its ±.")
+    print()
+    print(
+        printable("Each figure minus the reference's. A lead is clear if it is larger than its ±.")
+    )
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -93,8 +97,9 @@ def legend(headings: Iterable[str]) -> dict[str, str]:
 def print_entries(title: str, entries: Mapping[str, str]) -> None:
     """Print names beside their explanations, which wrap to the terminal, and then a blank line."""
     console = Console()
+    entries = {printable(name): printable(" ".join(one.split())) for name, one in entries.items()}
     if title:
-        console.print(Text(title, style="bold"))
+        console.print(Text(printable(title), style="bold"))
     indent = max(map(len, entries)) + 4
     width = max(console.width - indent, 30)
     for name, text in entries.items():
@@ -105,24 +110,26 @@ def print_entries(title: str, entries: Mapping[str, str]) -> None:
 
 def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) -> None:
     """Print rows of figures by policy, never cutting one short."""
-    console = Console()
+    console, headings = Console(), list(map(printable, headings))
+    lines = [list(map(printable, [label, *cells])) for label, cells in rows.items()]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
     table.add_column("Policy", overflow="fold")
-    cell_widths = [
-        max(map(len, column)) + 2 for column in zip(headings, *rows.values(), strict=True)
-    ]
-    needed = max(map(len, rows)) + sum(cell_widths)
+    needed = (
+        sum(max(map(len, column)) + 2 for column in zip(["", *headings], *lines, strict=True)) - 2
+    )
     if not console.is_terminal:
         console.width = max(console.width, needed + 10)
     gap = "\n" if needed > console.width else " "
     for heading in headings:
-        table.add_column(gap.join(heading.rsplit(" ", 1)), justify="right", no_wrap=True)
-    for label, cells in rows.items():
+        table.add_column(Text(gap.join(heading.rsplit(" ", 1))), justify="right", no_wrap=True)
+    for label, *cells in lines:
         table.add_row(Text(label), *(text.replace(" ", gap) for text in cells))
-    console.print(Text(title, style="bold"), table)
+    console.print(Text(printable(title), style="bold"), table)
 
 
 def cell(estimate: Estimate, digits: int, sign: str = "") -> str:
     """A value, ± the longer side of its interval if it has one."""
+    if math.isnan(estimate.value):
+        return "–"
     margin = "" if math.isnan(estimate.low) else f" ±{margin_of(estimate):.{digits}f}"
     return f"{estimate.value:{sign}.{digits}f}{margin}"

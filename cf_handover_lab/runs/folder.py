@@ -3,17 +3,18 @@
 import contextlib
 import hashlib
 import json
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from cf_handover_env import Config, UserError, __version__
-from cf_handover_env.files import PARTIAL_PREFIX, read_versioned_json, write_json
+from cf_handover_env import Config, InputWarning, UserError, __version__
+from cf_handover_env.files import PARTIAL_PREFIX, has_locks, read_versioned_json, write_json
 from cf_handover_lab.runs.provenance import CODE_SHA256, versions
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SETTINGS_FILE = "settings.json"
 _LOCK_FILE = ".lock"
 
@@ -39,7 +40,7 @@ def claim(folder: Path, description: dict[str, Any], **noted: Any) -> Iterator[N
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _refuse_strangers(folder)
-        lock = FileLock(folder / _LOCK_FILE, timeout=0).acquire()
+        lock = _lock(folder)
     except Timeout:
         raise RunFolderError(
             f"Another process is writing to {folder}. Wait for it, or choose another --out."
@@ -62,6 +63,18 @@ def claim(folder: Path, description: dict[str, Any], **noted: Any) -> Iterator[N
         for leftover in folder.rglob(f"{PARTIAL_PREFIX}*"):
             leftover.unlink()
         yield
+
+
+def _lock(folder: Path) -> contextlib.AbstractContextManager[object]:
+    if has_locks(folder):
+        return FileLock(folder / _LOCK_FILE, timeout=0).acquire()
+    warnings.warn(
+        f"The file system of {folder} cannot lock files. Take care that only one process at a "
+        "time writes to that folder.",
+        InputWarning,
+        stacklevel=2,
+    )
+    return contextlib.nullcontext()
 
 
 def holds_run(folder: Path, description: dict[str, Any]) -> bool:

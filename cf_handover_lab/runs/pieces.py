@@ -1,16 +1,14 @@
 """The finished episodes of a run that is under way. They are what lets it resume."""
 
 import shutil
-import zipfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from cf_handover_env import Result
 from cf_handover_env.arrays import Floats
-from cf_handover_env.files import replacing
+from cf_handover_env.files import checked, write_npz
 
 
 class Pieces:
@@ -23,15 +21,14 @@ class Pieces:
     def store(self, episode: int, results: Mapping[str, Result]) -> None:
         """Keep an episode."""
         arrays = [results[label].arrays() for label in self._labels]
-        with replacing(self._path(episode)) as partial:
-            scores: Any = {f"of_{name}": [one[name] for one in arrays] for name in arrays[0]}
-            np.savez(partial, **scores)
+        scores = {f"of_{name}": [one[name] for one in arrays] for name in arrays[0]}
+        write_npz(self._path(episode), scores)
 
     def load(self, episode: int) -> dict[str, Result] | None:
         """A kept episode. None if it is missing, or damaged and so to be done again."""
         try:
             return self._by_label(self._read(episode))
-        except (OSError, ValueError, TypeError, LookupError, EOFError, zipfile.BadZipFile):
+        except (OSError, ValueError, TypeError, LookupError):
             return None
 
     def joined(self, episodes: int) -> dict[str, Result]:
@@ -53,7 +50,7 @@ class Pieces:
         return self._folder / f"{episode}.npz"
 
     def _read(self, episode: int) -> dict[str, Floats]:
-        with self._path(episode).open("rb") as file, np.load(file) as stored:
+        with checked(self._path(episode)) as file, np.load(file) as stored:
             return {key.removeprefix("of_"): stored[key] for key in stored.files}
 
     def _by_label(self, scores: Mapping[str, Floats]) -> dict[str, Result]:

@@ -5,46 +5,68 @@ import csv
 import io
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from cf_handover_env import Estimate, InputFileError, Result
-from cf_handover_env.files import replacing, write_text
-from cf_handover_lab.runs.folder import read_description
+from cf_handover_env.files import (
+    BLANK_CHECKSUM,
+    FIRST_WITH_CHECKSUM,
+    checked,
+    damaged,
+    replacing,
+    seal,
+    write_text,
+)
+from cf_handover_lab.runs.folder import SETTINGS_FILE, read_description
 
 PER_UE_FILE = "per_ue.parquet"
 SUMMARY_FILE = "summary.csv"
 LEADS_FILE = "leads.csv"
 _OF_NETWORK = b"metrics_of_the_network"
+_FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 _LEADING_FIGURES = 6  # Programs may read these columns of the summary by their position.
 
 
 def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
     """The results that ``compare`` wrote to ``folder``, by policy."""
-    from pyarrow.parquet import ParquetFile
+    from pyarrow import ArrowException
 
     path = Path(folder, PER_UE_FILE)
     description = read_description(Path(folder))
     if not path.exists():
         raise InputFileError(f"The run in {folder} is not finished. Run its command again.")
     try:
-        results = {}
-        with ParquetFile(path) as file:
-            # Read policy by policy, so that a long run needs no more memory than its numbers.
-            for rows in file.iter_batches(file.metadata.num_rows // len(description["policies"])):
-                scores = {
-                    name: np.array(rows[name]).reshape(description["episodes"], -1)
-                    for name in rows.schema.names[3:]
-                }
-                for name in json.loads((file.schema_arrow.metadata or {}).get(_OF_NETWORK, "[]")):
-                    scores[name] = scores[name][:, 0]
-                results[rows["policy"][0].as_py()] = Result(**scores)
-        return results
-    except (OSError, ValueError, KeyError, TypeError, ZeroDivisionError) as error:
-        raise InputFileError(f"{path} is damaged: {error}. Restore it from a copy.") from None
+        with checked(path, required=description["format_version"] >= FIRST_WITH_CHECKSUM) as file:
+            return _read_per_ue(file, description)
+    except InputFileError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, ArithmeticError, ArrowException) as error:
+        raise damaged(path, error) from None
+
+
+def _read_per_ue(file: BinaryIO, description: Mapping[str, Any]) -> dict[str, Result]:
+    from pyarrow.parquet import ParquetFile
+
+    results, episodes = {}, description["episodes"]
+    with ParquetFile(file) as table:
+        # Read policy by policy, so that a long run needs no more memory than its numbers.
+        for rows in table.iter_batches(table.metadata.num_rows // len(description["policies"])):
+            if (np.arange(episodes) != np.array(rows["episode"]).reshape(episodes, -1).T).any():
+                raise ValueError(f"its episodes are not those of {SETTINGS_FILE}")
+            scores = {
+                name: np.array(rows[name]).reshape(episodes, -1) for name in rows.schema.names[3:]
+            }
+            for name in json.loads((table.schema_arrow.metadata or {}).get(_OF_NETWORK, "[]")):
+                scores[name] = scores[name][:, 0]
+            results[rows["policy"][0].as_py()] = Result(**scores)
+    if results.keys() != description["policies"].keys():
+        raise ValueError(f"its policies are not those of {SETTINGS_FILE}")
+    return results
 
 
 def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
@@ -65,9 +87,12 @@ def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
                 {"policy": pa.repeat(label, len(ue)), "episode": episode, "ue": ue} | scores
             )
             of_network = [name for name, values in arrays.items() if values.ndim == 1]
-            rows = rows.replace_schema_metadata({_OF_NETWORK: json.dumps(of_network)})
+            notes = {_OF_NETWORK: json.dumps(of_network), b"checksum": BLANK_CHECKSUM}
+            rows = rows.replace_schema_metadata(notes)
             writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
             writer.write_table(rows)
+        files.close()
+        seal(partial)
 
 
 def with_interval(name: str, estimate: Estimate) -> dict[str, float]:
@@ -103,14 +128,15 @@ def write_leads(folder: Path, results: Mapping[str, Result], reference: str) -> 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:
     """Write rows of equal keys, such that a spreadsheet takes no text for a formula."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows(_as_cells(cells) for cells in [rows[0], *(row.values() for row in rows)])
-    write_text(path, text.getvalue())
+    write_text(path, "".join(map(_as_line, [rows[0], *(row.values() for row in rows)])))
 
 
-def _as_cells(values: Iterable[Any]) -> list[Any]:
-    return [
-        f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@\t\r")) else value
-        for value in values
-    ]
+def _as_line(values: Iterable[Any]) -> str:
+    line = io.StringIO()
+    # The writer quotes only the line breaks that its own line end holds.
+    csv.writer(line, lineterminator="\r\n").writerow(map(_as_cell, values))
+    return line.getvalue().removesuffix("\r\n") + "\n"
+
+
+def _as_cell(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

@@ -78,3 +78,40 @@ def test_gymnasiums_own_keywords():
     envs.reset(seed=3)
     assert envs.np_random_seed == 3
     assert [envs.step(np.ones((2, 8)))[3].all() for _ in range(2)] == [False, True]
+
+
+def test_a_refused_list_changes_no_world():
+    envs = gym.make_vec("CFHandover-v0", 2, **SETTINGS)
+    with pytest.raises(SettingsError, match="speed_mps"):
+        envs.set_attr("speed_mps", [11, -1])
+    envs.reset(seed=0)
+    assert [config.speed_mps for config in envs.get_attr("config")] == [3.6, 3.6]
+
+
+def test_a_misspelt_setting_is_refused_and_another_name_is_kept():
+    envs = gym.make_vec("CFHandover-v0", 2, **SETTINGS)
+    with pytest.raises(SettingsError, match="Did you mean 'speed_mps'"):
+        envs.set_attr("speed", 11)
+    with pytest.warns(UserWarning, match="tag is no setting"):
+        envs.set_attr("tag", [1, 2])
+    assert envs.get_attr("tag") == (1, 2)
+
+
+@pytest.mark.parametrize("single", [0, 1])
+def test_each_world_has_its_own_info_keys(single):
+    envs = gym.make_vec("CFHandover-v0", 2, **SETTINGS)
+    envs.set_attr("candidates", ["strongest-aps" if at == single else "best-aps" for at in (0, 1)])
+    envs.reset(seed=0)
+    infos = envs.step(np.ones((2, 8)))[-1]
+    assert infos["_aps_changed"].tolist() == [single == 0, single == 1]
+    assert (infos["aps_changed"][single] == envs.envs[single].simulator.info["aps_changed"]).all()
+
+
+@pytest.mark.parametrize(("limit", "steps"), [(None, 7), (4, 4)])
+def test_a_spec_keeps_only_a_limit_that_was_asked_for(limit, steps):
+    spec = gym.make("CFHandover-v0", max_episode_steps=limit, **SETTINGS).spec
+    env, envs = gym.make(spec, duration_s=7), gym.make_vec(spec, 1, duration_s=7)
+    for one, action in ((env, np.ones(8)), (envs, np.ones((1, 8)))):
+        one.reset(seed=0)
+        assert [np.any(one.step(action)[3]) for _ in range(steps)].index(True) == steps - 1
+    assert env.spec.max_episode_steps == steps

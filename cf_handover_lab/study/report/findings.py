@@ -1,5 +1,6 @@
 """What a study found, in a few sentences that follow from its numbers."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 
@@ -67,5 +68,7 @@ def _stakes(run: Reading) -> str:
 
 
 def _span(percents: Iterable[float]) -> str:
-    values = list(percents)
+    values = [percent for percent in percents if not math.isnan(percent)]
+    if not values:
+        return "an undefined share"
     return f"{min(values):+.1f} to {max(values):+.1f}\N{NO-BREAK SPACE}%".replace("-", "−")

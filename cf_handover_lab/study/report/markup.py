@@ -1,6 +1,7 @@
 """The pieces of the report's HTML. Each takes plain text, and escapes it."""
 
 import base64
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
@@ -87,6 +88,8 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _cell(value: Any) -> str:
+    if isinstance(value, float) and math.isnan(value):  # Such as a bound, with too few episodes.
+        return "<td>–</td>"
     text = f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
     if text in _MARKS:
         return '<td class="{}">{} {}</td>'.format(*_MARKS[text], text)

@@ -123,7 +123,13 @@ def _claims(claims: Claims) -> Iterator[str]:
     )
     yield folded("The verdict on each claim", table(tables.verdict_rows(claims)))
     yield folded("The evidence, and the causes of failures", table(tables.claim_rows(claims)))
-    yield folded("Every case of every claim, as in claims.csv", table(tables.case_rows(claims)))
+    yield folded(
+        "Every case of every claim, as in claims.csv",
+        paragraph(
+            "A dash stands for a value that is undefined, or a bound that needs more episodes."
+        ),
+        table(tables.case_rows(claims)),
+    )
 
 
 def _results(plan: Plan, digests: Digests) -> Iterator[str]:

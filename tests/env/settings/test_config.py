@@ -69,3 +69,15 @@ def test_a_config_does_not_change():
 def test_settings_survive_strict_json():
     config = Config(shadowing_decorrelation_m=np.inf, aps=[[1, 2]], center=(3, 4))
     assert Config.checked(json.loads(json.dumps(config.to_plain(), allow_nan=False))) == config
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"n_best_aps": 10**20}, "n_best_aps"),
+        ({"n_ues": 5000, "n_aps": 10_000, "action": "select", "n_other_aps": 10_000}, "shortlists"),
+    ],
+)
+def test_sizes_that_cannot_be_held_are_refused(settings, message):
+    with pytest.raises(SettingsError, match=message):
+        Config.checked(settings)

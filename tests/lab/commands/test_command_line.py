@@ -97,7 +97,7 @@ def test_compare_prints_and_stores_what_evaluate_gives(run):
         assert f"{result.se.mean():.3f} ±" in printed
         assert_same(load_results("out")[row["policy"]], result)
     stored = json.loads(Path("out/settings.json").read_text())
-    assert (stored["format_version"], stored["episodes"], stored["seed"]) == (1, 2, 3)
+    assert (stored["format_version"], stored["episodes"], stored["seed"]) == (2, 2, 3)
     assert stored["settings"] == load_config(**SMALL).to_plain()
 
 

@@ -1,7 +1,6 @@
 """Numbers from other code are never passed off as this code's."""
 
 import dataclasses
-import json
 import os
 import shutil
 import subprocess
@@ -11,16 +10,16 @@ from pathlib import Path
 import pytest
 
 from cf_handover_env import InputWarning, UserError
+from cf_handover_env.files import write_json
 from cf_handover_env.simulation import load_scene
 from cf_handover_lab import compare
-from cf_handover_lab.runs import Comparison, resolve_policies, run_in_folder
+from cf_handover_lab.runs import Comparison, read_description, resolve_policies, run_in_folder
 
 ROOT = Path(__file__).parents[3]
 
 
 def as_if_by_other_code(folder):
-    stored = json.loads((folder / "settings.json").read_text())
-    (folder / "settings.json").write_text(json.dumps(stored | {"code_sha256": "0123456789"}))
+    write_json(folder / "settings.json", read_description(folder) | {"code_sha256": "0123456789"})
 
 
 def test_stored_results_are_shown_as_such(tmp_path, capsys):
@@ -61,6 +60,6 @@ def test_an_edited_model_leads_to_another_folder(tmp_path):
         return subprocess.check_output([sys.executable, "-c", code], cwd=where, env=environment)
 
     before = folder(tmp_path)
-    source = tmp_path / "cf_handover_env" / "radio" / "path_loss.py"
+    source = tmp_path / "cf_handover_env" / "radio" / "channel" / "path_loss.py"
     source.write_text(source.read_text("utf-8").replace("46.3", "66.3"), "utf-8")
     assert folder(ROOT) == before != folder(tmp_path)

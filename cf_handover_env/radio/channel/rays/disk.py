@@ -9,7 +9,8 @@ import numpy as np
 
 from cf_handover_env.arrays import Integers
 from cf_handover_env.city import MARGIN_M, cache_folder
-from cf_handover_env.files import replacing
+from cf_handover_env.errors import InputFileError
+from cf_handover_env.files import BLANK_CHECKSUM, checked, replacing, seal
 from cf_handover_env.radio.channel.rays.tracer import Setup
 
 _CODE = b"".join(
@@ -27,11 +28,11 @@ def setup_key(setup: Setup) -> str:
 
 
 def read_map(key: str, ap_m: complex, size: int) -> Integers | None:
-    """None if the map is missing or damaged, which zlib's checksum shows."""
+    """None if the map is missing or damaged."""
     path, label = _entry(key, ap_m)
-    with contextlib.suppress(OSError, zlib.error):
+    with contextlib.suppress(OSError, InputFileError, zlib.error), checked(path) as file:
         unpacker = zlib.decompressobj()
-        content = unpacker.decompress(path.read_bytes(), len(label) + size + 1)
+        content = unpacker.decompress(file.read(), len(label) + size + 1)
         if unpacker.eof and content.startswith(label) and len(content) == len(label) + size:
             return np.frombuffer(content, np.uint8, offset=len(label))
     return None
@@ -41,7 +42,8 @@ def write_map(key: str, ap_m: complex, steps: Integers) -> None:
     """Keep a map if the cache can be written. Processes that race write the same bytes."""
     path, label = _entry(key, ap_m)
     with contextlib.suppress(OSError), replacing(path) as partial:
-        partial.write_bytes(zlib.compress(label + steps.tobytes(), 1))
+        partial.write_bytes(zlib.compress(label + steps.tobytes(), 1) + BLANK_CHECKSUM.encode())
+        seal(partial)
 
 
 def _entry(key: str, ap_m: complex) -> tuple[Path, bytes]:
