@@ -8,6 +8,7 @@ import numpy as np
 from baselines.base import Baseline, Memory, Snrs
 from baselines.rule import Range
 from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.kernels import compiled
 
 
 @dataclass
@@ -39,11 +40,8 @@ class FairDiff(Baseline):
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        alpha_db, block = memory["alpha_db"].copy(), memory["block"]
-        for env, present in enumerate(snr.present):
-            s_cur_db = snr.s_cur[env][present]
-            if block[env, 0] % self.update_every == 0 and len(s_cur_db) > 0:
-                alpha_db[env] = threshold_db(s_cur_db)
+        block = memory["block"]
+        alpha_db = _renewed(memory["alpha_db"], block, self.update_every, snr.s_cur, snr.present)
         memory["alpha_db"], memory["block"] = alpha_db, block + 1
 
         poorly_served = snr.s_cur < alpha_db
@@ -53,10 +51,21 @@ class FairDiff(Baseline):
         return hand_over
 
 
+@compiled
+def _renewed(alpha_db: Floats, block: Floats, every: int, s_cur: Floats, present: Mask) -> Floats:
+    """Each environment's α, from the UEs that are there, if its time has come."""
+    alpha_db = alpha_db.copy()
+    for env in range(len(alpha_db)):
+        if block[env, 0] % every == 0 and present[env].any():
+            alpha_db[env, 0] = threshold_db(s_cur[env][present[env]])
+    return alpha_db
+
+
+@compiled
 def threshold_db(s_cur_db: Floats) -> float:
     """α for K SNRs: the ⌈(1 − F)·K⌉-th smallest, with F Jain's index."""
     n_ues, s_cur = len(s_cur_db), np.exp(s_cur_db * (math.log(10) / 10))
-    jain_index = s_cur.sum() ** 2 / (n_ues * s_cur.dot(s_cur))
+    jain_index = s_cur.sum() ** 2 / (n_ues * (s_cur**2).sum())
     ascending_db = np.sort(s_cur_db)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
     rank = math.ceil(max(1, (1 - jain_index) * n_ues))

@@ -101,6 +101,9 @@ if __name__ == "__main__":
     parser.add_argument("--worlds", type=int, nargs="+", default=[1, 16])
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     parser.add_argument("--rounds", type=int, help="by default 15 for steps, and else 3")
+    parser.add_argument("--policies", help="of the comparison")
+    parser.add_argument("--episodes", default="8", help="of the comparison")
+    parser.add_argument("--score-every", type=int, default=1, help="for this checkout alone")
     given = parser.parse_args()
     chosen = [part for setting in given.set for part in ("--set", setting)]
     with tempfile.TemporaryDirectory() as scratch:
@@ -108,8 +111,14 @@ if __name__ == "__main__":
         for count in given.worlds if "steps" in given.parts else ():
             steps(both, count, parse_settings(given.set), given.rounds or 15)
         if "comparison" in given.parts:
+            common = [*chosen, *(["--policies", given.policies] if given.policies else [])]
+            own = dict(zip(both, ([], ["--set", f"score_every={given.score_every}"]), strict=True))
+
+            def timed(folder: Path, *more: str) -> float:
+                return comparison_s(folder, [*common, *own[folder], "--episodes", *more])
+
             for one in both:  # This fills the caches.
-                comparison_s(one, [*chosen, "--episodes", "1"])
-            report("comparison", "s", both, lambda f: comparison_s(f, chosen), given.rounds or 3)
+                timed(one, "1", "--set", "duration_s=20")
+            report("comparison", "s", both, lambda f: timed(f, given.episodes), given.rounds or 3)
         if "compiling" in given.parts:
             report("compiling", "s", both, lambda f: compiling_s(f, chosen), given.rounds or 3)

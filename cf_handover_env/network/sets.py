@@ -1,6 +1,6 @@
 """Each UE's serving and candidate set, and what it costs to change one."""
 
-from typing import NamedTuple
+from enum import IntEnum
 
 import numpy as np
 from numpy import float32 as f32
@@ -13,14 +13,14 @@ from cf_handover_env.network.ranking import highest_scores, strongest_first
 from cf_handover_env.protocols import CandidateSelector, World, checked_output
 
 
-class Change(NamedTuple):
-    """What an action did to each UE's set. Every field is (K,)."""
+class Change(IntEnum):
+    """The rows of a (4, K) array that tells what an action did to each UE's set."""
 
-    clusters: Floats
+    CLUSTERS = 0
     """Added plus dropped. A cluster counts when its first AP comes or its last one goes."""
-    aps: Floats
-    size: Floats
-    time_left: Floats
+    APS = 1
+    SIZE = 2
+    TIME_LEFT = 3
 
 
 class ServingSets:
@@ -33,10 +33,10 @@ class ServingSets:
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        last_change: What the last action did.
+        last_change: What the last action did, in the rows that ``Change`` names.
     """
 
-    last_change: Change
+    last_change: Floats
 
     def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
         self.world, self._selector, config, clusters = world, selector, world.config, world.clusters
@@ -131,10 +131,10 @@ class ServingSets:
 
     def _change(self, decisions: Mask, wanted: Mask) -> None:
         network = self.units.sizes, self._cluster_starts, self.unit_snr, *self._costs
-        self.serving, self.previous_snr, *change = _changed(
+        self.serving, self.previous_snr, self.last_change = _changed(
             decisions, self.serving, wanted, *network
         )
-        self.last_change, self._shortlist = Change(*change), None
+        self._shortlist = None
 
 
 @compiled
@@ -147,11 +147,11 @@ def _changed(
     unit_snr: Floats,
     cluster_cost: float,
     ap_cost: float,
-) -> tuple[Mask, Floats, Floats, Floats, Floats, Floats]:
-    """The new sets, their summed SNR, and the fields of ``Change``."""
+) -> tuple[Mask, Floats, Floats]:
+    """The new sets, their summed SNR, and the rows of ``Change``."""
     (n_ues, n_units), after = serving.shape, np.empty_like(serving)
-    clusters, aps, size = np.zeros(n_ues), np.empty(n_ues), np.empty(n_ues)
-    summed_snr, time_left = np.empty(n_ues), np.empty(n_ues)
+    summed_snr, change = np.empty(n_ues), np.zeros((4, n_ues))
+    clusters, aps, size, time_left = change[0], change[1], change[2], change[3]
     for ue in range(n_ues):
         old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
         changed, held, summed = np.int32(0), np.int32(0), 0.0
@@ -164,7 +164,7 @@ def _changed(
             clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(new, starts, cluster)
         aps[ue], size[ue], summed_snr[ue] = changed, held, summed
         time_left[ue] = 1 - clusters[ue] * cluster_cost - changed * ap_cost
-    return after, summed_snr, clusters, aps, size, time_left
+    return after, summed_snr, change
 
 
 @compiled

@@ -170,6 +170,9 @@ class Config(BaseModel):
 
     duration_s: Number = _time(375.0, "Length of an episode", follows="traces", gt=0, le=1e9)
     block_interval_s: Number = _time(1.0, "Time between two simulated blocks", gt=0, le=3600)
+    score_every: Count = _time(
+        1, "Work out the SE in one block of this many; decisions stay exact", ge=1, le=1_000_000
+    )
     block_slots: Count = _time(200, "Slots in a block", ge=2, le=10_000)
     pilot_slots: Count = _time(10, "Slots of a block that carry pilots", PLAY, ge=1)
     slot_s: Number = _time(1e-4, "Length of a slot", RADIO, gt=0, le=1)
@@ -401,6 +404,8 @@ class Config(BaseModel):
             and not self.has_single_aps,
             "action='select' scores a shortlist, which observation='snr' does not show. Use "
             "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
+            f"score_every={self.score_every} would miss the UEs that stay only briefly under "
+            "absent_ues='silent'. Make it 1.": self.score_every > 1 and self.absent_ues == "silent",
             "near_breakpoint_m must not exceed far_breakpoint_m.": (
                 self.near_breakpoint_m > self.far_breakpoint_m
             ),

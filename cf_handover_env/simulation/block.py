@@ -1,6 +1,7 @@
 """What has happened in a block, and in a run of blocks."""
 
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,33 @@ from cf_handover_env.network import Change
 from cf_handover_env.radio import Channel, Moments, SeModel
 
 
-class Block:
+class _Changes:
+    """The rows of ``change`` by name."""
+
+    change: Floats
+
+    @property
+    def clusters_changed(self) -> Floats:
+        return self.change[..., Change.CLUSTERS, :]
+
+    @property
+    def aps_changed(self) -> Floats:
+        return self.change[..., Change.APS, :]
+
+    @property
+    def serving_size(self) -> Floats:
+        return self.change[..., Change.SIZE, :]
+
+    @property
+    def time_left(self) -> Floats:
+        return self.change[..., Change.TIME_LEFT, :]
+
+
+class Block(_Changes):
     """A block after its handovers. It stays as it is, whatever the world does next.
 
-    Its SE is worked out when somebody first reads it.
+    Its SE is worked out when somebody first reads it. Under ``score_every``, a block that is not
+    scored shows that of the last one that was.
 
     Attributes:
         number: From 0.
@@ -23,16 +47,30 @@ class Block:
         clusters_changed, aps_changed: (K,) those added plus those dropped.
         serving_size: (K,) the APs that serve each UE after the action.
         time_left: (K,) the share of the interval that the handovers leave. It may be negative.
+        se_weight: The blocks that its SE stands for in a mean. It is 0 unless it is scored.
     """
 
-    def __init__(self, number: int, channel: Channel, change: Change, model: SeModel) -> None:
+    def __init__(
+        self,
+        number: int,
+        channel: Channel,
+        change: Floats,
+        model: SeModel,
+        se_weight: float,
+        last: "Block | None",
+    ) -> None:
         self.number, self.channel, self._model = number, channel, model
         self.serving, self.present = channel.serving, channel.present
-        self.clusters_changed, self.aps_changed, self.serving_size, self.time_left = change
+        self.change, self.se_weight = change, se_weight
+        self._shows: Block | None = None if se_weight or last is None else last._shows or last
         self._scored: tuple[Moments, Floats] | None = None
 
     def score(self) -> tuple[Moments, Floats]:
         """The moments and the baseline SE. This is the costly part, and any thread may run it."""
+        return (self._shows or self).own_score()
+
+    def own_score(self) -> tuple[Moments, Floats]:
+        """The same for this very block, whether it counts or not."""
         if self._scored is None:
             channel, moments = self.channel, self._model.moments(self.channel)
             self._scored = moments, self._model.se(moments, channel.speed_mps, channel.uplink)
@@ -46,10 +84,10 @@ class Block:
     @property
     def baseline_se(self) -> Floats:
         """(K,) the SE of the set after the action, in bit/s/Hz, without the delay."""
-        return self.score()[1]
+        return (self._shows or self).own_score()[1]
 
 
-class Blocks(Sequence[Block]):
+class Blocks(_Changes, Sequence[Block]):
     """Consecutive blocks. It has each attribute of ``Block``, with a first axis for the blocks."""
 
     def __init__(self, blocks: Sequence[Block]) -> None:
@@ -64,6 +102,6 @@ class Blocks(Sequence[Block]):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
-        values = [getattr(block, name) for block in self._blocks]
+        values = list(map(attrgetter(name), self._blocks))
         stacked = vars(self)[name] = None if values[0] is None else np.array(values)
         return stacked

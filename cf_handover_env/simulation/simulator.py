@@ -66,7 +66,9 @@ class Simulator:
         pilots.follow_handovers(world.sorted_snr, before, sets.serving)
         moment = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
         channel = Channel(world.sorted_snr, sets.serving, *moment, pilots.numbers)
-        self.block = Block(world.block, channel, sets.last_change, self.se_model)
+        self.block = Block(
+            world.block, channel, sets.last_change, self.se_model, world.se_weight, self.block
+        )
         self._info = self._reward = None
         return self.block
 

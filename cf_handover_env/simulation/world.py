@@ -2,6 +2,7 @@
 
 import copy
 import math
+import warnings
 from collections.abc import Callable, Hashable, Iterable
 from enum import IntEnum
 from functools import cached_property
@@ -10,12 +11,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.errors import SettingsError
+from cf_handover_env.errors import SettingsError, SettingsWarning
 from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, PathLoss, checked_output
 from cf_handover_env.radio import Rays, measure_links
+from cf_handover_env.simulation.sampling import ScoredBlocks
 from cf_handover_env.simulation.scene import Scene, episode_scene
 
+FARTHEST_UNSCORED_M = 20
 _Shared = TypeVar("_Shared")
 
 
@@ -24,6 +27,7 @@ class _Stream(IntEnum):
     MOBILITY = 1
     SHADOWING = 2
     FADING = 3
+    SCORING = 4
 
 
 def _rng(seed: int, episode: int, stream: _Stream) -> np.random.Generator:
@@ -85,6 +89,8 @@ class World:
         self.arrived: Mask | None = self.present
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
+        self._scored = ScoredBlocks(config.score_every, config.n_blocks, self._rng(_Stream.SCORING))
+        self._weigh()
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
@@ -94,6 +100,7 @@ class World:
         if before is not None and self.present is not None:
             self.arrived = self.present & ~before
         self._measure(self.shadowing.move(self.motion))
+        self._weigh()
         self._of_this_block.clear()
         for follower in self._followers.values():
             follower.renew(self)
@@ -161,6 +168,20 @@ class World:
             walked_m = np.linalg.norm(positions_m - self.motion.positions_m, axis=1)
         speed_mps = checked_output("mobility", motion.speed_mps, (n_ues,), float).copy()
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
+
+    def _weigh(self) -> None:
+        """Say what the block's SE counts for, and whether the scored ones lie too far apart."""
+        self.se_weight, config = self._scored.weight(self.block), self.config
+        if config.score_every > 1 and self.se_weight:
+            gap_s = config.score_every * config.block_interval_s
+            if np.abs(self.motion.speed_mps).mean() * gap_s > FARTHEST_UNSCORED_M:
+                warnings.warn(
+                    f"With score_every={config.score_every}, UEs walk over {FARTHEST_UNSCORED_M} m "
+                    "between two scored blocks. The mean SE stays unbiased, but the noise widens "
+                    "its distribution and lowers its 5th percentile. Lower score_every.",
+                    SettingsWarning,
+                    stacklevel=1,
+                )
 
     def _measure(self, shadowing_db: Floats) -> None:
         loss_db, clusters = self.loss_db(), self.clusters

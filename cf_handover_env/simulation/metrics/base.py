@@ -37,6 +37,14 @@ class Mean:
         self._total = self._total + values.sum(axis=0, dtype=float)
         self.count = self.count + (len(values) if present is None else present.sum(axis=0))
 
+    def add_scored(self, values: Floats, blocks: Blocks) -> None:
+        """The same for what follows from the SE alone, of which only the scored blocks count."""
+        weights = blocks.se_weight[:, None]
+        if blocks.present is not None:
+            weights = weights * blocks.present
+        self._total = self._total + (values * weights).sum(axis=0)
+        self.count = self.count + weights.sum(axis=0)
+
     @property
     def value(self) -> Floats:
         """It is 0 where nothing was counted."""

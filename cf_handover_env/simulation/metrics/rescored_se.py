@@ -64,7 +64,9 @@ class RescoredSe(Se):
     def _add_error(self, block: Block, of_ues: Mask | None) -> None:
         channel = block.channel
         exact = self._model.se(self._model.moments(channel), channel.speed_mps, channel.uplink)
-        self._error.add((block.score()[1] - exact)[None], None if of_ues is None else of_ues[None])
+        self._error.add(
+            (block.own_score()[1] - exact)[None], None if of_ues is None else of_ues[None]
+        )
 
     @classmethod
     def statistics(cls) -> list[Statistic]:

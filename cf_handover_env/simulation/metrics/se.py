@@ -21,6 +21,9 @@ class BaselineSe(Metric):
     def measure(self, blocks: Any) -> Any:
         return blocks.baseline_se
 
+    def add(self, blocks: Blocks) -> None:
+        self.mean.add_scored(blocks.baseline_se, blocks)
+
     @classmethod
     def statistics(cls) -> list[Statistic]:
         return [one._replace(name=f"{cls.name}_mean") for one in super().statistics()]
@@ -43,7 +46,7 @@ class Se(Metric):
         return blocks.baseline_se * blocks.time_left
 
     def add(self, blocks: Blocks) -> None:
-        self.mean.add(blocks.baseline_se, blocks.present)
+        self.mean.add_scored(blocks.baseline_se, blocks)
         self._time_left.add(blocks.time_left, blocks.present)
 
     def over_episode(self, earlier: Mapping[str, Floats]) -> Any:
