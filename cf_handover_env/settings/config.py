@@ -367,7 +367,7 @@ class Config(BaseModel):
         if isinstance(value, str) and value in ("orthogonal", "shared", "assigned"):
             return value
         numbers = np.asarray(value)
-        if numbers.ndim != 1 or numbers.dtype.kind not in "iu":
+        if numbers.ndim != 1 or numbers.dtype.kind not in "iu" or (numbers >= 2**63).any():
             raise ValueError(
                 "it must be 'orthogonal', 'shared', 'assigned', or a list with one whole number "
                 "per UE, such as [0,0,1]"

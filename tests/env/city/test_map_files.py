@@ -124,6 +124,16 @@ def test_a_damaged_cache_entry_is_replaced(load, cache, kept_bytes):
     assert entry.stat().st_size == len(whole)
 
 
+def test_no_flipped_bit_of_a_cache_entry_is_read(load, cache):
+    load(XML)
+    (entry,) = (cache / "scenes").iterdir()
+    whole = entry.read_bytes()
+    for at in range(0, len(whole), 37):
+        entry.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
+        with pytest.raises(InputFileError, match="checksum"):
+            city_cache._read(entry)
+
+
 def test_a_cache_that_cannot_be_written_is_done_without(load, cache):
     cache.write_text("a file where the folder should be")
     assert load(XML).config.n_aps == 8

@@ -60,3 +60,16 @@ def test_spectral_efficiency_names_an_argument_without_effect(idle, recwarn):
     assert not recwarn
     with pytest.warns(SettingsWarning, match=f"{next(iter(idle))}=.* has no effect"):
         spectral_efficiency(*links, **options, **idle)
+
+
+@pytest.mark.parametrize("antennas", [1, 2])
+def test_the_numbers_of_ues_pilots_and_aps_change_no_se(antennas):
+    """Sets this small are sampled, so the draws must follow the links and not their numbers."""
+    rng = np.random.default_rng(0)
+    snr_db, pilots = rng.normal(10, 10, (8, 12)), np.arange(8) % 4
+    serving = snr_db >= np.sort(snr_db)[:, [-3]]
+    ues, aps, renamed = rng.permutation(8), rng.permutation(12), rng.permutation(4)[pilots]
+    before = spectral_efficiency(snr_db, serving, pilots=pilots, ap_antennas=antennas)
+    links = snr_db[ues][:, aps], serving[ues][:, aps]
+    after = spectral_efficiency(*links, pilots=renamed[ues], ap_antennas=antennas)
+    np.testing.assert_allclose(after, np.array(before)[:, ues], rtol=1e-4)

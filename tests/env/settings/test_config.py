@@ -75,6 +75,7 @@ def test_settings_survive_strict_json():
     ("settings", "message"),
     [
         ({"n_best_aps": 10**20}, "n_best_aps"),
+        ({"pilots": [2**63] * 50}, "pilots"),
         ({"n_ues": 5000, "n_aps": 10_000, "action": "select", "n_other_aps": 10_000}, "shortlists"),
     ],
 )

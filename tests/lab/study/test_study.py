@@ -56,6 +56,7 @@ def test_every_figure_has_its_data_and_is_in_the_page(finished):
     page, pictures = (folder / "report.html").read_text("utf-8"), list(folder.glob("figures/*.png"))
     assert len(pictures) == page.count('src="data:image/png') == page.count("src=") == 14
     assert "http" not in page.replace("data:image", "").split("base64,")[0]
+    assert not re.search(r"\bnan\b", re.sub(r'src="[^"]*"', "", page))
     for picture in pictures:
         assert picture.with_suffix(".pdf").read_bytes().startswith(b"%PDF")
         assert len(rows(picture.with_suffix(".csv"))) > 1

@@ -11,7 +11,7 @@ import pytest
 
 import baselines
 from cf_handover_env import World, evaluate
-from cf_handover_env.radio.channel.rays import atlas, progress
+from cf_handover_env.radio.channel.rays import atlas, disk, progress
 from cf_handover_env.simulation import load_scene, trace_ahead
 from tests.env.radio.rays.blocks import TOWN, Among, box
 
@@ -140,3 +140,14 @@ def test_the_progress_bar_shows_on_a_terminal_alone(is_terminal, monkeypatch, ca
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     afresh()
     assert ("1/1 APs" in capsys.readouterr().err) == is_terminal
+
+
+def test_no_flipped_bit_of_a_map_is_read(cache):
+    steps = np.arange(40, dtype=np.uint8)
+    disk.write_map("key", 1j, steps)
+    path, _ = disk._entry("key", 1j)
+    whole = path.read_bytes()
+    assert (disk.read_map("key", 1j, 40) == steps).all()
+    for at in range(len(whole)):
+        path.write_bytes(whole[:at] + bytes([whole[at] ^ 1 << at % 8]) + whole[at + 1 :])
+        assert disk.read_map("key", 1j, 40) is None

@@ -56,11 +56,21 @@ def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[
     for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
         if not (only := left_out == reason).any():
             continue
-        channels = *estimates, links.serving_aps(), links.pilots, antennas
+        channels = *_in_order_of_strength(links, *estimates), antennas
         sampled, shares = sampled_combiners(*channels, draws, np.random.default_rng(0), only)
         for values, rest in zip((*moments, peak_share), (*sampled, shares), strict=True):
             values += rest
     return Moments(*moments), peak_share
+
+
+def _in_order_of_strength(
+    links: Links, estimate: Floats, error: Floats
+) -> tuple[Floats, Floats, Mask, Integers]:
+    """Draws are dealt out by pilot and AP, and must not depend on how those were numbered."""
+    aps = links.snr.sum(axis=0, dtype=float).argsort(kind="stable")
+    on_pilot = np.bincount(links.pilots, links.snr.sum(axis=1, dtype=float))
+    pilots = on_pilot.argsort(kind="stable").argsort()[links.pilots]
+    return estimate[:, aps], error[:, aps], links.serving_aps()[:, aps], pilots
 
 
 @compiled
