@@ -12,6 +12,7 @@ from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.kernels import compiled
 
 _MAX_ITERATIONS = 100
+_NATS_PER_DB = np.log(10) / 10
 
 
 @dataclass
@@ -44,8 +45,8 @@ class NearOpt(WithScenarioDefault):
         return config.cluster_delay_s
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        before = 10 ** ((snr.s_cur - snr.outside_cur) / 10)
-        after = 10 ** ((snr.s_new - snr.outside_new) / 10)
+        before = np.exp((snr.s_cur - snr.outside_cur) * _NATS_PER_DB)
+        after = np.exp((snr.s_new - snr.outside_new) * _NATS_PER_DB)
         delay = self._given_or_default("cluster_delay_s")
         hand_over: Mask = after > before  # The paper assumes this. Otherwise nothing is gained.
         best = maximiser(before[hand_over], after[hand_over], float(delay), self.tolerance)

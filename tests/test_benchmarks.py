@@ -33,6 +33,8 @@ TINY = {
     ),
     "readings": (f"--episodes 1 {ALONE}", r"two-component, 8 dB \| 13 \| 100 \| \d"),
     "scaling": ("--starts 1 --cases 1:2", r"1× +15,400 +2 +\d"),
+    "score_every": ("--episodes 1", r"grid-city.* 15 \| .*\d%"),
+    "serial_share": ("--worlds 2 --steps 2", r"2 worlds: -?\d.*% is serial"),
     "speed": (
         "scenarios radios sets policies decisions vector set --rounds 1 --seconds 0.001",
         r"(?s)20 APs +\d.*64 worlds +\d.*your settings +\d",

@@ -151,6 +151,7 @@ class Player:
         if bind := getattr(self.policy, "bind", None):
             bind(env)
         self._state, self._starting = None, np.array([True])
+        self._going_on, self._action_shape = np.array([False]), env.action_space.shape or ()
         self._may_mean_binary = env.config.has_shortlist and not _names_action(self.policy)
 
     def unbind(self) -> None:
@@ -163,7 +164,7 @@ class Player:
         action, self._state = self.policy.predict(
             self.simulator.observation, self._state, self._starting, deterministic=True
         )
-        self._starting = np.array([False])
+        self._starting = self._going_on
         # A handover rule that indexes the last axis turns a shortlist into a valid (K, L) action.
         if self._may_mean_binary and np.asarray(action).dtype.kind in "biu":
             raise SettingsError(
@@ -172,7 +173,7 @@ class Player:
                 "{'action': 'binary'}. If these are scores, give it {'action': 'select'}."
             )
         try:
-            return self.env.action.checked(action, self.env.action_space.shape or ())
+            return self.env.action.checked(action, self._action_shape)
         except ValueError as error:
             raise SettingsError(
                 f"{type(self.policy).__name__} does not fit action={self.env.config.action!r}. "

@@ -49,7 +49,7 @@ class ServingSets:
         if self.single_aps:
             self.units, self._cluster_starts = clusters.split(), clusters.starts
             delays_s = config.cluster_delay_s, config.ap_delay_s
-        self._costs = tuple(delay_s / config.block_interval_s for delay_s in delays_s)
+        self._costs = delays_s[0] / config.block_interval_s, delays_s[1] / config.block_interval_s
         self._enter_block()
         self._take(selector.reset(world))
         self.serving: Mask = self.candidate.copy()
@@ -90,7 +90,7 @@ class ServingSets:
     def _take(self, offered: Mask) -> Mask:
         shape = self.world.unit_snr(self._offers_aps).shape
         self._offered: Mask = checked_output("candidates", offered, shape, bool)
-        candidate = self._offered
+        candidate: Mask = self._offered
         if self._present is not None:
             candidate = candidate & self._present[:, None]
         if self.single_aps and not self._offers_aps:

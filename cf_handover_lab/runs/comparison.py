@@ -61,6 +61,13 @@ class Comparison:
 
     def notes(self) -> list[str]:
         """What a reader of the table must know, to judge whether it is fair."""
+        return [*self._of_sampling(), *self._of_sets()]
+
+    def _of_sampling(self) -> list[str]:
+        n = self.scene.config.score_every
+        return [f"The SE was worked out in one block of every {n}, by score_every."] * (n > 1)
+
+    def _of_sets(self) -> list[str]:
         on_single_aps = [
             label
             for label, one in self.policies.items()

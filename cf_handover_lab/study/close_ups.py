@@ -86,7 +86,9 @@ def _alpha_names(plan: Plan) -> list[str]:
 
 def _followed(base: Comparison) -> dict[str, Any]:
     blocks = play(_players(base, [one.policy for one in base.policies.values()], 0))
-    scores = np.array([[one.score[1:3] for one in block] for block in blocks])[..., FOLLOWED_UE]
+    scores = np.array(
+        [[(one.baseline_se, one.clusters_changed) for one in block] for block in blocks]
+    )[..., FOLLOWED_UE]
     return dict(zip(base.policies, scores.swapaxes(0, 1).tolist(), strict=True))
 
 
@@ -104,13 +106,19 @@ def _alpha_db(base: Comparison, episode: int) -> Iterator[float]:
 
 
 def _decision_us(base: Comparison, episode: int) -> Floats:
-    """(policies, 2). They take turns in one world, so that a busy machine slows all alike."""
-    players = _players(base, [one.policy for one in resolve_policies(TIMED).values()], episode)
-    seconds = [
-        (_timed(one.simulator.rules.selector, "propose"), _timed(one, "decide")) for one in players
-    ]
+    """(policies, 2). They take turns, so that a busy machine slows all alike.
+
+    Each has a world of its own, since those that share one also share their candidate sets.
+    """
+    policies = resolve_policies(TIMED).values()
+    players = [_players(base, [one.policy], episode)[0] for one in policies]
+    seconds = []
+    for player in players:
+        selector = player.simulator.rules.selector
+        choosing = "reset" if getattr(selector, "reads_world_alone", False) else "propose"
+        seconds.append((_timed(selector, choosing), _timed(player, "decide")))
     list(islice(play(players), _TIMED_BLOCKS))
-    return np.asarray(1e6 * np.median(seconds, axis=2))
+    return 1e6 * np.array([[np.median(one) for one in both] for both in seconds])
 
 
 def _timed(owner: object, name: str) -> list[float]:

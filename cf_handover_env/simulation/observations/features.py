@@ -123,7 +123,7 @@ class Features:
     def observe(self, world: World, sets: ServingSets) -> Floats:
         masks = sets.serving, sets.candidate
         block = sets.previous_snr, sets.unit_snr, world.motion.speed_mps, world.is_uplink
-        rows = _rows(*masks, *block, *self._lasting)
+        rows = _rows(*masks + block + self._lasting)
         if sets.single_aps:
             now, new = map(sets.clusters_of, masks)
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)

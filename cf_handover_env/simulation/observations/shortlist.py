@@ -82,7 +82,8 @@ class Shortlists:
         high[[LinkColumn.SERVES, LinkColumn.CPU_SERVES, LinkColumn.UPLINK]] = 1
         high[[LinkColumn.CPU_SERVING_APS, LinkColumn.CPU_LISTED_APS]] = config.n_listed_aps
         high[LinkColumn.LOAD] = config.n_ues
-        return Box(*(np.tile(row, (config.n_ues, config.n_listed_aps, 1)) for row in (low, high)))
+        links = config.n_ues, config.n_listed_aps, 1
+        return Box(np.tile(low, links), np.tile(high, links))
 
     def reset(self, world: World, sets: ServingSets) -> None:
         config, order = world.config, world.clusters.ap_order
