@@ -17,11 +17,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import osmium
 
 import baselines
 from benchmarks.accuracy import SPEEDS_MPS, block, cells, se_at_all_speeds
 from benchmarks.extremes import error_shares
 from cf_handover_env import CFHandoverEnv
+from cf_handover_env.inputs.maps.osm_tags import has_walls, is_building
 from cf_handover_env.kernels import available_cores
 from cf_handover_env.simulation import Scene, load_scene
 from cf_handover_lab.commands.options import parse_settings
@@ -37,6 +39,18 @@ class Errors(NamedTuple):
     """The share of the points at which we name the reference's strongest AP."""
     too_bright: float
     """The share of the links beyond 150 dB that we put below 125."""
+
+
+def reference_scene(map_path: str | Path, path_loss: str) -> Scene:
+    """The square as the ray tracer had it, with canopies and raised buildings as walls."""
+    with tempfile.TemporaryDirectory() as folder:
+        walled = Path(folder) / "walled.osm.pbf"
+        with osmium.SimpleWriter(str(walled)) as writer:
+            for item in osmium.FileProcessor(str(Path(map_path).absolute())):
+                is_open = is_building(item.tags) and not has_walls(item.tags)
+                tags = {"building": "yes", "type": "multipolygon"}
+                writer.add(item.replace(tags=tags) if is_open else item)
+        return load_scene(map=walled, **AACHEN, path_loss=path_loss)
 
 
 def errors(scene: Scene, reference: Path, aps: str) -> Errors:
@@ -60,7 +74,7 @@ def accuracy(map_path: str, reference: str) -> None:
         ("rays", "ap_corners_m"),
         ("three-slope", "ap_positions_m"),
     ):
-        scene = load_scene(map=map_path, **AACHEN, path_loss=path_loss)
+        scene = reference_scene(map_path, path_loss)
         rms_db, median_db, right, bright = errors(scene, Path(reference), aps)
         print(
             f"| {path_loss} | {aps} | {rms_db:.2f} dB | {median_db:.2f} dB | {right:.1%} | "

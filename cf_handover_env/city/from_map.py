@@ -6,17 +6,18 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.city.blocks import Blocks, footprint
-from cf_handover_env.city.densest import densest_center
 from cf_handover_env.city.model import SHORTEST_NETWORK_M, City, joined_rings
 from cf_handover_env.city.network import clipped, largest_network
 from cf_handover_env.city.open_space import open_space_paths
 from cf_handover_env.city.places import MARGIN_M
 from cf_handover_env.errors import InputFileError, SettingsError
+from cf_handover_env.files import refuse_lfs_pointer
 from cf_handover_env.inputs import (
     LOCAL_CRS,
     FootprintMap,
     MapFeatures,
     OsmMap,
+    densest_center,
     footprint_format,
     inside_area,
     open_footprints,
@@ -39,6 +40,7 @@ def prepare(
 
     A centre that is not fixed gives way to the densest square where the map does not cover it.
     """
+    refuse_lfs_pointer(path)
     if footprint_format(path):
         with open_footprints(path, crs) as footprints:
             return _prepare(

@@ -20,4 +20,4 @@ from cf_handover_env.files.storage import (
     write_npz,
     write_text,
 )
-from cf_handover_env.files.text import read_chunks, read_text, text_limit_bytes
+from cf_handover_env.files.text import read_chunks, read_text, refuse_lfs_pointer, text_limit_bytes

@@ -26,9 +26,20 @@ def text_limit_bytes() -> int:
     return MAX_TEXT_BYTES
 
 
+def refuse_lfs_pointer(path: Path) -> None:
+    """A clone that was made without Git LFS has a few lines of text in place of a large file."""
+    with path.open("rb") as file:
+        if b"version https://git-lfs." in file.read(32):
+            raise InputFileError(
+                f"{path} is a Git LFS pointer, and not the data. Run `git lfs pull` in its "
+                "repository, or download the file itself."
+            )
+
+
 def read_chunks(path: Path, limit_bytes: int) -> Iterator[bytes]:
     """A file's content, unpacked if it is gzip or bzip2, and refused past ``limit_bytes``."""
     try:
+        refuse_lfs_pointer(path)
         with path.open("rb") as file:
             magic = file.read(3)
         packed = gzip.open if magic[:2] == b"\x1f\x8b" else bz2.open if magic == b"BZh" else None

@@ -22,7 +22,9 @@ SECONDS_PER_UNIT = {
     "days": 86_400.0,
 }
 TIME_UNITS = (*SECONDS_PER_UNIT, "hhmmss", "s_of_day")
-_TABLE_ROLES = ("x", "y", "lat", "lon", "sheet")
+POINT_ROLES = {"latlon": ("lat", "lon"), "lonlat": ("lon", "lat"), "xy": ("x", "y")}
+"""The roles of a column that holds both coordinates, and those in their order."""
+_TABLE_ROLES = ("x", "y", "lat", "lon", *POINT_ROLES, "sheet")
 _ROLES = {
     "ap": (*_TABLE_ROLES, "variable", "layer"),
     "trace": ("id", "time", "date", "frame", *_TABLE_ROLES),
@@ -49,10 +51,16 @@ class Hints:
         for quantity, unit in self.units.items():
             if quantity not in units:
                 raise unknown_name(f"{self.prefix}_units quantity", quantity, units)
-            if unit not in units[quantity]:
+            if unit not in units[quantity] and not (quantity == "time" and "%" in unit):
                 raise unknown_name(f"{self.prefix}_units unit of {quantity}", unit, units[quantity])
         if self.columns.keys() & {"x", "y"} and self.columns.keys() & {"lat", "lon"}:
             raise SettingsError(f"{self.prefix}_columns takes x and y, or lat and lon, not both.")
+        placing = sorted(self.columns.keys() & {"x", "y", "lat", "lon", *POINT_ROLES})
+        if len(placing) > 1 and POINT_ROLES.keys() & placing:
+            raise SettingsError(
+                f"{self.prefix}_columns gives the position twice, in {' and '.join(placing)}. "
+                "Keep one way."
+            )
 
     @classmethod
     def of(cls, config: Config, prefix: Literal["ap", "trace"]) -> Self:

@@ -15,6 +15,9 @@ from cf_handover_env.inputs.geo import (
 from cf_handover_env.inputs.messages import first_few, warn
 from cf_handover_env.settings import Config
 
+_FEWEST_TO_SPAN = 4
+_LEAST_SPAN = 0.4  # Of the square's side. A grid of 2 × 2 cells spans half of it.
+
 
 def signs_of_degrees(points: Points, square: Square) -> str:
     """GIS programs head degrees X and Y, and in much of the world those fall inside the area."""
@@ -38,6 +41,20 @@ def signs_of_degrees(points: Points, square: Square) -> str:
     if is_huddle and (has_decimals(bulk, 4) or (has_decimals(bulk, 2) and extent < 10)):
         return f"the APs fill only {extent:.1f} m of the {square.area_m:g} m square"
     return ""
+
+
+def warn_of_huddle(source: str, positions_m: Floats, area_m: float) -> None:
+    """A layout that was made for a smaller area leaves most UEs far from every AP."""
+    span_m = np.ptp(positions_m, axis=0)
+    # A finer grid reaches nearer to the sides of the area that it was made for.
+    least = max(_LEAST_SPAN, min(0.6, 1 - 2 / np.sqrt(len(positions_m))))
+    if len(positions_m) >= _FEWEST_TO_SPAN and span_m.max() < least * area_m:
+        warn(
+            source,
+            f"the {len(positions_m)} APs cover only {span_m[0]:.0f} m × {span_m[1]:.0f} m, a small "
+            f"part of the {area_m:g} m square, so UEs elsewhere are far from all of them. Check "
+            "their unit, or set area_m to the side that they were laid out for.",
+        )
 
 
 def without_copies(config: Config, source: str, points: Points, inside: Mask) -> Mask:

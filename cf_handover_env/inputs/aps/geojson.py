@@ -12,7 +12,7 @@ import numpy as np
 
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import read_text
-from cf_handover_env.inputs.geo import Points, points_from_xy
+from cf_handover_env.inputs.geo import Points, first_off_earth, points_from_xy
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.messages import error_at, no_points, warn
 
@@ -56,12 +56,11 @@ def read_geojson(path: Path, hints: Hints) -> Points:
         return points_from_xy(path, values[:, :2], hints)
     if crs := _legacy_crs(path, document.get("crs")):
         return points_from_xy(path, values[:, :2], replace(hints, crs=crs))
-    for x, y, number in values[(np.abs(values[:, :2]) > (180, 90)).any(axis=1)]:
-        raise InputFileError(
-            f"{path}, feature {number:.0f}: longitude {x:g}, latitude {y:g} is no place on Earth. "
-            "GeoJSON has the longitude first. For metres, set ap_crs, or ap_units='position=m'."
-        )
-    return Points(values[:, [1, 0]], in_degrees=True)
+    points = Points(values[:, [1, 0]], in_degrees=True)
+    remedy = "GeoJSON has the longitude first. For metres, set ap_crs, or ap_units='position=m'"
+    for row, problem in first_off_earth(points, remedy):
+        raise InputFileError(f"{path}, feature {values[row, 2]:.0f}: {problem}")
+    return points
 
 
 def _places(feature: Any) -> Iterator[Any]:

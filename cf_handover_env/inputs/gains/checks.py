@@ -145,7 +145,7 @@ def _first(mask: Any) -> str:
 
 
 def _check_peaks(gains: Gains) -> None:
-    """An AP is strongest near itself. That shows a wrong order which the shape cannot show."""
+    """An AP is strongest near itself. That hints at a wrong order which the shape hides."""
     reaching = np.flatnonzero(gains.gain_db.max(axis=(1, 2)) > -np.inf)
     (west_south_m, east_north_m), slack_m = gains.edges_m, 2 * gains.cell_m.max()
     aps_m = gains.ap_positions_m[reaching]
@@ -184,8 +184,12 @@ def _check_peaks(gains: Gains) -> None:
     found = f"the APs are strongest a median of {miss_m(peaks_m):.0f} m from where they stand"
     likeliest = min(mistakes, key=mistakes.__getitem__)
     if miss_m(peaks_m) > slack_m + 3 * mistakes[likeliest]:
-        raise InputFileError(f"{gains.source}: in gain_db, {found}. It looks as if {likeliest}.")
-    if doubt := _doubt_about_aps(gains.ap_positions_m, probed, peaks_m, slack_m):
+        warn(
+            gains.source,
+            f"in gain_db, {found}. Tilted or directed antennas can do that, and the gains are used "
+            f"as they are. Otherwise it looks as if {likeliest}.",
+        )
+    elif doubt := _doubt_about_aps(gains.ap_positions_m, probed, peaks_m, slack_m):
         warn(
             gains.source,
             f"{doubt}. Check that ap_positions_m has the order of gain_db, and the coordinates "

@@ -7,6 +7,7 @@ from cf_handover_env.inputs.geo.degree_signs import (
     has_decimals,
     looks_like_degrees,
 )
+from cf_handover_env.inputs.geo.densest import densest_center
 from cf_handover_env.inputs.geo.points import (
     Points,
     first_off_earth,
@@ -19,4 +20,10 @@ from cf_handover_env.inputs.geo.projection import (
     metres_per_degree,
     offsets_m,
 )
-from cf_handover_env.inputs.geo.square import Square, median_position, nothing_inside, to_area
+from cf_handover_env.inputs.geo.square import (
+    Square,
+    central_position,
+    fullest_square,
+    nothing_inside,
+    to_area,
+)

@@ -33,7 +33,7 @@ def has_decimals(values: Floats, count: int) -> bool:
 def degrees_or_metres(source: Path | str, evidence: str, prefix: str) -> InputFileError:
     """The error for x and y that may be either."""
     return InputFileError(
-        f"{source}: read as metres, {evidence}. They look like degrees: name the columns lat and "
-        f"lon, or set {prefix}_units='position=deg' if x is the longitude. If they are metres, "
-        f"set {prefix}_units='position=m'."
+        f"{source}: read as metres, {evidence}. They look like degrees: set {prefix}_units="
+        "'position=deg' if x is the longitude, or name a table's columns lat and lon. If they are "
+        f"metres, set {prefix}_units='position=m'."
     )

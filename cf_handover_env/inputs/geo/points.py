@@ -34,7 +34,7 @@ def points_from_xy(source: Path | str, values: Floats, hints: Hints) -> Points:
     """An (N, 2) array of x and y, under the unit and the coordinate system in ``hints``."""
     unit = hints.units.get("position")
     points = points_in_unit(source, values, METRES_PER_UNIT.get(unit or "", unit), hints)
-    for row, problem in first_off_earth(points):
+    for row, problem in first_off_earth(points, "Check the unit and the coordinate system"):
         raise InputFileError(f"{source}, position {row + 1}: {problem}")
     return points
 
@@ -51,15 +51,15 @@ def points_in_unit(
     return Points(values if unit in (None, 1) else values * unit, False, unit is not None)
 
 
-def first_off_earth(points: Points) -> list[tuple[int, str]]:
-    """The first row with impossible degrees, if there is one."""
+def first_off_earth(points: Points, remedy: str) -> list[tuple[int, str]]:
+    """The first row with impossible degrees, if there is one, and what to say of it."""
     if not points.in_degrees:
         return []
     is_off = (points.values > (90, 180)) | (points.values < (-90, -180))
     for row in np.flatnonzero(is_off.any(axis=1))[:1].tolist():
         latitude, longitude = points.values[row]
         swapped = abs(longitude) <= 90 and abs(latitude) <= 180
-        remedy = "The two columns look swapped" if swapped else "Name columns in metres x and y"
         place = f"latitude {latitude:g}, longitude {longitude:g}"
-        return [(row, f"{place} is no place on Earth. {remedy}.")]
+        cause = "The two look swapped. " * bool(swapped)
+        return [(row, f"{place} is no place on Earth. {cause}{remedy}.")]
     return []

@@ -14,7 +14,12 @@ from cf_handover_env.inputs.geo import degrees_at, offsets_m, proj_offline
 from cf_handover_env.inputs.maps.features import MapFeatures
 from cf_handover_env.inputs.maps.footprint_crs import LOCAL_CRS, checked_crs
 from cf_handover_env.inputs.maps.footprint_files import buildings_among, gdal_source
-from cf_handover_env.inputs.maps.osm_tags import BUILDING_KEYS, is_building, may_be_buried
+from cf_handover_env.inputs.maps.osm_tags import (
+    BUILDING_KEYS,
+    has_walls,
+    is_building,
+    may_be_buried,
+)
 
 _OSM_ID_FIELDS = frozenset({"osm_id", "osm_way_id", "osmid", "@id"})
 _SAMPLED_FEATURES = 10_000
@@ -99,7 +104,7 @@ class FootprintMap:
             ]
             if not polygons or (is_tagged and "building" not in tags):
                 left_out += 1
-            elif is_building({"building": "yes"} | tags):
+            elif is_building({"building": "yes"} | tags) and has_walls(tags):
                 for polygon in polygons:
                     rings = shapely.get_rings(polygon)
                     found.buildings.append([shapely.get_coordinates(ring) for ring in rings])

@@ -15,7 +15,13 @@ from cf_handover_env.errors import InputFileError, UserError, import_extra
 from cf_handover_env.inputs.geo import metres_per_degree, offsets_m
 from cf_handover_env.inputs.maps.features import MapFeatures
 from cf_handover_env.inputs.maps.osm_file import checked_format
-from cf_handover_env.inputs.maps.osm_tags import has_signal, is_building, is_walkable, may_be_buried
+from cf_handover_env.inputs.maps.osm_tags import (
+    has_signal,
+    has_walls,
+    is_building,
+    is_walkable,
+    may_be_buried,
+)
 
 # No outline is wider than this, so that one node tells whether a building is far away.
 _WIDEST_BUILDING_M = 2000.0
@@ -41,11 +47,13 @@ class OsmMap:
             self._signals = np.reshape(signals, (-1, 2))
             self._multipolygons: list[list[int]] = []
             self._may_be_buried: list[bool] = []
+            self._has_walls: list[bool] = []
             for relation in self._objects("RELATION", self._osmium.filter.KeyFilter("building")):
                 tags, ways = relation.tags, [way.ref for way in relation.members if way.type == "w"]
                 if ways and is_building(tags) and tags.get("type") == "multipolygon":
                     self._multipolygons.append(ways)
                     self._may_be_buried.append(may_be_buried(tags))
+                    self._has_walls.append(has_walls(tags))
 
     def building_places(self) -> Floats:
         """The latitude and longitude of every building, midway between two opposite nodes."""
@@ -69,7 +77,7 @@ class OsmMap:
         far = np.divide(reach_m + _WIDEST_BUILDING_M, metres_per_degree(center[0])).tolist()
         with self._refusing_damage():
             for way in self._ways("building", "highway"):
-                if is_building(way.tags):
+                if is_building(way.tags) and has_walls(way.tags):
                     latitude, longitude = self._place(way.nodes[0])
                     east = (longitude - center[1] + 180) % 360 - 180
                     if abs(latitude - center[0]) > far[0] or abs(east) > far[1]:
@@ -84,9 +92,11 @@ class OsmMap:
                         found.ways.append(line_m)
                         if has_signal(way.tags):
                             found.signals.append(line_m[len(line_m) // 2])
-            for lines, is_low in zip(self._multipolygon_lines, self._may_be_buried, strict=True):
+            for lines, is_low, is_walled in zip(
+                self._multipolygon_lines, self._may_be_buried, self._has_walls, strict=True
+            ):
                 lines_m = [offsets_m(line, center) for line in lines]
-                if _is_near(np.concatenate(lines_m), reach_m):
+                if is_walled and _is_near(np.concatenate(lines_m), reach_m):
                     found.buildings.append(lines_m)
                     if is_low:
                         found.maybe_buried.append(lines_m[0][0])

@@ -15,8 +15,11 @@ WALKABLE_HIGHWAYS = frozenset(
 BUILDING_KEYS = (
     *("building", "building:levels", "building:levels:underground", "height", "amenity"),
     *("location", "underground", "parking", "level", "layer"),
+    *("min_height", "building:min_level", "type"),
 )
-"""All that ``is_building`` looks at."""
+"""All that ``is_building`` and ``has_walls`` look at."""
+_CANOPIES = ("roof", "canopy", "carport", "bridge")
+_HEADROOM_M = 2.0
 _BARRED = ("no", "private", "use_sidepath")
 _CAR_PARKS = ("parking", "garage", "garages")
 _ABOVE_GROUND = ("surface", "overground", "outdoor", "roof", "rooftop")
@@ -27,6 +30,16 @@ _NUMBER = re.compile(r"(?:(?<!\d)-)?\d+(?:\.\d+)?")
 def is_building(tags: Tags) -> bool:
     """Whether an outline is that of a building above the ground."""
     return tags.get("building", "no") != "no" and not _is_buried_building(tags)
+
+
+def has_walls(tags: Tags) -> bool:
+    """Whether a building stands in the way, which a canopy or a raised building does not."""
+    return not (
+        # Geofabrik's shapefiles have the kind of building in the field "type".
+        tags.get("building", tags.get("type", "")) in _CANOPIES
+        or _is_above(tags, "building:min_level")
+        or min(_numbers(tags, "min_height"), default=0) >= _HEADROOM_M
+    )
 
 
 def may_be_buried(tags: Tags) -> bool:

@@ -18,6 +18,7 @@ from cf_handover_env.inputs.messages import error_at
 from cf_handover_env.inputs.tables.arrow import pa, pc
 
 DAY_S = 86_400
+FORMAT_ADVICE = " For a table, you can give a format, as in trace_units='time=%d.%m.%Y_%H.%M.%S'."
 Lines = Sequence[int] | Integers
 _CLOCK = r"(?P<h>\d{1,6}):(?P<m>[0-5]\d):(?P<s>[0-5]\d(?:[.,]\d+)?)\s*(?:(?P<half>[AP])\.?M\.?)?"
 _TIME_OF_DAY = rf"^(?:(?P<days>\d{{1,6}})(?::| DAYS?,? ))?{_CLOCK}$"
@@ -199,5 +200,5 @@ def _no_time(path: Path, line: int | np.integer, stamp: str) -> InputFileError:
         path,
         line,
         f"{stamp[:40]!r} is not a time. Write all times in one way: as 12.5 (seconds), "
-        "14:30:05, 2024-05-31T14:30:05Z or 31 May 2024 14:30:05.",
+        f"14:30:05, 2024-05-31T14:30:05Z or 31 May 2024 14:30:05.{FORMAT_ADVICE}",
     )

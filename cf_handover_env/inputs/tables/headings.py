@@ -8,7 +8,8 @@ from itertools import pairwise
 from pathlib import Path
 
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.inputs.hints import Hints
+from cf_handover_env.inputs.hints import POINT_ROLES, Hints
+from cf_handover_env.inputs.messages import warn
 
 Row = tuple[int, list[str]]  # The line in which it begins, and its cells.
 HEADER_WITHIN_ROWS = 200
@@ -16,6 +17,16 @@ _BRACKETS = re.compile(r"[(\[](?:in )?(.*?)[)\]]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?")
 _OVERRULES = {"x": ("lat", "lon"), "lat": ("x", "y"), "frame": ("time", "date")}
 _OVERRULES |= {"y": _OVERRULES["x"], "lon": _OVERRULES["lat"]}
+_OVERRULES |= dict.fromkeys(POINT_ROLES, ("x", "y", "lat", "lon"))
+_FRAMES = " A column that counts frames is frame, and not time."
+_AXES = ("x", "y", "lat", "lon", *POINT_ROLES)
+_COORDINATE = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
+POINT_CELL = (
+    r"^(?:SRID=\d+;)?(?i:POINT ?Z? ?)?[(\[]? *"
+    rf"(?P<first>{_COORDINATE})[ ,;]+(?P<second>{_COORDINATE})(?:[ ,;]+{_COORDINATE})? *[)\]]?$"
+)
+"""``POINT(7.3 50.2)``, ``[7.3, 50.2]`` or ``7.3,50.2``, perhaps with a height."""
+_STAMP = re.compile(r"\d{1,4}[-./ ]\w{1,9}[-./ ]\d{1,4}[T_, ]+\d\d?[:.-]\d\d[:.-]\d\d")
 
 
 @dataclass(frozen=True)
@@ -50,15 +61,19 @@ class WantedColumns:
     @property
     def is_numbered(self) -> bool:
         """Whether the user gave the positions' columns by number, so that no header is needed."""
-        return self.hints.columns.get("x", self.hints.columns.get("lat", "")).isdecimal()
+        return any(
+            self.hints.columns.get(role, "").isdecimal() for role in ("x", "lat", *POINT_ROLES)
+        )
 
     def find(self, where: Path | str, rows: Iterable[Row]) -> Header | None:
         """The first of ``rows`` that names all that is needed."""
         named = {role: text for role, text in self.hints.columns.items() if role != "sheet"}
-        for line, cells in rows:
+        for (line, cells), (_, below) in pairwise([*rows, (0, [])]):
             if cells[0].startswith("#") and self.is_numbered:
                 continue
             matches = self._match(cells, named)
+            if matches and "time" in self.names and "time" not in named:
+                matches |= self._only_stamps(where, matches, cells, below)
             if matches is not None and self.is_complete(matches):
                 for role, found in matches.items():
                     if len(found) > 1:
@@ -68,7 +83,7 @@ class WantedColumns:
                             f"{self.hints.prefix}_columns."
                         )
                 columns = {role: found[0] for role, found in matches.items()}
-                axes = [columns[role] for role in ("x", "y", "lat", "lon") if role in columns]
+                axes = [columns[role] for role in _AXES if role in columns]
                 if axes and not any(_is_text(cells[index]) for index in axes):
                     return Header(line - 1, [f"no. {n + 1}" for n in range(len(cells))], columns)
                 if self.keeps_rest:
@@ -76,6 +91,20 @@ class WantedColumns:
                     columns |= {str(n): n for n in rest}
                 return Header(line, cells, columns)
         return None
+
+    def _only_stamps(
+        self, where: Path | str, roles: Collection[str], cells: list[str], below: list[str]
+    ) -> dict[str, list[int]]:
+        """Where only the time is missing, the one column of dates with times, under any name."""
+        stamps = [index for index, cell in enumerate(below[: len(cells)]) if _STAMP.match(cell)]
+        if len(stamps) != 1 or self.is_complete(roles) or not self.is_complete({*roles, "time"}):
+            return {}
+        warn(
+            where,
+            f"no column is named time, so the only one with timestamps ({cells[stamps[0]][:40]!r}) "
+            "is taken. Name it, or another, in trace_columns='time=HEADING'.",
+        )
+        return {"time": stamps}
 
     def _match(self, cells: list[str], named: dict[str, str]) -> dict[str, list[int]] | None:
         matches = {}
@@ -94,27 +123,62 @@ class WantedColumns:
 
     def not_found(self, path: Path, readings: Iterable[Sequence[Row]]) -> InputFileError:
         """The error for a file in which no way of splitting the rows gives a header."""
-        setting = f"{self.hints.prefix}_columns"
+        setting, readings = f"{self.hints.prefix}_columns", list(readings)
         roles = ("id", "time", "x", "y") if self.hints.prefix == "trace" else ("x", "y")
         likely = [row for rows in readings if (row := _row_above_numbers(rows))]
+        # The last row is data, and the reading with the most whole values splits it rightly.
+        last_rows = [rows[-1][1] for rows in readings if rows]
+        data = max(last_rows, key=lambda row: sum(not _is_text(cell) for cell in row), default=[])
+        points = [n for n, cell in enumerate(data, 1) if _is_point(cell)]
+        advice = "".join(
+            f" Column {n} holds a point: in {setting}, name it as latlon={n} if the latitude comes "
+            f"first, as lonlat={n} if the longitude does, or as xy={n} for metres."
+            for n in points[:1]
+        )
+        highest = max((int(n) for n in self.hints.columns.values() if n.isdecimal()), default=0)
+        if data and highest > len(data):
+            return InputFileError(
+                f"{path} has only {len(data)} columns, but {setting} names column {highest}."
+                + (advice or " Count them from 1.")
+            )
         if not likely:
             numbers = ",".join(f"{role}={n}" for n, role in enumerate(roles, 1))
             return InputFileError(
                 f"{path} has no header row with {self.needs}. Add one above the data, or number "
-                f"the columns, as in {setting}='{numbers}'."
-                + " A column that counts frames is frame, and not time."
-                * ("time" in roles)
+                f"the columns, as in {setting}='{numbers}'.{_FRAMES * ('time' in roles)}{advice}"
             )
         line, cells = max(likely, key=lambda row: len(row[1]))
-        absent = [
-            f" {setting} names {heading!r}, which is not among them."
-            for role, heading in self.hints.columns.items()
-            if role != "sheet" and heading != "none" and not _columns_called(heading, cells)
-        ]
         return InputFileError(
             f"{path}, line {line}: the columns are {', '.join(cell[:40] for cell in cells[:40])}."
-            f"{''.join(absent)} Needed are {self.needs}. Say which is which, as in "
-            f"{setting}='{','.join(f'{role}=HEADING' for role in roles)}'."
+            f"{self._what_is_missing(cells)}{advice}"
+        )
+
+    def _what_is_missing(self, cells: list[str]) -> str:
+        """A template that asks for no more, since a user would fill in the rest wrongly."""
+        if "x" not in self.names:
+            return f" Needed are {self.needs}."
+        setting, given = f"{self.hints.prefix}_columns", self.hints.columns
+        absent = {
+            role: heading
+            for role, heading in given.items()
+            if role != "sheet" and heading != "none" and not _columns_called(heading, cells)
+        }
+        kept = {role: heading for role, heading in given.items() if role not in absent}
+        found = {*(self._match(cells, {r: h for r, h in kept.items() if r != "sheet"}) or ())}
+        missing = ["id"] * ("id" in self.names and "id" not in found and "id" not in kept)
+        if not self.is_complete(found | {"x", "y"}):
+            missing.append("frame" if "frame" in absent else "time")
+        other_ways = _FRAMES * ("time" in missing)
+        if not self.is_complete(found | {"time"}):
+            in_degrees = {"lat", "lon"} & {*found, *absent}
+            missing += [r for r in (("lat", "lon") if in_degrees else "xy") if r not in found]
+            other_ways += " x and y are metres, and degrees are lat and lon." * (not in_degrees)
+        template = kept | dict.fromkeys([*missing, *absent], "HEADING")
+        return "".join(
+            f" {setting} names {heading!r}, which is not among them." for heading in absent.values()
+        ) + (
+            f" Say which is which, as in {setting}="
+            f"'{','.join(f'{role}={heading}' for role, heading in template.items())}'.{other_ways}"
         )
 
 
@@ -143,12 +207,16 @@ def _columns_called(heading: str, cells: list[str]) -> list[int]:
 
 
 def _is_text(cell: str) -> bool:
-    return bool(cell) and not _NUMBER.fullmatch(cell)
+    return bool(cell) and not _NUMBER.fullmatch(cell) and not _is_point(cell)
+
+
+def _is_point(cell: str) -> bool:
+    return bool(re.match(POINT_CELL, cell)) and not _NUMBER.fullmatch(cell)
 
 
 def _row_above_numbers(rows: Sequence[Row]) -> Row | None:
     for row, (_, below) in pairwise(rows):
-        is_heading = sum(map(_is_text, row[1])) >= 2 and not any(map(_NUMBER.fullmatch, row[1]))
-        if is_heading and len(below) >= len(row[1]) and any(map(_NUMBER.fullmatch, below)):
+        is_heading = sum(map(_is_text, row[1])) >= 2 and all(map(_is_text, filter(None, row[1])))
+        if is_heading and len(below) >= len(row[1]) and any(c and not _is_text(c) for c in below):
             return row
     return None

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from cf_handover_env.inputs.geo import Points, first_off_earth, has_decimals, points_in_unit
-from cf_handover_env.inputs.hints import METRES_PER_UNIT, Hints
+from cf_handover_env.inputs.hints import METRES_PER_UNIT, POINT_ROLES, Hints
 from cf_handover_env.inputs.messages import first_few, warn
+from cf_handover_env.inputs.tables.arrow import pc
 from cf_handover_env.inputs.tables.comments import position_unit
-from cf_handover_env.inputs.tables.headings import bare_name, unit_in
+from cf_handover_env.inputs.tables.headings import POINT_CELL, bare_name, unit_in
 from cf_handover_env.inputs.tables.table import Table
 
 _AXIS_HEADINGS = ("{}", "pos{}", "{}pos", "position{}", "{}position", "{}coord", "coord{}")
@@ -34,11 +35,13 @@ POSITION_NEEDS = "the columns x and y (metres), or lat and lon (degrees)"
 
 def has_positions(roles: Collection[str]) -> bool:
     """Whether a header's roles are enough to place a point."""
-    return {"lat", "lon"} <= set(roles) or {"x", "y"} <= set(roles)
+    return any(role in roles or {*pair} <= {*roles} for role, pair in POINT_ROLES.items())
 
 
 def with_positions(table: Table, hints: Hints) -> Table:
     """The table with one pair of columns for positions, and only the rows that have one."""
+    for role in POINT_ROLES.keys() & table.cells.keys():
+        table = _split_points(table, role)
     roles = _better_pair(table, hints)
     unused = {"x", "y", "lat", "lon"} - set(roles)
     table = replace(table, cells={r: cells for r, cells in table.cells.items() if r not in unused})
@@ -81,9 +84,29 @@ def points_in(table: Table, hints: Hints) -> Points:
         if scale is not None and units[0] != units[1]:
             values[:, 1] *= METRES_PER_UNIT[units[1]] / scale
         points = points_in_unit(table.path, values, scale, hints)
-    for row, problem in first_off_earth(points):
+    for row, problem in first_off_earth(points, "Name columns in metres x and y"):
         raise table.error(row, problem)
     return points
+
+
+def _split_points(table: Table, role: str) -> Table:
+    """The table with a column for each coordinate, in place of one that holds both."""
+    texts, heading = table.text(role), table.headings[role]
+    parts = pc.extract_regex(texts, POINT_CELL)
+    is_empty = table.lacks(role) | pc.ends_with(texts, "EMPTY").to_numpy()
+    for row in np.flatnonzero(parts.is_null().to_numpy() & ~is_empty)[:1].tolist():
+        raise table.error(
+            row,
+            f"column {heading!r} holds {str(texts[row])[:40]!r}, where a point like "
+            "POINT(7.3 50.2) or 7.3, 50.2 belongs. Mend the cell or remove the row.",
+        )
+    axes = {
+        axis: pc.struct_field(parts, n).fill_null("") for n, axis in enumerate(POINT_ROLES[role])
+    }
+    cells = {other: column for other, column in table.cells.items() if other != role}
+    return replace(
+        table, cells=cells | axes, headings=table.headings | dict.fromkeys(axes, heading)
+    )
 
 
 def _check_angle_headings(table: Table, points: Points) -> None:

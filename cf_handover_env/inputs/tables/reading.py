@@ -267,9 +267,11 @@ def _read_parquet(path: Path, wanted: WantedColumns) -> Table:
         file = pa_parquet.ParquetFile(stream)
         _refuse_over(path, wanted, file.metadata.num_rows)
         names = [field.name for field in file.schema_arrow if not _is_nested(field.type)]
-        header = wanted.find(path, [(1, names)] if names else [])
+        is_stamp = {field.name: pa.types.is_timestamp(field.type) for field in file.schema_arrow}
+        below = ["2000-01-01 00:00:00" if is_stamp[name] else "0" for name in names]
+        header = wanted.find(path, [(1, names), (2, below)] if names else [])
         if header is None:
-            raise wanted.not_found(path, [[(1, names), (2, ["0"] * len(names))]])
+            raise wanted.not_found(path, [[(1, names), (2, below)]])
         read = [names[index] for index in header.columns.values()]
         groups = map(file.metadata.row_group, range(file.num_row_groups))
         parts = [group.column(n) for group in groups for n in range(group.num_columns)]

@@ -120,7 +120,7 @@ class Table:
         }
         return replace(self, cells=cells, headings=headings, lines=np.concatenate(lines))
 
-    def numbers(self, *roles: str, evidence: tuple[str, ...] = ()) -> Floats:
+    def numbers(self, *roles: str, evidence: tuple[str, ...] = (), advice: str = "") -> Floats:
         """Finite numbers, shape (rows, roles). ``evidence`` may show what 1.250 means here."""
         decimal = self._decimal_mark((*evidence, *roles))
         values = np.empty((len(self.lines), len(roles)))
@@ -135,7 +135,7 @@ class Table:
                     row,
                     f"column {self.headings[role]!r} "
                     f"{f'holds {text[:40]!r}' if text else 'is empty'}, where a number like "
-                    f"12{decimal}5 belongs. Mend the cell or remove the row.",
+                    f"12{decimal}5 belongs. Mend the cell or remove the row.{advice}",
                 )
         return values
 

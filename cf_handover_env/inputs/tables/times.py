@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from cf_handover_env.inputs.messages import warn
 from cf_handover_env.inputs.tables.arrow import pa, pc
 from cf_handover_env.inputs.tables.clock import (
     DAY_S,
+    FORMAT_ADVICE,
     midnights_s,
     refuse_hidden_midnight,
     stamps_in_seconds,
@@ -26,6 +28,8 @@ from cf_handover_env.inputs.tables.table import Table
 _FRAME_RATE = re.compile(
     r"^#\s*frame ?rate[\s:=]+(\d+[.,]?\d*(e\d)?)", re.IGNORECASE | re.MULTILINE
 )
+# With the year first, a stamp has one reading, whatever stands between its numbers.
+_YEAR_FIRST = r"^(\d{4})[-./_:]?(\d\d)[-./_:]?(\d\d)[-_ ](\d\d)[-._:]?(\d\d)[-._:]?(\d\d)"
 _LATEST_UNIX_TIME_S = 1e11
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # The years 2000 to 2099.
 _SHORT_PAUSE_S = 600.0
@@ -62,9 +66,14 @@ def column_times_s(table: Table, hints: Hints, unit_of_name: str) -> Floats:
         if not column.null_count:  # Counted from the first, nanoseconds fit into a float.
             table.cells[role] = pc.subtract(table.cells[role], table.cells[role][0])
         return table.numbers(role)[:, 0] / round(1 / SECONDS_PER_UNIT[column.type.unit])
-    if role == "date" or re.search(r":|\dT\d", first):
+    if "%" in hints.units.get("time", ""):
+        return _formatted_times_s(table, role, hints)
+    is_odd = re.match(_YEAR_FIRST, first) and not re.match(r"[\d-]{10} \d\d:", first)
+    if role == "date" or is_odd or re.search(r":|\dT\d", first):
         hints.refuse(table.path, f"its times are written like {first!r}", "time")
         stamps = table.text(role)
+        if is_odd:
+            stamps = pc.replace_substring_regex(stamps, _YEAR_FIRST, r"\1-\2-\3 \4:\5:\6")
         if role == "time" and "date" in table.cells and re.match(r"\d+:", first):
             stamps = pc.binary_join_element_wise(_dates(table), stamps, " ")
         return stamps_in_seconds(table.path, stamps, table.lines, order=hints.units.get("date"))
@@ -77,7 +86,7 @@ def column_times_s(table: Table, hints: Hints, unit_of_name: str) -> Floats:
             f"column {heading!r} is in an unknown unit. Set trace_units to time=s, ms, us, ns, "
             "min, h, days or hhmmss.",
         )
-    times = _numbers(table, "time")
+    times = _numbers(table, "time", FORMAT_ADVICE)
     if not unit:
         _refuse_other_units(table, times)
     if unit == "hhmmss":
@@ -95,6 +104,31 @@ def column_times_s(table: Table, hints: Hints, unit_of_name: str) -> Floats:
     return times
 
 
+def _formatted_times_s(table: Table, role: str, hints: Hints) -> Floats:
+    """Times in a format of ``strptime``. One without a day gives times of day."""
+    form, coded = hints.units["time"], table.text(role).dictionary_encode().combine_chunks()
+    codes, seconds = np.asarray(coded.indices), []
+    has_day = bool(re.search("%[djcx]", form))
+    start = datetime(2000 if has_day else 1900, 1, 1, tzinfo=UTC)
+    for code, text in enumerate(coded.dictionary.to_pylist()):
+        try:
+            stamp = datetime.strptime(text, form)
+        except (ValueError, re.error):
+            raise table.error(
+                int((codes == code).argmax()),
+                f"{text[:40]!r} does not fit trace_units='time={form}'. Mend the cell, or the "
+                "format, which has the codes of Python's strptime.",
+            ) from None
+        seconds.append((stamp.replace(tzinfo=stamp.tzinfo or UTC) - start).total_seconds())
+    times_s = np.array(seconds)[codes]
+    if not has_day and role == "time" and "date" in table.cells:
+        return _with_dates(table, times_s, True, hints)
+    hints.refuse(table.path, "the format of its times settles that", "date")
+    if not has_day:
+        refuse_hidden_midnight(table.path, times_s, table.lines)
+    return times_s
+
+
 def _refuse_other_units(table: Table, times: Floats) -> None:
     """Bare numbers are seconds, unless they look like something else."""
     heading, first = table.headings["time"], table.first("time")
@@ -102,7 +136,7 @@ def _refuse_other_units(table: Table, times: Floats) -> None:
         raise table.error(
             int(times.argmax()),
             f"{times.max():.0f} is too large for seconds. Name the column's unit, as in time_ms, "
-            "or set trace_units='time=ms'.",
+            f"or set trace_units='time=ms'.{FORMAT_ADVICE}",
         )
     if _may_be_hhmmss(table, times):
         other = "a time of day as hhmmss", "hhmmss"
@@ -182,5 +216,5 @@ def _dates(table: Table) -> Any:
     return pc.replace_substring_regex(table.text("date"), r"[T ]\d\d?:\d\d.*", "")
 
 
-def _numbers(table: Table, role: str) -> Floats:
-    return table.numbers(role, evidence=position_roles(table))[:, 0]
+def _numbers(table: Table, role: str, advice: str = "") -> Floats:
+    return table.numbers(role, evidence=position_roles(table), advice=advice)[:, 0]

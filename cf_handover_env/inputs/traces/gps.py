@@ -1,4 +1,4 @@
-"""Leaving out what a GPS receiver gets wrong: lost fixes, spikes and repeated seconds."""
+"""Leaving out what a GPS receiver gets wrong: lost fixes, spikes, glitches and repeated seconds."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ _METRES_PER_DEGREE = 111_200.0  # A sphere is exact enough to tell a spike.
 _NEAR_ZERO_DEGREES = 0.1
 _SPIKE_M, _SPIKE_MPS, _SPIKE_POINTS = 50.0, 25.0, 5
 _TIMES_FASTER = 5.0
+_GLITCH_POINTS, _MOST_GLITCHES = 1000, 1000
 _USUAL_SHARE = 0.25  # Faults in more of a UE's points may be a second UE with the same id.
 
 
@@ -23,6 +24,7 @@ def without_gps_faults(tracks: Tracks) -> Tracks:
     for find, one, many, why in (
         (_lost_fixes, "point", "points", "at (0, 0), which marks a lost fix,"),
         (_spikes, "point", "points", "far off the track, in a spike,"),
+        (_glitches, "point", "points", "far off the track, in a long glitch,"),
         (_repeats, "repeated time", "repeated times", "with another position"),
     ):
         faulty = find(tracks)
@@ -86,6 +88,43 @@ def _spikes(tracks: Tracks) -> Mask:
         faulty[leap + 1 : leap + 1 + count] = True
     n_faulty = np.bincount(ue[faulty], minlength=len(counts))
     return np.asarray(faulty & (n_faulty <= np.maximum(1, _USUAL_SHARE * counts))[ue])
+
+
+def _glitches(tracks: Tracks) -> Mask:
+    """Longer runs of points that nobody could have reached, after which the walk goes on."""
+    ue, degrees, times_s = tracks.ue, tracks.points.values, tracks.times_s
+    faulty = np.zeros(len(ue), bool)
+    speeds = _distances_m(degrees[:-1], degrees[1:]) / np.diff(times_s).clip(min=1)
+    for one in np.unique(ue[1:][(speeds > FASTEST_MPS) & (ue[:-1] == ue[1:])]):
+        start, stop = np.searchsorted(ue, [one, one + 1])
+        faulty[start:stop] = _glitches_of_one(
+            degrees[start:stop], times_s[start:stop], speeds[start : stop - 1]
+        )
+    return faulty
+
+
+def _glitches_of_one(degrees: Floats, times_s: Floats, speeds: Floats) -> Mask:
+    faulty, lost_s = np.zeros(len(degrees), bool), 0.0
+    possible = speeds[speeds <= FASTEST_MPS]
+    if not len(possible):
+        return faulty
+    odd_mps = max(_TIMES_FASTER * float(np.median(possible)), 5.0)
+    limit_mps = max(2 * float(np.quantile(possible, 0.75)), _SPIKE_MPS)
+    is_odd, goes_on = speeds > min(odd_mps, limit_mps), np.append(speeds <= limit_mps, True)
+    for last_good in np.flatnonzero(speeds > limit_mps)[:_MOST_GLITCHES]:
+        if faulty[last_good]:
+            continue
+        later = np.arange(last_good + 1, min(last_good + _GLITCH_POINTS + 2, len(degrees)))
+        away_m = _distances_m(degrees[[last_good]], degrees[later])
+        away_s = times_s[later] - times_s[last_good]
+        is_back = (away_m <= limit_mps * away_s) & (3 * away_m < np.maximum.accumulate(away_m))
+        is_back &= is_odd[later - 1] & goes_on[later]
+        is_back &= np.maximum.accumulate(speeds[later - 1]) > FASTEST_MPS
+        if is_back.any():
+            faulty[last_good + 1 : later[is_back.argmax()]] = True
+            lost_s += away_s[is_back.argmax()]
+    share = min(faulty.mean(), lost_s / max(np.ptp(times_s), SAME_TIME_S))
+    return np.asarray(faulty & (share <= _USUAL_SHARE))
 
 
 def _repeats(tracks: Tracks) -> Mask:

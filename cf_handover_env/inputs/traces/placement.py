@@ -9,9 +9,9 @@ from cf_handover_env.errors import SettingsError
 from cf_handover_env.inputs.geo import (
     Points,
     Square,
+    central_position,
     degrees_at,
     inside_area,
-    median_position,
     nothing_inside,
     offsets_m,
     to_area,
@@ -106,7 +106,7 @@ def _square_around(tracks: Tracks, config: Config, square: Square, aps: Points |
     if sets_center:
         square = square.centred_on(_middle_of_extent(points), points.in_degrees)
         if area_is_set and not inside_area(to_area(points, square), square.area_m).all():
-            square = square.centred_on(median_position(points), points.in_degrees)
+            square = square.centred_on(central_position(points, square.area_m), points.in_degrees)
     if not area_is_set:
         square = square._replace(area_m=_side_m(tracks, square, sets_center))
     if was_free and not points.in_degrees and (config.has_map or (sets_center and config.has_city)):

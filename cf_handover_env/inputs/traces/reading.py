@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.messages import warn
-from cf_handover_env.inputs.traces.checks import check_jumps
+from cf_handover_env.inputs.traces.checks import check_gaps, check_jumps, check_movement, check_unit
 from cf_handover_env.inputs.traces.formats import read_array, read_file
 from cf_handover_env.inputs.traces.gps import without_gps_faults
 from cf_handover_env.inputs.traces.tracks import Tracks
@@ -14,7 +14,7 @@ _NO_HINTS = Hints()
 
 
 def load_tracks(config: Config) -> Tracks:
-    """The walks in the file or the array."""
+    """The walks in the file or the array. Every format passes the same checks of sense here."""
     rate_hz = config.trace_frame_rate_hz
     if isinstance(config.traces, str):
         tracks = read_traces(Path(config.traces).expanduser(), rate_hz, Hints.of(config, "trace"))
@@ -22,7 +22,10 @@ def load_tracks(config: Config) -> Tracks:
             warn(tracks.source, "it has times of its own, so trace_frame_rate_hz is not used.")
     else:
         tracks = read_array(config.traces, 1 / rate_hz if rate_hz else config.block_interval_s)
+    check_unit(tracks, rate_hz)
+    check_movement(tracks)
     check_jumps(tracks)
+    check_gaps(tracks)
     return tracks
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.errors import InputFileError
-from cf_handover_env.inputs.geo import Points
+from cf_handover_env.inputs.geo import Points, first_off_earth
 from cf_handover_env.inputs.messages import error_at, refuse_over, warn
 
 ARRAY_SOURCE = "traces"  # What messages call walks that come from no file.
@@ -33,6 +33,8 @@ class Tracks:
         points: (N, 2).
         lines: (N,) the line of the file, or the row of the array, that each came from.
         from_frames: Whether the times were made from a frame rate.
+        may_be_cm: Whether the file has the layout of PeTrack, which often writes centimetres.
+        has_every_step: Whether its program writes each UE that is there at each step.
     """
 
     source: str
@@ -42,6 +44,8 @@ class Tracks:
     points: Points
     lines: Integers
     from_frames: bool = False
+    may_be_cm: bool = False
+    has_every_step: bool = False
 
 
 def collect(
@@ -57,6 +61,8 @@ def collect(
         raise InputFileError(f"{path} holds no positions. Check that it is the right file.")
     unique = set(names)
     refuse_over(path, len(unique), MAX_TRACKS, "UEs")
+    for row, problem in first_off_earth(points, "Mend the point or remove it"):
+        raise error_at(path, lines[row], problem)
     is_sane = np.all(
         [np.abs(part) <= MAX_MAGNITUDE for part in (times_s, *points.values.T)], axis=0
     )

@@ -3,7 +3,7 @@ import pytest
 import shapely
 
 from cf_handover_env import InputWarning
-from cf_handover_env.city.densest import densest_center
+from cf_handover_env.inputs import densest_center
 from cf_handover_env.inputs.geo.projection import degrees_at, offsets_m
 from cf_handover_env.simulation.scene import load_scene
 from tests.env.city.maps import CENTER, Drawing, box, village

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.inputs.geo import Points, looks_like_degrees
-from cf_handover_env.inputs.messages import refuse_over, warn
+from cf_handover_env.inputs.geo import Points
+from cf_handover_env.inputs.messages import refuse_over
 from cf_handover_env.inputs.traces import tracks
 from cf_handover_env.inputs.traces.tracks import ARRAY_SOURCE, Tracks
 
@@ -32,12 +32,6 @@ def read_array(value: Any, row_interval_s: float) -> Tracks:
             "a UE that is absent, repeat its nearest position."
         )
     values = positions_m.transpose(1, 0, 2).reshape(-1, 2)
-    if looks_like_degrees(values):
-        warn(
-            ARRAY_SOURCE,
-            "read as metres, all positions lie within 1 m. They look like degrees, which need a "
-            "CSV file with the columns lat and lon.",
-        )
     ue, rows = np.divmod(np.arange(len(values)), n_rows)
     names = [str(index) for index in range(n_ues)]
     points = Points(values, in_degrees=False)

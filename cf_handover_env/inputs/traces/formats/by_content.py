@@ -13,10 +13,31 @@ from cf_handover_env.inputs.traces.formats.sumo import read_sumo
 from cf_handover_env.inputs.traces.formats.table import read_trace_table
 from cf_handover_env.inputs.traces.tracks import Tracks
 
+# What GPSBabel calls each format, and how its head looks.
+_CONVERTIBLE = {
+    ("NMEA", "nmea"): r"\$(G[A-Z]|BD)(RMC|GGA|GLL|GSA|GSV|VTG|ZDA),",
+    ("TCX", "gtrnctr"): r"<TrainingCenterDatabase\b",
+    ("KML", "kml"): r"<kml\b",
+    ("FIT", "garmin_fit"): r"(?s)\A.{4,8}\.FIT",
+}
+
 
 def read_file(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     """The walks as the file has them. Its head tells the format."""
     head = head_text(path)
+    try:
+        return _read_by_head(path, head, frame_rate_hz, hints)
+    except InputFileError:
+        for (name, code), sign in _CONVERTIBLE.items():
+            if re.search(sign, head[:2000]):
+                raise InputFileError(
+                    f"{path} is {name}, which is not read. Give a GPX file: convert it with "
+                    f"`gpsbabel -t -i {code} -f FILE -o gpx -F walk.gpx`."
+                ) from None
+        raise
+
+
+def _read_by_head(path: Path, head: str, frame_rate_hz: float | None, hints: Hints) -> Tracks:
     if not head.strip():
         raise InputFileError(f"{path} is empty. Check that it is the right file.")
     if head.startswith(("\x93NUMPY", "MATLAB ")):

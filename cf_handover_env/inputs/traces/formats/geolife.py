@@ -11,7 +11,7 @@ from cf_handover_env.files import count_in, text_lines
 from cf_handover_env.inputs.geo import Points
 from cf_handover_env.inputs.messages import error_at, refuse_over, warn
 from cf_handover_env.inputs.traces import tracks
-from cf_handover_env.inputs.traces.formats.rows import Rows, check_on_earth
+from cf_handover_env.inputs.traces.formats.rows import Rows
 from cf_handover_env.inputs.traces.tracks import Tracks
 
 _TITLE = re.compile(
@@ -60,7 +60,6 @@ def _point(path: Path, line: int, content: str) -> tuple[float, float, float]:
             f"{content[:60]!r} is not 'latitude,longitude,0,feet,days,date,time'. Mend the line "
             "or remove it.",
         ) from None
-    check_on_earth(path, line, latitude, longitude)
     try:
         # A spreadsheet rounds the days, so the date and the time are preferred.
         time_s = (datetime.fromisoformat(f"{cells[5]}T{cells[6]}") - _DAY_ZERO).total_seconds()

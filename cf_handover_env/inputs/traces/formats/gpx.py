@@ -13,7 +13,7 @@ from cf_handover_env.inputs.messages import refuse_over, warn
 from cf_handover_env.inputs.tables import stamps_in_seconds
 from cf_handover_env.inputs.traces import tracks
 from cf_handover_env.inputs.traces.formats import markup
-from cf_handover_env.inputs.traces.formats.rows import Rows, check_on_earth
+from cf_handover_env.inputs.traces.formats.rows import Rows
 from cf_handover_env.inputs.traces.tracks import Tracks
 
 _BATCH_POINTS = 100_000
@@ -80,7 +80,6 @@ def _points(path: Path, seen: Counter[str]) -> Iterator[_Point]:
             if place:
                 yield _Point(*place, "".join(time_text).strip())
             degrees = markup.number(path, element, "lat"), markup.number(path, element, "lon")
-            check_on_earth(path, element.line, *degrees)
             place, time_text = (seen["trk"], seen["trkseg"], *degrees, element.line), []
         elif element.name == "time" and element.parent == "trkpt":
             time_text = element.text

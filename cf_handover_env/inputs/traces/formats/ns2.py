@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 
 from cf_handover_env.files import text_lines
+from cf_handover_env.inputs.geo import coordinate_system, metres_per_degree
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.messages import error_at, refuse_over, warn
 from cf_handover_env.inputs.traces import tracks
@@ -30,6 +31,7 @@ _STATEMENT = re.compile(
 _MOVES = re.compile(r"\bsetdest\b|\bset\s+[XY]_")
 _SIGN = re.compile(r"^[ \t]*\$.{1,80}\s(setdest|set[ \t]+[XY]_|set-dist)\s", re.MULTILINE)
 _SHORTEST_LEG_S = 1e-4
+_ROUNDING_S = 0.01  # Speeds and degrees are rounded, which must not cost the last block.
 _Waypoint = tuple[float, float, float, int]  # Time, x, y and line.
 
 
@@ -43,12 +45,15 @@ def read_ns2(path: Path, hints: Hints) -> Tracks:
     orders = _orders(path)
     rows = Rows(path)
     ends: dict[str, _Waypoint] = {}
-    last_order_s = 0.0
+    last_order_s, in_degrees, stuck = 0.0, _has_degrees(hints), []
     for name in list(orders):
         own = np.frombuffer(orders.pop(name)).reshape(-1, 5)
         own = own[np.argsort(own[:, 0], kind="stable")]
         last_order_s = max(last_order_s, own[-1, 0])
-        for waypoint in _waypoints(path, name, map(np.ndarray.tolist, own)):
+        goals = own[~np.isnan(own[:, 3])]
+        if len(goals) and not goals[:, 3].any() and np.ptp(goals[:, 1:3], axis=0).any():
+            stuck.append(name)
+        for waypoint in _waypoints(path, name, map(np.ndarray.tolist, own), in_degrees):
             if name not in ends or waypoint[0] - ends[name][0] >= _SHORTEST_LEG_S:
                 rows.add(name, *waypoint)
                 ends[name] = waypoint
@@ -56,6 +61,12 @@ def read_ns2(path: Path, hints: Hints) -> Tracks:
     for name, end in ends.items():
         if end_s - end[0] >= _SHORTEST_LEG_S:
             rows.add(name, end_s, *end[1:])
+    if stuck:
+        warn(
+            path,
+            f"every order to node {stuck[0]} has speed 0 although the destinations differ, so it "
+            f"never moves ({len(stuck):,} such nodes). The third number of setdest is the speed.",
+        )
     if end_s > 2 * last_order_s > 0:
         warn(
             path,
@@ -64,6 +75,14 @@ def read_ns2(path: Path, hints: Hints) -> Tracks:
             "file was made for.",
         )
     return rows.collect(metres_by_default(path, rows.values, hints))
+
+
+def _has_degrees(hints: Hints) -> bool:
+    """Whether x and y are longitude and latitude. The speeds are then still metres a second."""
+    if hints.crs is None or hints.is_wgs84:
+        return hints.is_wgs84 or hints.units.get("position") == "deg"
+    system = coordinate_system(hints.crs)
+    return system is not None and system.is_geographic
 
 
 def _orders(path: Path) -> dict[str, "array[float]"]:
@@ -112,7 +131,9 @@ def _orders(path: Path) -> dict[str, "array[float]"]:
     return orders
 
 
-def _waypoints(path: Path, name: str, orders: Iterator[list[float]]) -> Iterator[_Waypoint]:
+def _waypoints(
+    path: Path, name: str, orders: Iterator[list[float]], in_degrees: bool
+) -> Iterator[_Waypoint]:
     """Where a node starts, turns and stops."""
     now_s, x, y, line = 0.0, math.nan, math.nan, 0
     goal_x, goal_y, arrival_s = x, y, 0.0
@@ -133,9 +154,12 @@ def _waypoints(path: Path, name: str, orders: Iterator[list[float]]) -> Iterator
         goal_x, goal_y, arrival_s = x, y, now_s
         if speed > 0:
             goal_x, goal_y = to_x, to_y
-            arrival_s += math.hypot(to_x - x, to_y - y) / speed
+            north, east = metres_per_degree((y + to_y) / 2) if in_degrees else (1, 1)
+            arrival_s += math.hypot((to_x - x) * east, (to_y - y) * north) / speed
     if math.isnan(x + y):
         problem = f"node {name} has no first position. Give it one with set X_ and set Y_."
         raise error_at(path, line, problem)
+    if in_degrees and -arrival_s % 1 < _ROUNDING_S:
+        arrival_s = math.ceil(arrival_s)
     yield now_s, x, y, line
     yield arrival_s, goal_x, goal_y, line

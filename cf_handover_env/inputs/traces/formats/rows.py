@@ -8,7 +8,7 @@ import numpy as np
 from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.inputs.geo import Points, points_from_xy
 from cf_handover_env.inputs.hints import Hints
-from cf_handover_env.inputs.messages import error_at, refuse_over
+from cf_handover_env.inputs.messages import refuse_over
 from cf_handover_env.inputs.traces import tracks
 from cf_handover_env.inputs.traces.tracks import Tracks
 
@@ -65,15 +65,3 @@ def metres_by_default(path: Path, xy: Floats, hints: Hints) -> Points:
     return (
         points_from_xy(path, xy, hints) if hints.has_unit_or_crs and len(xy) else Points(xy, False)
     )
-
-
-def check_on_earth(path: Path, line: int, latitude: float, longitude: float) -> None:
-    """Refuse degrees that are out of range."""
-    if not (abs(latitude) <= 90 and abs(longitude) <= 180):
-        swapped = abs(longitude) <= 90 and abs(latitude) <= 180
-        raise error_at(
-            path,
-            line,
-            f"latitude {latitude:g}, longitude {longitude:g} is no place on Earth. "
-            f"{'The two look swapped' if swapped else 'Mend the point or remove it'}.",
-        )

@@ -1,13 +1,14 @@
 """SUMO's floating car data: ``<vehicle>`` and ``<person>`` inside each ``<timestep>``."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import count_in
-from cf_handover_env.inputs.geo import Points
+from cf_handover_env.inputs.geo import Points, first_off_earth
 from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.messages import error_at, refuse_over, warn
 from cf_handover_env.inputs.tables import clock_seconds
@@ -58,27 +59,22 @@ def read_sumo(path: Path, hints: Hints) -> Tracks:
         found = rows.collect(_degrees(rows) if is_geo else _degrees_or_metres(rows, is_geo is None))
     if has_containers:
         warn(path, "containers are left out. Only vehicles and persons are UEs.")
-    _warn_of_gaps(found)
-    return found
+    return replace(found, has_every_step=True)
 
 
 def _degrees(rows: Rows) -> Points:
     """With fcd-output.geo, x is a longitude and y a latitude."""
     xy = rows.values
-    for row in np.flatnonzero((np.abs(xy) > (180, 90)).any(axis=1)):
-        raise error_at(
-            rows.path,
-            rows.lines[row],
-            f"longitude x={xy[row, 0]:g}, latitude y={xy[row, 1]:g} is no place on Earth. If they "
-            f"are swapped, swap them back; if they are metres, {_IF_METRES}.",
-        )
+    points = Points(xy[:, ::-1], in_degrees=True)
+    for row, problem in first_off_earth(points, f"If x and y are metres, {_IF_METRES}"):
+        raise error_at(rows.path, rows.lines[row], problem)
     # On a network without a projection, SUMO ignores the option and writes metres.
     if (xy.round(2) == xy).all() and np.ptp(xy, axis=0).max() > 1:
         raise InputFileError(
             f"{rows.path} was written with fcd-output.geo, but x and y look like metres, as on a "
             f"network without a projection. If so, {_IF_METRES}."
         )
-    return Points(xy[:, ::-1], in_degrees=True)
+    return points
 
 
 def _degrees_or_metres(rows: Rows, lacks_options: bool) -> Points:
@@ -110,18 +106,3 @@ def _median_speed(rows: Rows) -> float:
     legs_s = np.diff(rows.times_s[order])
     moves = (np.diff(rows.ue[order]) == 0) & (legs > 0) & (legs_s > tracks.SAME_TIME_S)
     return float(np.median(legs[moves] / legs_s[moves])) if moves.any() else 0.0
-
-
-def _warn_of_gaps(found: Tracks) -> None:
-    """A UE is missing from some steps while it is teleported, or outside an output filter."""
-    same_ue = np.diff(found.ue) == 0
-    steps_s = np.diff(found.times_s)
-    if not same_ue.any():
-        return
-    gaps = np.flatnonzero(same_ue & (steps_s > 1.5 * np.median(steps_s[same_ue])))
-    if len(gaps):
-        warn(
-            f"{found.source}, line {found.lines[gaps[0]]}",
-            f"{found.names[found.ue[gaps[0]]]} vanishes and comes back. Such gaps ({len(gaps)} in "
-            "all) are bridged by straight lines.",
-        )

@@ -26,7 +26,6 @@ from cf_handover_env.inputs.tables import (
     with_positions,
 )
 from cf_handover_env.inputs.traces import tracks
-from cf_handover_env.inputs.traces.checks import check_unit
 from cf_handover_env.inputs.traces.tracks import Tracks
 
 _WALKERS = (
@@ -42,7 +41,7 @@ _TIME_HEADINGS = {
 # A column that trace_columns names may be headed by its bare unit. UTC is often hhmmss.
 _TIME_UNITS = _TIME_HEADINGS | {unit: unit for unit in SECONDS_PER_UNIT if unit != "utc"}
 _SUMO_KINDS = ("person", "vehicle")
-_SUMO_PARTS = ("id", "x", "y", "edge")
+_SUMO_PARTS = ("id", "x", "y", "edge", "type")
 _HEADINGS = POSITION_HEADINGS | {
     # A bare "id" comes after "ue" and its like, since beside them it counts the rows.
     "id": (
@@ -52,11 +51,10 @@ _HEADINGS = POSITION_HEADINGS | {
     "time": (*_TIME_HEADINGS, "seconds", "sec", "simsec", "timesteptime", "uhrzeit"),
     "date": ("date", "datum"),
     "frame": ("frame", "frameid", "frameno", "framenumber", "frameindex", "step", "timestep", "fr"),
-    **{f"{kind} {part}": (kind + part,) for kind in _SUMO_KINDS for part in _SUMO_PARTS},
-    "container x": ("containerx",),
+    **{f"{k} {part}": (k + part,) for k in (*_SUMO_KINDS, "container") for part in _SUMO_PARTS},
+    "plain type": ("type",),
 }
 _NEEDS = f"a column time or frame, a column id, and {POSITION_NEEDS}"
-_SLOWEST_VIDEO_HZ = 5.0
 
 
 def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> Tracks:
@@ -64,14 +62,22 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
     table = read_table(
         path, WantedColumns(_HEADINGS, _is_complete, _NEEDS, hints, tracks.MAX_POSITIONS)
     )
-    table = with_positions(_one_ue_a_row(table), hints)
+    time_name = bare_name(table.headings.get("time", ""))
+    if time_name in _HEADINGS["frame"] and "time" not in hints.units:
+        heading = table.headings["time"]
+        warn(
+            path,
+            f"column {heading!r} is read as times, but seems to count frames. If it does, write "
+            f"frame={heading} in place of time={heading}, and set trace_frame_rate_hz. If it is in "
+            "seconds, set trace_units='time=s'.",
+        )
+    table = with_positions(_one_ue_a_row(_without_containers(table)), hints)
     points = points_in(table, hints)
     from_frames = "time" not in table.cells and "frame" in table.cells
     if from_frames:
         times_s = frame_times_s(table, frame_rate_hz, hints)
     else:
-        unit_of_name = _TIME_UNITS.get(bare_name(table.headings.get("time", "")), "")
-        times_s = column_times_s(table, hints, unit_of_name)
+        times_s = column_times_s(table, hints, _TIME_UNITS.get(time_name, ""))
     table = replace(table, cells={role: table.cells[role] for role in {"id"} & table.cells.keys()})
     names, lines, has_ids = ue_names(table), table.lines, "id" in table.cells
     is_like_petrack = (
@@ -82,16 +88,13 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
     del table  # Text is let go early, since it is larger than all that is made from it.
     found = tracks.collect(path, names, times_s, points, lines, from_frames)
     del names, times_s, points, lines
-    if not found.points.unit_is_stated:
-        is_video = (frame_rate_hz or _SLOWEST_VIDEO_HZ) >= _SLOWEST_VIDEO_HZ
-        check_unit(found, is_like_petrack, is_video)
     if not has_ids:
         warn(
             path,
             "no column is named id or ue, so all rows are taken as one UE's. If one names the "
             "UEs, set trace_columns='id=HEADING'.",
         )
-    return found
+    return replace(found, may_be_cm=is_like_petrack, has_every_step=time_name == "timesteptime")
 
 
 def ue_names(table: Table) -> Any:
@@ -107,7 +110,11 @@ def ue_names(table: Table) -> Any:
 
 
 def _is_complete(roles: Collection[str]) -> bool:
-    is_placed = has_positions(roles) or bool(_sumo_kinds(roles))
+    is_placed = (
+        has_positions(roles)
+        or bool(_sumo_kinds(roles))
+        or {"container x", "container y"} <= {*roles}
+    )
     return is_placed and not {"time", "frame", "date"}.isdisjoint(roles)
 
 
@@ -115,11 +122,43 @@ def _sumo_kinds(roles: Collection[str]) -> list[str]:
     return [kind for kind in _SUMO_KINDS if f"{kind} x" in roles and f"{kind} y" in roles]
 
 
+def _without_containers(table: Table) -> Table:
+    """SUMO writes all kinds into the columns that it heads after the first. Their types differ."""
+    is_container = np.zeros(len(table.lines), bool)
+    has_columns = "container x" in table.cells
+    if (
+        comes_first := has_columns
+        and not _sumo_kinds(table.cells)
+        and not has_positions(table.cells)
+    ):
+        roles = {role.replace("container", "vehicle"): role for role in table.cells}
+        roles |= {"id": "container id"} if "container id" in table.cells else {}
+        cells = {role: table.cells[source] for role, source in roles.items()}
+        table = replace(
+            table, cells=cells, headings={r: table.headings[s] for r, s in roles.items()}
+        )
+        first = (~table.lacks("vehicle x")).argmax()
+        for role in {"vehicle type", "id"} & table.cells.keys():
+            is_container |= (labels := table.labels(role)) == labels[first]
+        if "vehicle edge" in table.cells:  # A vehicle has a lane, and may share the id.
+            is_container &= ~table.lacks("vehicle edge")
+    for kind in (*_SUMO_KINDS, "plain"):
+        if f"{kind} type" in table.cells:
+            types = table.text(f"{kind} type")
+            is_container |= pc.equal(types, "DEFAULT_CONTAINERTYPE").to_numpy()
+            if f"{kind} edge" in table.cells:
+                is_named_so = pc.match_substring(types, "container", ignore_case=True).to_numpy()
+                is_container |= is_named_so & ~table.lacks(f"{kind} edge")
+    if is_container.all():
+        raise table.error(0, "it holds only containers. Only vehicles and persons are UEs.")
+    if is_container.any() or (has_columns and not comes_first):
+        warn(table.path, "containers are left out. Only vehicles and persons are UEs.")
+    return table.where(~is_container)
+
+
 def _one_ue_a_row(table: Table) -> Table:
     """SUMO has columns for each kind of UE, and a row for each step in which there is none."""
     kinds = [] if has_positions(table.cells) else _sumo_kinds(table.cells)
-    if kinds and "container x" in table.cells:
-        warn(table.path, "containers are left out.")
     own = {role: role for role in table.cells if " " not in role}
     if len(kinds) > 1 and all(f"{kind} id" in table.cells for kind in kinds):
         layers = {k: own | {part: f"{k} {part}" for part in ("id", "x", "y")} for k in kinds}

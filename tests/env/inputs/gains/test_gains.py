@@ -126,9 +126,6 @@ def with_cell(gain_db, value):
     ("key", "spoil", "message"),
     [
         ("gain_db", lambda g: g.transpose(1, 2, 0), "another order"),
-        ("gain_db", lambda g: g.transpose(0, 2, 1), "x and y are swapped"),
-        ("gain_db", lambda g: g[:, ::-1], "north to south"),
-        ("gain_db", lambda g: g[:, :, ::-1], "east to west"),
         ("gain_db", lambda g: 10 ** (g / 10), "looks linear"),
         ("gain_db", lambda g: -g, "looks like a loss"),
         ("gain_db", lambda g: g / 10, "too strong"),
@@ -137,7 +134,6 @@ def with_cell(gain_db, value):
         ("gain_db", lambda g: with_cell(g, np.nan), r"NaN in 1 cells, first at \[2, 3, 4\]"),
         ("gain_db", lambda g: with_cell(g, 0), "0 dB or more in 1 cells"),
         ("gain_db", lambda g: with_cell(g, np.inf), "0 dB or more in 1 cells"),
-        ("ap_positions_m", lambda p: p[:, ::-1], "x and y are swapped"),
         ("ap_positions_m", lambda p: p.T, "a row of finite x and y"),
         ("x_m", lambda x: np.arange(0, 101, 2), "cells' centres"),
         ("x_m", lambda x: x**1.1, "even steps"),
@@ -154,6 +150,22 @@ def test_mistakes_are_named_on_writing_and_on_reading(tmp_path, key, spoil, mess
     np.savez(path, format_version=1, **content)
     with pytest.raises(InputFileError, match=message):
         load_scene(path_loss=path)
+
+
+@pytest.mark.parametrize(
+    ("key", "spoil", "message"),
+    [
+        ("gain_db", lambda g: g.transpose(0, 2, 1), "x and y are swapped"),
+        ("gain_db", lambda g: g[:, ::-1], "north to south"),
+        ("gain_db", lambda g: g[:, :, ::-1], "east to west"),
+        ("ap_positions_m", lambda p: p[:, ::-1], "x and y are swapped"),
+    ],
+)
+def test_a_grid_that_looks_mirrored_is_warned_of_and_read(written, key, spoil, message):
+    with pytest.warns(InputWarning, match=message):
+        path = written(**{key: spoil(arrays()[key])})
+    with pytest.warns(InputWarning, match=message):
+        assert load_scene(path_loss=path).config.n_aps == len(APS_M)
 
 
 def test_aps_in_another_order_are_noticed(written):

@@ -13,8 +13,8 @@ import pytest
 from cf_handover_env import InputFileError, InputWarning, SettingsError
 from cf_handover_env.files import text
 from cf_handover_env.inputs import Square, fit_aps, read_aps
-from cf_handover_env.inputs.hints import Hints
 from cf_handover_env.inputs.traces import read_traces, tracks
+from cf_handover_env.inputs.traces.reading import load_tracks
 from cf_handover_env.settings import Config
 
 pytestmark = pytest.mark.filterwarnings("error::cf_handover_env.InputWarning")
@@ -54,8 +54,8 @@ def sheet(**columns):
 
 def read(folder, content, rate_hz=None, **settings):
     path = saved(folder, content)
-    config = Config(traces=path, **{f"trace_{key}": value for key, value in settings.items()})
-    return read_traces(path, rate_hz, Hints.of(config, "trace"))
+    settings["frame_rate_hz"] = rate_hz
+    return load_tracks(Config(traces=path, **{f"trace_{k}": v for k, v in settings.items()}))
 
 
 def rows_of(found):
@@ -175,7 +175,7 @@ WIDE = "id,t,X,Y\na,0,7.3001,50.2\na,9,7.3002,50.2\nb,0,13.4,52.5\nb,9,13.4001,5
         (WIDE, "look like degrees: .*lat and lon.*trace_units"),
         (WIDE + "a,5,0,0\n", "look like degrees"),
         ("# framerate: 10\n# id frame x y z\n" + FRAMES_CM, "150 m/s.* 1.50 m/s.*position=cm"),
-        ("who,clock,u,v\na,0,1,2\n", "line 1: the columns are who, clock, u, v. Needed are"),
+        ("who,clock,u,v\na,0,1,2\n", "line 1: the columns are who, clock, u, v. Say which"),
         (dated("010325,86390", "020325,10"), "date=dmy or date=mdy"),
         (timed("24-03-18 23:59:50", "24-03-19 00:00:10"), "date=ymd"),
         (timed("March 2024 10:00:00"), "line 2: .* is not a time"),
@@ -283,7 +283,7 @@ def test_aps_in_degrees_under_x_and_y_are_refused(tmp_path, rows):
 def test_aps_in_a_small_hall_are_metres(tmp_path):
     positions_m = np.random.default_rng(0).uniform(0, 30, (20, 2))
     content = "x,y\n" + "".join(f"{x},{y}\n" for x, y in positions_m)
-    assert aps(tmp_path, content).tolist() == positions_m.tolist()
+    assert aps(tmp_path, content, area_m=30).tolist() == positions_m.tolist()
 
 
 def test_a_copied_row_is_one_ap_and_a_shared_mast_is_two(tmp_path):

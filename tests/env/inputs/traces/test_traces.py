@@ -11,6 +11,7 @@ from cf_handover_env import InputFileError, InputWarning
 from cf_handover_env.errors import UserError
 from cf_handover_env.files import text
 from cf_handover_env.inputs.traces import read_traces, tracks
+from cf_handover_env.inputs.traces.checks import check_unit
 from cf_handover_env.settings.config import Config
 from tests.env.inputs.traces.replays import fit_traces
 
@@ -61,7 +62,9 @@ def timed(first, second, heading="time"):
 def read(folder, content, name="a.csv", frame_rate_hz=None):
     path = folder / name
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_traces(path, frame_rate_hz)
+    found = read_traces(path, frame_rate_hz)
+    check_unit(found, frame_rate_hz)
+    return found
 
 
 def fit_quietly(**settings):

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
-from benchmarks.rays import AACHEN, errors
+from benchmarks.rays import errors, reference_scene
 from cf_handover_env.radio.channel.rays.cells import outdoor_areas_m2
 from cf_handover_env.radio.channel.rays.concrete import permittivity
-from cf_handover_env.simulation import load_scene
 from tests.env.radio.rays.blocks import Among, box
 from tests.oracles import rays as twin
 
@@ -113,7 +112,7 @@ def test_aachen_agrees_with_sionna(real_data, aps):
     if not (reference := real_data.parent / "reference" / "rays-aachen.npz").exists():
         pytest.skip("the ray tracer's losses are not beside the real data")
     aachen = real_data / "maps" / "aachen_centre.osm.pbf"
-    found = errors(load_scene(map=aachen, **AACHEN, path_loss="rays"), reference, aps)
+    found = errors(reference_scene(aachen, "rays"), reference, aps)
     assert found.rms_db < 3.2
     assert found.median_db < 0.5
     assert found.strongest_right > 0.96

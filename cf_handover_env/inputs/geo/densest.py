@@ -1,4 +1,4 @@
-"""Finding the square that holds the most buildings."""
+"""Finding the square that holds the most buildings, or other points."""
 
 from collections import defaultdict
 from itertools import product
@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
-from cf_handover_env.inputs import degrees_at, offsets_m
+from cf_handover_env.inputs.geo.projection import degrees_at, offsets_m
 
 STEPS_PER_SIDE = 32
 
@@ -14,8 +14,14 @@ STEPS_PER_SIDE = 32
 def densest_center(places: Floats, area_m: float) -> tuple[float, float]:
     """The centre of the square with the most ``places``, which are latitudes and longitudes."""
     latitude, longitude = np.quantile(places, 0.5, axis=0, method="lower").tolist()
-    points_m = offsets_m(places, (latitude, longitude))
-    cells = np.floor(points_m / area_m * STEPS_PER_SIDE).astype(np.int64)
+    middle_m = densest_middle_m(offsets_m(places, (latitude, longitude)), area_m)
+    latitude, longitude = degrees_at(middle_m, (latitude, longitude)).round(6).tolist()
+    return latitude, longitude
+
+
+def densest_middle_m(points_m: Floats, area_m: float) -> Floats:
+    """The same in metres."""
+    cells = np.floor(points_m / area_m * STEPS_PER_SIDE).clip(-1e18, 1e18).astype(np.int64)
     # Any square lies in a patch of 2 × 2 squares, so the empty land between needs no grid.
     patches: dict[tuple[int, int], list[int]] = defaultdict(list)
     for place, (x, y) in enumerate((cells // STEPS_PER_SIDE).tolist()):
@@ -29,9 +35,7 @@ def densest_center(places: Floats, area_m: float) -> tuple[float, float]:
         held = members[_in_fullest_square(cells[members] - np.multiply(patch, STEPS_PER_SIDE))]
         best = max(best, held, key=len)
     # Centred on what it holds, the square takes a small map in its middle.
-    middle_m = (points_m[best].min(axis=0) + points_m[best].max(axis=0)) / 2
-    latitude, longitude = degrees_at(middle_m, (latitude, longitude)).round(6).tolist()
-    return latitude, longitude
+    return np.asarray(points_m[best].min(axis=0) + points_m[best].max(axis=0)) / 2
 
 
 def _in_fullest_square(cells: Integers) -> Mask:
