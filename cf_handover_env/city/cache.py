@@ -14,7 +14,7 @@ from cf_handover_env.errors import InputFileError
 from cf_handover_env.files import checked, write_npz
 from cf_handover_env.inputs import side_files
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 """Raise it with any change to what is stored, or to how a map is read and prepared."""
 
 _DAMAGE = (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile)
