@@ -8,7 +8,7 @@ import numpy as np
 from baselines.base import Baseline, Memory, Snrs
 from baselines.rule import Range
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import compiled, inlined, part
 
 
 @dataclass
@@ -40,33 +40,65 @@ class FairDiff(Baseline):
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        block = memory["block"]
-        alpha_db = _renewed(memory["alpha_db"], block, self.update_every, snr.s_cur, snr.present)
-        memory["alpha_db"], memory["block"] = alpha_db, block + 1
-
-        poorly_served = snr.s_cur < alpha_db
-        candidate_is_better = snr.s_new > snr.s_cur + self.gamma1_db
-        has_fallen = snr.s_cur < snr.s_bef - self.gamma2_db
-        hand_over: Mask = candidate_is_better & (poorly_served | has_fallen)
+        memory["alpha_db"], memory["block"], hand_over = _decide(
+            (snr.s_bef, snr.s_cur, snr.s_new, snr.observations),
+            (memory["alpha_db"], memory["block"]),
+            (float(self.gamma1_db), float(self.gamma2_db), self.update_every),
+        )
         return hand_over
 
 
 @compiled
-def _renewed(alpha_db: Floats, block: Floats, every: int, s_cur: Floats, present: Mask) -> Floats:
-    """Each environment's α, from the UEs that are there, if its time has come."""
-    alpha_db = alpha_db.copy()
-    for env in range(len(alpha_db)):
-        if block[env, 0] % every == 0 and present[env].any():
-            alpha_db[env, 0] = threshold_db(s_cur[env][present[env]])
-    return alpha_db
+def _decide(
+    snr: tuple[Floats, Floats, Floats, Floats],
+    memory: tuple[Floats, Floats],
+    parameters: tuple[float, float, int],
+) -> tuple[Floats, Floats, Mask]:
+    """The paper's algorithm, for each environment. Every SNR is in dB."""
+    (s_bef, s_cur, s_new, rows), (gamma1_db, gamma2_db, update_every) = snr, parameters
+    alpha_db, block, hand_over = memory[0].copy(), memory[1].copy(), np.empty(s_cur.shape, np.bool_)
+    for env in range(len(s_cur)):
+        if block[env, 0] % update_every == 0 and len(s := _of_present(s_cur[env], rows[env])) > 0:
+            alpha_db[env, 0] = threshold_db(s)
+        block[env, 0] += 1
+        for ue in range(s_cur.shape[1]):
+            poorly_served = s_cur[env, ue] < alpha_db[env, 0]
+            candidate_is_better = s_new[env, ue] > s_cur[env, ue] + gamma1_db
+            has_fallen = s_cur[env, ue] < s_bef[env, ue] - gamma2_db
+            hand_over[env, ue] = candidate_is_better and (poorly_served or has_fallen)
+    return alpha_db, block, hand_over
+
+
+@part
+def _of_present(values: Floats, rows: Floats) -> Floats:
+    """An absent UE's row is all 0."""
+    kept, count = np.empty(len(values)), 0
+    for ue in range(len(values)):
+        kept[count] = values[ue]
+        count += rows[ue, 0] != 0 or rows[ue].any()
+    return kept[:count]
 
 
 @compiled
 def threshold_db(s_cur_db: Floats) -> float:
     """α for K SNRs: the ⌈(1 − F)·K⌉-th smallest, with F Jain's index."""
-    n_ues, s_cur = len(s_cur_db), np.exp(s_cur_db * (math.log(10) / 10))
-    jain_index = s_cur.sum() ** 2 / (n_ues * (s_cur**2).sum())
-    ascending_db = np.sort(s_cur_db)
+    n_ues, total, squares = len(s_cur_db), 0.0, 0.0
+    for one_db in s_cur_db:
+        s_cur = math.exp(one_db * (math.log(10) / 10))
+        total, squares = total + s_cur, squares + s_cur**2
+    jain_index = total**2 / (n_ues * squares)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
     rank = math.ceil(max(1, (1 - jain_index) * n_ues))
-    return float(ascending_db[rank - 1])
+    return _ranked(s_cur_db, rank)
+
+
+@inlined
+def _ranked(values: Floats, rank: int) -> float:
+    """The ``rank``-th smallest. Among tens of UEs, counting is quicker than sorting."""
+    found = np.inf
+    for value in values:
+        at_most = 0
+        for other in range(len(values)):
+            at_most += values[other] <= value
+        found = min(found, value) if at_most >= rank else found
+    return found

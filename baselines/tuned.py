@@ -15,6 +15,7 @@ SINGLE_APS = "single-aps"
 _TUNED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 _WITH_RAYS = "grid-city-rays"  # Its values serve every city under rays.
+_SELECT = "select-308"
 _scenario_config = functools.cache(load_config)
 
 
@@ -50,15 +51,12 @@ def tuning_config(config: Config, assumptions: str | None = None) -> Config:
 
 def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
     """Say so if the default of a policy's parameter was tuned for another radio or set size."""
-    changes = radio_changes(config, tuning_config(config))
-    if (
-        config.has_single_aps
-        and config.n_serving_aps != _scenario_config("select-308").n_serving_aps
-    ):
-        changes.append(f"n_serving_aps={config.n_serving_aps}")
+    other, changes = "radio", radio_changes(config, tuning_config(config))
+    if config.has_single_aps and config.n_serving_aps != _scenario_config(_SELECT).n_serving_aps:
+        other, changes = "set size", [f"n_serving_aps={config.n_serving_aps}"]
     if changes:
         warnings.warn(
-            f"{policy}'s {parameter} was tuned for another radio or set size than "
+            f"{policy}'s {parameter} was tuned for another {other} than "
             f"{', '.join(changes)}, so it may be a weak rival here. Tune it, and "
             f"give it as {policy}({parameter}=...).",
             SettingsWarning,

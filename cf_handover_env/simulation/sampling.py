@@ -1,6 +1,6 @@
 """Which blocks have their SE worked out under ``score_every``, and what each stands for."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 
 import numpy as np
 
@@ -23,17 +23,25 @@ class ScoredBlocks:
         # The pattern repeats, so that a long episode needs no more memory.
         self._places: list[int] = [0, *gaps.cumsum().tolist()]
         self._n_blocks, self._turn = n_blocks, int(rng.integers(n_blocks))
+        self._n, self._next = n, (-1, 0.0)
 
     def weight(self, block: int) -> float:
-        """The blocks that this one stands for. It is 0 unless it is scored."""
+        """The blocks that this one stands for, or 0 unless it is scored. Ask in their order."""
+        if block > self._next[0]:
+            self._next = (block, 1.0) if self._n == 1 else self._next_from(block)
+        return self._next[1] if block == self._next[0] else 0.0
+
+    def _next_from(self, block: int) -> tuple[int, float]:
+        wait = self._until_scored(block)
+        before = self._since_scored(block + wait - 1) + 1
+        return block + wait, (before + 1 + self._until_scored(block + wait + 1)) / 2
+
+    def _since_scored(self, block: int) -> int:
+        within = (block + self._turn) % self._n_blocks % self._places[-1]
+        return within - self._places[bisect_right(self._places, within) - 1]
+
+    def _until_scored(self, block: int) -> int:
         place = (block + self._turn) % self._n_blocks
         within = place % self._places[-1]
-        at = bisect_left(self._places, within)
-        if self._places[at] != within:
-            return 0.0
-        after = min(self._places[at + 1] - within, self._n_blocks - place)
-        return (self._since_scored((place - 1) % self._n_blocks) + 1 + after) / 2
-
-    def _since_scored(self, place: int) -> int:
-        within = place % self._places[-1]
-        return within - self._places[bisect_right(self._places, within) - 1]
+        ahead = self._places[bisect_right(self._places, within - 1)] - within
+        return min(ahead, self._n_blocks - place)

@@ -30,6 +30,9 @@ class _Stream(IntEnum):
     SCORING = 4
 
 
+_FADING = int(_Stream.FADING)
+
+
 def _rng(seed: int, episode: int, stream: _Stream) -> np.random.Generator:
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(episode, stream)))
 
@@ -61,6 +64,9 @@ class World:
         motion: The UEs' positions and speeds.
         present: (K,) the UEs that are there under ``absent_ues="silent"``, else None.
         arrived: (K,) those of them that have just come, or None.
+        is_uplink: Whether the block carries the uplink.
+        fading_seed: The seed of its fading.
+        se_weight: The blocks that its SE stands for under ``score_every``.
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
         cluster_snr: (K, C) linear SNR summed over each cluster.
@@ -90,7 +96,7 @@ class World:
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
         self._scored = ScoredBlocks(config.score_every, config.n_blocks, self._rng(_Stream.SCORING))
-        self._weigh()
+        self._label_block()
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
@@ -100,7 +106,7 @@ class World:
         if before is not None and self.present is not None:
             self.arrived = self.present & ~before
         self._measure(self.shadowing.move(self.motion))
-        self._weigh()
+        self._label_block()
         self._of_this_block.clear()
         for follower in self._followers.values():
             follower.renew(self)
@@ -123,17 +129,6 @@ class World:
     def unit_snr(self, single_aps: bool) -> Floats:
         """``sorted_snr`` for sets of single APs, and else ``cluster_snr``."""
         return self.sorted_snr if single_aps else self.cluster_snr
-
-    @property
-    def is_uplink(self) -> bool:
-        """Whether the current block carries the uplink."""
-        link = self.config.link
-        return self.block % 2 == 0 if link == "alternating" else link == "uplink"
-
-    @property
-    def fading_seed(self) -> tuple[int, ...]:
-        """The seed of the current block's fading."""
-        return (_Stream.FADING, self.block, self.episode, self.seed)
 
     def loss_db(self) -> Floats:
         """The (K, M) path loss where the UEs are now. Call it once per block."""
@@ -169,9 +164,12 @@ class World:
         speed_mps = checked_output("mobility", motion.speed_mps, (n_ues,), float).copy()
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
-    def _weigh(self) -> None:
-        """Say what the block's SE counts for, and whether the scored ones lie too far apart."""
-        self.se_weight, config = self._scored.weight(self.block), self.config
+    def _label_block(self) -> None:
+        """Settle what the block's SE is of, and what it counts for."""
+        block, config = self.block, self.config
+        self.is_uplink = block % 2 == 0 if config.link == "alternating" else config.link == "uplink"
+        self.fading_seed = _FADING, block, self.episode, self.seed
+        self.se_weight = self._scored.weight(block)
         if config.score_every > 1 and self.se_weight:
             gap_s = config.score_every * config.block_interval_s
             if np.abs(self.motion.speed_mps).mean() * gap_s > FARTHEST_UNSCORED_M:

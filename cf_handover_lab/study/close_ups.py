@@ -118,7 +118,7 @@ def _decision_us(base: Comparison, episode: int) -> Floats:
         choosing = "reset" if getattr(selector, "reads_world_alone", False) else "propose"
         seconds.append((_timed(selector, choosing), _timed(player, "decide")))
     list(islice(play(players), _TIMED_BLOCKS))
-    return 1e6 * np.array([[np.median(one) for one in both] for both in seconds])
+    return np.array([[1e6 * np.median(one) for one in both] for both in seconds])
 
 
 def _timed(owner: object, name: str) -> list[float]:

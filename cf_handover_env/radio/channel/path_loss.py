@@ -35,9 +35,13 @@ class ThreeSlope:
         }
     )
 
+    _config: Config | None = None
+
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
-        ues_m, aps_m = (np.ascontiguousarray(m, float) for m in (ue_positions_m, ap_positions_m))
-        return three_slope_db(ues_m, aps_m, *self.constants(config))
+        if config is not self._config:
+            self._config, self._constants = config, self.constants(config)
+        ues_m = np.ascontiguousarray(ue_positions_m, float)
+        return three_slope_db(ues_m, np.ascontiguousarray(ap_positions_m, float), *self._constants)
 
     @staticmethod
     def constants(config: Config) -> tuple[float, float, float, float]:

@@ -19,7 +19,7 @@ class BaselineSe(Metric):
     in_table = True
 
     def measure(self, blocks: Any) -> Any:
-        return blocks.baseline_se
+        return blocks.baseline_se.copy()  # Later blocks may show the same SE.
 
     def add(self, blocks: Blocks) -> None:
         self.mean.add_scored(blocks.baseline_se, blocks)
