@@ -8,7 +8,7 @@ import numpy as np
 from baselines.base import Baseline, Memory, Snrs
 from baselines.rule import Range
 from cf_handover_env.arrays import Floats, Mask
-from cf_handover_env.kernels import compiled, inlined, part
+from cf_handover_env.kernels import compiled, part
 
 
 @dataclass
@@ -58,8 +58,9 @@ def _decide(
     (s_bef, s_cur, s_new, rows), (gamma1_db, gamma2_db, update_every) = snr, parameters
     alpha_db, block, hand_over = memory[0].copy(), memory[1].copy(), np.empty(s_cur.shape, np.bool_)
     for env in range(len(s_cur)):
-        if block[env, 0] % update_every == 0 and len(s := _of_present(s_cur[env], rows[env])) > 0:
-            alpha_db[env, 0] = threshold_db(s)
+        present_db = _of_present(s_cur[env], rows[env])
+        if block[env, 0] % update_every == 0 and len(present_db) > 0:
+            alpha_db[env, 0] = threshold_db(present_db)
         block[env, 0] += 1
         for ue in range(s_cur.shape[1]):
             poorly_served = s_cur[env, ue] < alpha_db[env, 0]
@@ -74,8 +75,8 @@ def _of_present(values: Floats, rows: Floats) -> Floats:
     """An absent UE's row is all 0."""
     kept, count = np.empty(len(values)), 0
     for ue in range(len(values)):
-        kept[count] = values[ue]
-        count += rows[ue, 0] != 0 or rows[ue].any()
+        if rows[ue].any():
+            kept[count], count = values[ue], count + 1
     return kept[:count]
 
 
@@ -89,16 +90,4 @@ def threshold_db(s_cur_db: Floats) -> float:
     jain_index = total**2 / (n_ues * squares)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
     rank = math.ceil(max(1, (1 - jain_index) * n_ues))
-    return _ranked(s_cur_db, rank)
-
-
-@inlined
-def _ranked(values: Floats, rank: int) -> float:
-    """The ``rank``-th smallest. Among tens of UEs, counting is quicker than sorting."""
-    found = np.inf
-    for value in values:
-        at_most = 0
-        for other in range(len(values)):
-            at_most += values[other] <= value
-        found = min(found, value) if at_most >= rank else found
-    return found
+    return float(np.sort(s_cur_db)[rank - 1])
