@@ -35,7 +35,7 @@ def densest_middle_m(points_m: Floats, area_m: float) -> Floats:
         held = members[_in_fullest_square(cells[members] - np.multiply(patch, STEPS_PER_SIDE))]
         best = max(best, held, key=len)
     # Centred on what it holds, the square takes a small map in its middle.
-    return np.asarray(points_m[best].min(axis=0) + points_m[best].max(axis=0)) / 2
+    return np.asarray((points_m[best].min(axis=0) + points_m[best].max(axis=0)) / 2)
 
 
 def _in_fullest_square(cells: Integers) -> Mask:

@@ -15,7 +15,11 @@ Row = tuple[int, list[str]]  # The line in which it begins, and its cells.
 HEADER_WITHIN_ROWS = 200
 _BRACKETS = re.compile(r"[(\[](?:in )?(.*?)[)\]]")
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?")
-_OVERRULES = {"x": ("lat", "lon"), "lat": ("x", "y"), "frame": ("time", "date")}
+_OVERRULES: dict[str, tuple[str, ...]] = {
+    "x": ("lat", "lon"),
+    "lat": ("x", "y"),
+    "frame": ("time", "date"),
+}
 _OVERRULES |= {"y": _OVERRULES["x"], "lon": _OVERRULES["lat"]}
 _OVERRULES |= dict.fromkeys(POINT_ROLES, ("x", "y", "lat", "lon"))
 _FRAMES = " A column that counts frames is frame, and not time."
@@ -84,7 +88,10 @@ class WantedColumns:
                         )
                 columns = {role: found[0] for role, found in matches.items()}
                 axes = [columns[role] for role in _AXES if role in columns]
-                if axes and not any(_is_text(cells[index]) for index in axes):
+                # One damaged position must not turn a first row of data into a header.
+                time = cells[columns["time"]] if "time" in columns else ""
+                is_data = _STAMP.match(time) or _NUMBER.fullmatch(time)
+                if axes and (is_data or not any(_is_text(cells[index]) for index in axes)):
                     return Header(line - 1, [f"no. {n + 1}" for n in range(len(cells))], columns)
                 if self.keeps_rest:
                     rest = (n for n in range(len(cells)) if n not in columns.values())

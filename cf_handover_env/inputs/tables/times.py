@@ -29,7 +29,7 @@ _FRAME_RATE = re.compile(
     r"^#\s*frame ?rate[\s:=]+(\d+[.,]?\d*(e\d)?)", re.IGNORECASE | re.MULTILINE
 )
 # With the year first, a stamp has one reading, whatever stands between its numbers.
-_YEAR_FIRST = r"^(\d{4})[-./_:]?(\d\d)[-./_:]?(\d\d)[-_ ](\d\d)[-._:]?(\d\d)[-._:]?(\d\d)"
+_YEAR_FIRST = r"^(\d{4})[-./_:]?(\d\d)[-./_:]?(\d\d)[-_ T](\d\d)[-._:]?(\d\d)[-._:]?(\d\d)"
 _LATEST_UNIX_TIME_S = 1e11
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # The years 2000 to 2099.
 _SHORT_PAUSE_S = 600.0
@@ -68,7 +68,7 @@ def column_times_s(table: Table, hints: Hints, unit_of_name: str) -> Floats:
         return table.numbers(role)[:, 0] / round(1 / SECONDS_PER_UNIT[column.type.unit])
     if "%" in hints.units.get("time", ""):
         return _formatted_times_s(table, role, hints)
-    is_odd = re.match(_YEAR_FIRST, first) and not re.match(r"[\d-]{10} \d\d:", first)
+    is_odd = re.match(_YEAR_FIRST, first) and not re.match(r"[\d-]{10}[ T]\d\d:", first)
     if role == "date" or is_odd or re.search(r":|\dT\d", first):
         hints.refuse(table.path, f"its times are written like {first!r}", "time")
         stamps = table.text(role)
@@ -120,7 +120,7 @@ def _formatted_times_s(table: Table, role: str, hints: Hints) -> Floats:
                 "format, which has the codes of Python's strptime.",
             ) from None
         seconds.append((stamp.replace(tzinfo=stamp.tzinfo or UTC) - start).total_seconds())
-    times_s = np.array(seconds)[codes]
+    times_s: Floats = np.array(seconds)[codes]
     if not has_day and role == "time" and "date" in table.cells:
         return _with_dates(table, times_s, True, hints)
     hints.refuse(table.path, "the format of its times settles that", "date")

@@ -123,7 +123,7 @@ def _glitches_of_one(degrees: Floats, times_s: Floats, speeds: Floats) -> Mask:
         if is_back.any():
             faulty[last_good + 1 : later[is_back.argmax()]] = True
             lost_s += away_s[is_back.argmax()]
-    share = min(faulty.mean(), lost_s / max(np.ptp(times_s), SAME_TIME_S))
+    share = min(faulty.mean(), lost_s / max(float(np.ptp(times_s)), SAME_TIME_S))
     return np.asarray(faulty & (share <= _USUAL_SHARE))
 
 

@@ -270,6 +270,12 @@ def test_a_cell_that_holds_a_point(saved, cell):
         load_scene(aps=saved(text), ap_columns="xy=where,x=name")
 
 
+def test_a_damaged_first_row_is_no_header(saved):
+    path = saved("1;0;#N/V\n1;5;POINT(0 5)\n1;9;POINT(4 5)\n")
+    with pytest.raises(InputFileError, match=r"line 1: .* where a point"):
+        load_tracks(Config(traces=path, trace_columns="id=1,time=2,xy=3"))
+
+
 def test_only_a_single_column_of_timestamps_is_the_time(tmp_path):
     stamps, path = pa.array([0, 5], pa.timestamp("s")), tmp_path / "a.parquet"
     columns = {"id": [1, 1], "seen": stamps, "x": [0, 9], "y": [5, 5]}

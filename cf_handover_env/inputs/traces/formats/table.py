@@ -1,5 +1,6 @@
 """A table with one position a row: who, when and where."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -54,6 +55,9 @@ _HEADINGS = POSITION_HEADINGS | {
     **{f"{k} {part}": (k + part,) for k in (*_SUMO_KINDS, "container") for part in _SUMO_PARTS},
     "plain type": ("type",),
 }
+_COUNTS_FRAMES = re.compile(
+    r"(frame|step|tick|image|img|bild)(s|id|idx|index|no|nr|num|number|count)?$"
+)
 _NEEDS = f"a column time or frame, a column id, and {POSITION_NEEDS}"
 
 
@@ -63,7 +67,8 @@ def read_trace_table(path: Path, frame_rate_hz: float | None, hints: Hints) -> T
         path, WantedColumns(_HEADINGS, _is_complete, _NEEDS, hints, tracks.MAX_POSITIONS)
     )
     time_name = bare_name(table.headings.get("time", ""))
-    if time_name in _HEADINGS["frame"] and "time" not in hints.units:
+    is_count = time_name in _HEADINGS["frame"] or _COUNTS_FRAMES.search(time_name)
+    if is_count and "time" not in hints.units:
         heading = table.headings["time"]
         warn(
             path,

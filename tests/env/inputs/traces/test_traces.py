@@ -11,7 +11,7 @@ from cf_handover_env import InputFileError, InputWarning
 from cf_handover_env.errors import UserError
 from cf_handover_env.files import text
 from cf_handover_env.inputs.traces import read_traces, tracks
-from cf_handover_env.inputs.traces.checks import check_unit
+from cf_handover_env.inputs.traces.checks import check_gaps, check_unit
 from cf_handover_env.settings.config import Config
 from tests.env.inputs.traces.replays import fit_traces
 
@@ -64,6 +64,7 @@ def read(folder, content, name="a.csv", frame_rate_hz=None):
     path.write_bytes(content.encode() if isinstance(content, str) else content)
     found = read_traces(path, frame_rate_hz)
     check_unit(found, frame_rate_hz)
+    check_gaps(found)
     return found
 
 
