@@ -102,8 +102,8 @@ def test_traces_are_warned_of_only_if_they_lead_indoors(tmp_path):
     indoors = scene.path_loss.is_indoors(places_m)
 
     def load(x_m, y_m):
-        rows = "".join(f"0,{time_s},{x_m},{y_m}\n" for time_s in (0, 5))
-        (tmp_path / "walk.csv").write_text(f"ue,time_s,x_m,y_m\n{rows}")
+        rows = "".join(f"0,{time_s},{x_m + time_s / 500},{y_m}\n" for time_s in (0, 5))
+        (tmp_path / "walk.csv").write_text(f"ue,time_s,x (m),y (m)\n{rows}")
         load_scene("grid-city-rays", **town, traces=tmp_path / "walk.csv", center_m=(100, 100))
 
     load(*places_m[~indoors][0])
