@@ -123,15 +123,15 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         return observation, self.simulator.info
 
     def step(self, action: Any) -> tuple[Floats, float, bool, bool, dict[str, Any]]:
+        action, simulator = self.action.checked(action, self._action_shape), self.simulator
         self._refuse_while_scored()
-        action = self.action.checked(action, self._action_shape)
-        if self.has_ended:
+        if simulator.world.block in (ends := (self._n_blocks, self.most_steps)):
             raise ResetNeeded("The episode has ended. Call reset() to start the next one.")
-        simulator = self.simulator
         step([simulator], [action])
         if self.render_mode == "human":
             self.render()
-        return simulator.observation, simulator.reward(), False, self.has_ended, simulator.info
+        reward, has_ended = simulator.reward(), simulator.world.block in ends
+        return simulator.observation, reward, False, has_ended, simulator.info
 
     def _refuse_while_scored(self) -> None:
         if self._simulator is not None and self._simulator.is_being_scored:

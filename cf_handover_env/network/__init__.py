@@ -3,4 +3,4 @@
 from cf_handover_env.network.candidates import CANDIDATE_SELECTORS
 from cf_handover_env.network.clusters import Clusters
 from cf_handover_env.network.layouts import CornerLayout, FixedLayout, UniformLayout
-from cf_handover_env.network.sets import Change, ServingSets
+from cf_handover_env.network.sets import ServingSets

@@ -1,7 +1,5 @@
 """Each UE's serving and candidate set, and what it costs to change one."""
 
-from enum import IntEnum
-
 import numpy as np
 from numpy import float32 as f32
 
@@ -11,16 +9,6 @@ from cf_handover_env.kernels import compiled, inlined
 from cf_handover_env.network.clusters import Clusters
 from cf_handover_env.network.ranking import highest_scores, strongest_first
 from cf_handover_env.protocols import CandidateSelector, World, checked_output
-
-
-class Change(IntEnum):
-    """The rows of a (4, K) array that tells what an action did to each UE's set."""
-
-    CLUSTERS = 0
-    """Added plus dropped. A cluster counts when its first AP comes or its last one goes."""
-    APS = 1
-    SIZE = 2
-    TIME_LEFT = 3
 
 
 class ServingSets:
@@ -33,7 +21,9 @@ class ServingSets:
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        last_change: What the last action did, in the rows that ``Change`` names.
+        last_change: (4, K) what the last action did: the clusters and the APs added or dropped,
+            the size of the set, and the share of the interval that the delays leave. A cluster
+            counts when its first AP comes or its last one goes.
     """
 
     last_change: Floats
@@ -148,7 +138,7 @@ def _changed(
     cluster_cost: float,
     ap_cost: float,
 ) -> tuple[Mask, Floats, Floats]:
-    """The new sets, their summed SNR, and the rows of ``Change``."""
+    """The new sets, their summed SNR, and ``last_change``."""
     (n_ues, n_units), after = serving.shape, np.empty_like(serving)
     summed_snr, change = np.empty(n_ues), np.zeros((4, n_ues))
     clusters, aps, size, time_left = change[0], change[1], change[2], change[3]

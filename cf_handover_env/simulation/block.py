@@ -7,30 +7,29 @@ from typing import Any
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.network import Change
 from cf_handover_env.radio import Channel, Moments, SeModel
 
 
 class _Changes:
-    """The rows of ``change`` by name."""
+    """The rows of ``ServingSets.last_change`` by name."""
 
     change: Floats
 
     @property
     def clusters_changed(self) -> Floats:
-        return self.change[..., Change.CLUSTERS, :]
+        return self.change[..., 0, :]
 
     @property
     def aps_changed(self) -> Floats:
-        return self.change[..., Change.APS, :]
+        return self.change[..., 1, :]
 
     @property
     def serving_size(self) -> Floats:
-        return self.change[..., Change.SIZE, :]
+        return self.change[..., 2, :]
 
     @property
     def time_left(self) -> Floats:
-        return self.change[..., Change.TIME_LEFT, :]
+        return self.change[..., 3, :]
 
 
 class Block(_Changes):
