@@ -1,8 +1,6 @@
 """Many worlds in one process, scored on all cores."""
 
-import difflib
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import gymnasium as gym
@@ -11,10 +9,11 @@ from gymnasium.vector.utils import batch_space
 
 from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.env import CFHandoverEnv
-from cf_handover_env.errors import SettingsError, SettingsWarning, require_count, unknown_name
+from cf_handover_env.errors import SettingsError, require_count, unknown_name
 from cf_handover_env.interop import (
     Assignments,
     EpisodeLength,
+    assign_to_all,
     checked_arguments,
     is_setting,
     wrappers_resetting,
@@ -165,29 +164,7 @@ class CFHandoverVectorEnv(gym.vector.VectorEnv[Floats, Any, Any]):
             values = [values] * self.num_envs
         if len(values) != self.num_envs:
             raise SettingsError(f"set_attr needs one {name}, or a list of {self.num_envs}.")
-        self.assign(name, dict(enumerate(values)))
-
-    def assign(self, name: str, by_world: Mapping[int, Any]) -> None:
-        """The same for the worlds with these numbers."""
-        self._check_name(name)
-        before = [vars(env).copy() for env in self.envs]
-        try:
-            for index, value in by_world.items():
-                setattr(self.envs[index], name, value)
-        except BaseException:  # One refused value leaves every world as it was.
-            for env, attributes in zip(self.envs, before, strict=True):
-                vars(env).clear()
-                vars(env).update(attributes)
-            raise
-
-    def _check_name(self, name: str) -> None:
-        """Gymnasium lets users add attributes, so only a name close to a setting's is refused."""
-        if name in Config.model_fields or name in dir(self.envs[0]):
-            return
-        if difflib.get_close_matches(name.lower(), Config.model_fields, cutoff=0.7):
-            raise unknown_name("setting", name, Config.model_fields)
-        message = f"{name} is no setting. The worlds keep it, but it changes nothing in them."
-        warnings.warn(message, SettingsWarning, stacklevel=4)
+        assign_to_all(name, dict(zip(self.envs, values, strict=True)))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if is_setting(name, value):

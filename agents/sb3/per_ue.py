@@ -11,6 +11,7 @@ from agents.credit import harm_to_others
 from agents.sb3.vec_env import AssignableVecEnv
 from cf_handover_env import CFHandoverEnv, Column, SettingsError
 from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.interop import assign_to_all
 from cf_handover_env.simulation import (
     Binary,
     Block,
@@ -83,8 +84,7 @@ class PerUeVecEnv(AssignableVecEnv):
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
         """A setting applies to the whole world of each of these UEs, from its next episode on."""
-        for env in dict.fromkeys(self._envs_of(indices)):
-            setattr(env, attr_name, value)
+        assign_to_all(attr_name, dict.fromkeys(self._envs_of(indices), value))
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any

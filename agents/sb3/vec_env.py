@@ -9,7 +9,7 @@ from stable_baselines3.common.vec_env import VecEnv
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.interop import is_setting
+from cf_handover_env.interop import assign_to_all, is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import INFO_KEYS, Scenario
 from cf_handover_env.vector import CFHandoverVectorEnv
@@ -71,7 +71,8 @@ class CFHandoverVecEnv(AssignableVecEnv):
         return [getattr(self.worlds.envs[index], attr_name) for index in self._get_indices(indices)]
 
     def set_attr(self, attr_name: str, value: Any, indices: VecEnvIndices = None) -> None:
-        self.worlds.assign(attr_name, dict.fromkeys(self._get_indices(indices), value))
+        envs = (self.worlds.envs[index] for index in self._get_indices(indices))
+        assign_to_all(attr_name, dict.fromkeys(envs, value))
 
     def env_method(
         self, method_name: str, *args: Any, indices: VecEnvIndices = None, **kwargs: Any

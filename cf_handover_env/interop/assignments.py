@@ -1,13 +1,14 @@
 """Settings that are assigned as attributes, which is how a curriculum is written."""
 
+import difflib
 import inspect
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import gymnasium as gym
 
-from cf_handover_env.errors import SettingsWarning
+from cf_handover_env.errors import SettingsWarning, unknown_name
 from cf_handover_env.settings import Config
 
 _LIBRARIES = ("gymnasium.", "stable_baselines3.", "sb3_contrib.", "agents.")
@@ -19,6 +20,25 @@ def is_setting(name: str, value: Any) -> bool:
     if name in ("action", "observation", "reward"):
         return isinstance(value, str) or callable(value)
     return name in _SETTINGS
+
+
+def assign_to_all(name: str, by_env: Mapping[Any, Any]) -> None:
+    """Give each environment its value. If one is refused, all stay as they were."""
+    if name not in _SETTINGS and not all(name in dir(env) for env in by_env):
+        # Gymnasium lets users add attributes, so only a name close to a setting's is refused.
+        if difflib.get_close_matches(name.lower(), _SETTINGS, cutoff=0.7):
+            raise unknown_name("setting", name, _SETTINGS)
+        message = f"{name} is no setting. The worlds keep it, but it changes nothing in them."
+        warnings.warn(message, SettingsWarning, stacklevel=3)
+    before = {env: vars(env).copy() for env in by_env}
+    try:
+        for env, value in by_env.items():
+            setattr(env, name, value)
+    except BaseException:
+        for env, attributes in before.items():
+            vars(env).clear()
+            vars(env).update(attributes)
+        raise
 
 
 def wrappers_resetting(env: object) -> Iterator[Any]:

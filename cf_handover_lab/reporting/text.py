@@ -11,11 +11,15 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _SIGNS = {"−": "-", "–": "-", "±": "+/-", "×": "x", "·": "*", "≥": ">=", "≤": "<=", "→": "->"}
 
 
+def without_controls(text: str) -> str:
+    """One line, with control characters shown as escapes."""
+    return _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
 def printable(text: str) -> str:
-    """One line that the standard output can take, with control characters shown as escapes."""
-    shown = _CONTROLS.sub(lambda found: ascii(found[0])[1:-1], text)
+    """The same, in characters that the standard output can take."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return shown.encode(encoding, _SPELLED_OUT).decode(encoding)
+    return without_controls(text).encode(encoding, _SPELLED_OUT).decode(encoding)
 
 
 def spell_out_what_streams_lack() -> None:

@@ -5,9 +5,12 @@ import sys
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from cf_handover_env import Estimate, Result
 from cf_handover_lab.reporting import cell, print_leads, print_summary, printable
+from cf_handover_lab.reporting.figures.style import add_legend
 from cf_handover_lab.runs import write_csv
 from cf_handover_lab.study.report.markup import table
 
@@ -30,6 +33,12 @@ def test_escape_codes_are_shown_and_not_sent(capsys):
     printed = capsys.readouterr().out
     assert not set(printed) & set("\x1b\r\x9b\x07")
     assert printed.count(r"\x1b[2Ja") == 3
+
+
+def test_a_legend_shows_escape_codes_too():
+    figure = Figure(layout="constrained")
+    add_legend(figure, {"\x1b[2J": Line2D([], [])})
+    assert figure.legends[0].get_texts()[0].get_text() == r"\x1b[2J"
 
 
 def test_what_the_output_lacks_is_spelled_out(monkeypatch):

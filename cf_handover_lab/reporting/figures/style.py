@@ -14,6 +14,7 @@ from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.files import replacing
 from cf_handover_env.simulation import METRICS, statistics_of
+from cf_handover_lab.reporting.text import without_controls
 
 AXIS_LABELS = {name: metric.label() for name, metric in METRICS.items()} | {
     name: one.label for name, one in statistics_of(METRICS).items()
@@ -58,7 +59,7 @@ def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> 
         frameon=False,
     )
     for text, label in zip(legend.get_texts(), handles, strict=True):
-        text.set(text=label, parse_math=False)
+        text.set(text=without_controls(label), parse_math=False)
 
 
 def save(figure: Figure, stem: Path) -> None:
