@@ -21,6 +21,8 @@ from cf_handover_env import Config, Policy, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import playable, was_normalized
 from cf_handover_env.settings import plain_value
+from cf_handover_env.simulation import Scene
+from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.provenance import file_sha256
 
 _DEFAULTS = {
@@ -55,11 +57,13 @@ def describe_tuning(config: Config) -> dict[str, float]:
     return margin | {"pomdp_threshold_db": pomdp["threshold_db"]}
 
 
-def resolve_policies(policies: Policies) -> dict[str, ComparedPolicy]:
+def resolve_policies(
+    policies: Policies, scene: Scene | None = None, runner: Runner | None = None
+) -> dict[str, ComparedPolicy]:
     """Build each policy that is given as text, and label it with that text.
 
     The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
-    ``agents.load`` takes.
+    ``agents.load`` takes. ``tuned(...)`` around a rule is tuned for ``scene``, on ``runner``.
     """
     if isinstance(policies, str):
         policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
