@@ -32,6 +32,7 @@ TINY = {
         r"(?s)All \d+ corners.*Ratio: \d.*never, E = 7",
     ),
     "readings": (f"--episodes 1 {ALONE}", r"two-component, 8 dB \| 13 \| 100 \| \d"),
+    "replanning": ("--episodes 2 --set n_ues=4", r"paper: SE [+-]\d"),
     "scaling": ("--starts 1 --cases 1:2", r"1× +15,400 +2 +\d"),
     "score_every": ("--episodes 1", r"grid-city.* 15 \| .*\d%"),
     "serial_share": ("--worlds 2 --steps 2", r"2 worlds: -?\d.*% is serial"),

@@ -7,14 +7,17 @@ from typing import Any, Self
 import numpy as np
 from scipy.special import ndtr
 
-from baselines.pomdp import channel
+from baselines.pomdp import channel, swaps
+from baselines.pomdp.outlook import Outlook
 from baselines.pomdp.solver import MAX_CLUSTERS, action_values
 from cf_handover_env import SettingsError, World
 from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.kernels import compiled
 from cf_handover_env.network import CANDIDATE_SELECTORS
 
 _SETS_TO_AVERAGE = 1000
-_TIE = 1e-5  # Values closer than this, relatively, differ by rounding alone.
+_MATERIAL_SHARE = 0.1
+"""A plan stands until a belief has moved by this share of its distance from certainty."""
 
 
 class PomdpCandidates:
@@ -49,98 +52,93 @@ class PomdpCandidates:
                 f"pomdp would hold {self._size} clusters per UE, with 2^{self._size + 1} states. "
                 f"The limit is {MAX_CLUSTERS}: set its n_clusters, or lower n_best_aps."
             )
-        self._positions_m = world.motion.positions_m
-        mean_db, spread_db = channel.cluster_snr_db(world, self._positions_m)
-        self._score = channel.standard_score(mean_db, spread_db, self._boundary_db(mean_db))
-        nearest = (-mean_db).argsort(axis=1).argsort(axis=1) < self._size
+        self._outlook = outlook = Outlook(world, self._policy.horizon, self._policy.replan_m)
+        boundary_db = self._boundary_db()
+        self._score = channel.standard_scores(outlook.mean_db, outlook.spread_db, boundary_db)
+        nearest = (-outlook.mean_db).argsort(axis=1).argsort(axis=1) < self._size
         serving: Mask = nearest if first is None else first
-        observed = _observe(world, serving, self._boundary_db(mean_db))
+        observed, _ = _observe(world, serving, boundary_db)
         self.belief: Floats = np.where(serving, observed, ndtr(self._score))
+        # Each UE's last plan, and the set and the beliefs from which it was made.
+        self._plans, self._planned_from = serving.copy(), (serving.copy(), self.belief.copy())
+        self._has_plan = np.zeros(len(serving), bool)
         return serving
 
     def propose(self, world: World, serving: Mask) -> Mask:
-        served_db = 10 * np.log10(world.cluster_snr.sum(axis=1, where=serving))
+        outlook = self._outlook
+        outlook.follow(world)
+        boundary_db = self._boundary_db()
+        observed, served_db = _observe(world, serving, boundary_db)
+        # Nobody above the threshold hands over, so nobody there needs a plan.
+        is_low = served_db <= self._threshold_db
         if self._size == world.clusters.count:
-            return np.asarray(serving | (served_db <= self._threshold_db)[:, None])
-        stride_m = world.motion.positions_m - self._positions_m
-        self._positions_m = world.motion.positions_m
-        mean_db, spread_db = channel.cluster_snr_db(world, self._positions_m)
-        boundary_db = self._boundary_db(mean_db)
-        score = channel.standard_score(mean_db, spread_db, boundary_db)
-        correlation = _shadowing_correlation(world)[:, None]
-        chain = channel.transitions(self._score, score, correlation)
-        observed = _observe(world, serving, boundary_db)
+            return np.asarray(serving | is_low[:, None])
+        score = channel.standard_scores(outlook.mean_db, outlook.spread_db, boundary_db)
+        chain = channel.transitions(self._score, score, outlook.correlation[:, None])
         self.belief, self._score = channel.updated_belief(self.belief, chain, observed), score
 
-        # Nobody above the threshold hands over, so nobody there needs a plan.
-        ues, proposal = np.flatnonzero(served_db <= self._threshold_db), serving.copy()
+        if outlook.is_fresh:
+            self._has_plan[:] = False
+        ues = _start_plans(
+            is_low, serving, self.belief, self._has_plan, self._plans, *self._planned_from
+        )
         for _ in range(self._most_swaps):
             if len(ues) == 0:
                 break
-            # Per UE, the clusters that it holds, then the nearby. Distance settles equal beliefs.
-            ranked = np.lexsort((-mean_db[ues], -self.belief[ues], ~proposal[ues]))
-            clusters = ranked[:, : self._size + self._policy.n_nearby]
-            scores = self._scores_ahead(world, ues, clusters, stride_m[ues], boundary_db[ues])
-            chains = channel.transitions(scores[:-1], scores[1:], correlation[ues])
-            belief, rows = self.belief[ues[:, None], clusters], np.arange(len(ues))
-            dropped, added = self._best_swap(belief, chains, boundary_db[ues])
-            proposal[ues] = False
-            proposal[ues[:, None], clusters[:, : self._size]] = True
-            proposal[ues, clusters[rows, added]] = True
-            proposal[ues, clusters[rows, dropped]] = False
-            ues = ues[added != dropped]
-        return proposal
+            ues = self._swap(world, ues, boundary_db)
+        return np.where(is_low[:, None], self._plans, serving)
 
-    def _boundary_db(self, mean_db: Floats) -> Floats:
-        if self._policy.good_above_db is not None:
-            return np.full((len(mean_db), 1), self._policy.good_above_db, float)
-        around_the_edge = -np.sort(-mean_db)[:, self._size - 1 : self._size + 1]
-        return np.asarray(around_the_edge.mean(axis=1, keepdims=True))
+    def _boundary_db(self) -> Floats:
+        mean_db, given_db = self._outlook.mean_db, self._policy.good_above_db
+        if given_db is not None:
+            return np.full(len(mean_db), given_db, float)
+        return channel.edge_db(mean_db, self._size)
 
-    def _scores_ahead(
-        self, world: World, ues: Integers, clusters: Integers, stride_m: Floats, boundary_db: Floats
-    ) -> Floats:
-        """(horizon, UEs, clusters) standard scores, if each UE keeps its speed and heading."""
-        blocks = np.arange(self._policy.horizon)[:, None, None]
-        path_m = (self._positions_m[ues] + blocks * stride_m).clip(0, world.config.area_m)
-        wanted = np.ascontiguousarray(np.concatenate([clusters] * len(blocks)))
-        mean_db, spread_db = (
-            values.reshape(len(blocks), *clusters.shape)
-            for values in channel.cluster_snr_db(world, path_m.reshape(-1, 2), wanted)
+    def _swap(self, world: World, ues: Integers, boundary_db: Floats) -> Integers:
+        """Add the best swap to the plans of these UEs, and return those that made one."""
+        policy, size, outlook = self._policy, self._size, self._outlook
+        length = min(size + policy.n_nearby, world.clusters.count)
+        clusters = swaps.shortlists(ues, self._plans, self.belief, outlook.mean_db, length)
+        ahead = outlook.mean_db, *outlook.ahead(world, ues)
+        chains = swaps.chains_ahead(ues, clusters, *ahead, boundary_db, outlook.correlation)
+        problems = swaps.sub_problems(
+            ues, clusters, self.belief, chains, boundary_db, size, float(policy.level_gap_db)
         )
-        return channel.standard_score(mean_db, spread_db, boundary_db)
-
-    def _best_swap(
-        self, belief: Floats, chains: Floats, boundary_db: Floats
-    ) -> tuple[Integers, Integers]:
-        """The column that each UE leaves out and the one that it takes in. Equal means stay."""
-        policy, size = self._policy, self._size
-        n_ues, n_nearby = len(belief), belief.shape[1] - size
-        # Each sub-problem is one nearby cluster, first so that staying wins ties, and the serving.
-        members = np.array([[size + nearby, *range(size)] for nearby in range(n_nearby)]).T
-        n_good, level = np.arange(size + 1)[:, None], 10 ** (policy.level_gap_db / 20)
-        quantised_snr = (n_good * level + (size - n_good) / level) * 10 ** (boundary_db.T / 10)
-        values = action_values(
-            belief.T[members].reshape(size + 1, -1),
-            chains.transpose(3, 1, 0, 2)[members]
-            .transpose(2, 0, 3, 1, 4)
-            .reshape(policy.horizon - 1, size + 1, 2, n_nearby * n_ues),
-            np.tile(np.log2(1 + quantised_snr), n_nearby),
-            policy.discount,
-            policy.belief_points,
-        ).reshape(-1, n_ues)
-        best = (values >= values.max(axis=0) * (1 - _TIE)).argmax(axis=0)
-        return members.ravel()[best], members[0, best % n_nearby]
+        values = action_values(*problems, policy.discount, policy.belief_points)
+        return swaps.take_best(ues, clusters, np.ascontiguousarray(values), self._plans)
 
 
-def _observe(world: World, serving: Mask, boundary_db: Floats) -> Floats:
-    return np.where(serving, world.cluster_snr > 10 ** (boundary_db / 10), np.nan)
+def _observe(world: World, serving: Mask, boundary_db: Floats) -> tuple[Floats, Floats]:
+    """The one place where the planner reads a measured SNR."""
+    return channel.observe(world.cluster_snr, serving, boundary_db)
 
 
-def _shadowing_correlation(world: World) -> Floats:
-    assert world.motion.walked_m is not None
-    decorrelation_m = max(world.config.shadowing_decorrelation_m, 1e-12)
-    return np.asarray(np.exp(-world.motion.walked_m / decorrelation_m))
+@compiled
+def _start_plans(
+    is_low: Mask,
+    serving: Mask,
+    belief: Floats,
+    has_plan: Mask,
+    plans: Mask,
+    old_serving: Mask,
+    old_belief: Floats,
+) -> Integers:
+    """The UEs that need a new plan, which starts from the serving set, and keeps its inputs."""
+    ues, count = np.empty(len(serving), np.int64), 0
+    for ue in range(len(serving)):
+        if not is_low[ue]:
+            continue
+        stands = has_plan[ue]
+        for cluster in range(serving.shape[1]):
+            old = old_belief[ue, cluster]
+            stands &= serving[ue, cluster] == old_serving[ue, cluster]
+            stands &= abs(belief[ue, cluster] - old) <= _MATERIAL_SHARE * min(old, 1 - old)
+        if not stands:
+            for cluster in range(serving.shape[1]):
+                plans[ue, cluster] = old_serving[ue, cluster] = serving[ue, cluster]
+                old_belief[ue, cluster] = belief[ue, cluster]
+            has_plan[ue], ues[count], count = True, ue, count + 1
+    return ues[:count]
 
 
 def _ordinary_size(world: World) -> int:

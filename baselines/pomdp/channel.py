@@ -7,7 +7,7 @@ from numpy import float32 as f32
 from scipy.special import ndtr
 
 from cf_handover_env import World
-from cf_handover_env.arrays import Floats, Integers
+from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import (
     LANES,
     clip,
@@ -35,18 +35,14 @@ _LINK_COUNTS = 2 ** np.arange(_DOUBLINGS + 1)
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
-def cluster_snr_db(
-    world: World, ue_positions_m: Floats, clusters: Integers | None = None
-) -> tuple[Floats, Floats]:
-    """The mean and the spread in dB of the summed SNR of (positions, n) clusters, or of all.
+def cluster_snr_db(world: World, ue_positions_m: Floats) -> tuple[Floats, Floats]:
+    """The (positions, C) mean and spread in dB of each cluster's summed SNR.
 
     A cluster counts as (Σb)²/Σb² equally strong links, and its sum in dB as normal. Matching two
     linear moments instead (Fenton–Wilkinson) is too pessimistic at 8 dB of shadowing.
     """
-    if clusters is None:
-        clusters = np.arange(world.clusters.count)[None].repeat(len(ue_positions_m), axis=0)
     aps, table = world.clusters, _equal_links_db(world.config.shadowing_db)
-    return _levels_db(world.mean_snr_db(ue_positions_m), aps.ap_order, aps.starts, clusters, *table)
+    return _levels_db(world.mean_snr_db(ue_positions_m), aps.ap_order, aps.starts, *table)
 
 
 @compiled
@@ -54,24 +50,20 @@ def _levels_db(
     snr_db: Floats,
     ap_order: Integers,
     starts: Integers,
-    clusters: Integers,
     gains_db: Floats,
     spreads_db: Floats,
 ) -> tuple[Floats, Floats]:
-    mean_db, spread_db = np.empty(clusters.shape), np.empty(clusters.shape)
-    links = np.zeros(snr_db.shape[1] + LANES, f32)
-    for position in range(len(clusters)):
-        count = 0
-        for cluster in clusters[position]:
-            for ap in range(starts[cluster], starts[cluster + 1]):
-                short_loop()
-                links[np.uintp(count)] = snr_db[position, np.uintp(ap_order[np.uintp(ap)])]
-                count += 1
+    shape, count = (len(snr_db), len(starts) - 1), snr_db.shape[1]
+    mean_db, spread_db = np.empty(shape), np.empty(shape)
+    links = np.zeros(count + LANES, f32)
+    for position in range(len(snr_db)):
+        for link in range(count):
+            short_loop()
+            links[link] = snr_db[position, np.uintp(ap_order[link])]
         for link in range(padded(count)):
             links[link] = exp2(clip(links[link], f32(-150), f32(150)) * f32(np.log2(10) / 10))
-        end = 0
-        for column, cluster in enumerate(clusters[position]):
-            first, end = end, end + starts[cluster + 1] - starts[cluster]
+        for cluster in range(shape[1]):
+            first, end = starts[cluster], starts[cluster + 1]
             sums = squares = spread(f32(0))
             for link in range(first, end, LANES):
                 values = first_lanes(load(links, link), end - link)
@@ -82,8 +74,8 @@ def _levels_db(
             low, between = int(place), place - int(place)
             gain_db = gains_db[low] + between * (gains_db[low + 1] - gains_db[low])
             width_db = spreads_db[low] + between * (spreads_db[low + 1] - spreads_db[low])
-            mean_db[position, column] = 10 * np.log10(2) * log2(summed) + gain_db
-            spread_db[position, column] = max(width_db, _LEAST_SPREAD_DB)
+            mean_db[position, cluster] = 10 * np.log10(2) * log2(summed) + gain_db
+            spread_db[position, cluster] = max(width_db, _LEAST_SPREAD_DB)
     return mean_db, spread_db
 
 
@@ -97,9 +89,48 @@ def _equal_links_db(shadowing_db: float) -> tuple[Floats, Floats]:
     return average_db.mean(axis=0), average_db.std(axis=0)
 
 
-def standard_score(mean_db: Floats, spread_db: Floats, boundary_db: Floats) -> Floats:
+@compiled
+def edge_db(mean_db: Floats, size: int) -> Floats:
+    """Halfway between each UE's ``size``-th best mean and the next, if there is a next."""
+    boundary_db, best_db = np.empty(len(mean_db)), np.empty(min(size + 1, mean_db.shape[1]))
+    for ue in range(len(mean_db)):
+        best_db[:] = -1e30
+        for cluster in range(mean_db.shape[1]):
+            level_db = mean_db[ue, cluster]
+            for rank in range(len(best_db)):
+                best_db[rank], level_db = max(best_db[rank], level_db), min(best_db[rank], level_db)
+        boundary_db[ue] = (best_db[size - 1] + best_db[-1]) / 2
+    return boundary_db
+
+
+@inlined
+def standard_score(mean_db: float, spread_db: float, boundary_db: float) -> float:
     """The z with P(good) = Φ(z)."""
-    return np.asarray(((mean_db - boundary_db) / spread_db).clip(-_LARGEST_SCORE, _LARGEST_SCORE))
+    return min(max((mean_db - boundary_db) / spread_db, -_LARGEST_SCORE), _LARGEST_SCORE)
+
+
+@compiled
+def standard_scores(mean_db: Floats, spread_db: Floats, boundary_db: Floats) -> Floats:
+    """Those of (K, C) clusters, with a boundary per UE."""
+    scores = np.empty(mean_db.shape)
+    for ue in range(len(scores)):
+        for at in range(scores.shape[1]):
+            scores[ue, at] = standard_score(mean_db[ue, at], spread_db[ue, at], boundary_db[ue])
+    return scores
+
+
+@compiled
+def observe(cluster_snr: Floats, serving: Mask, boundary_db: Floats) -> tuple[Floats, Floats]:
+    """1 for a good serving cluster, 0 for a bad one and NaN for the others, and s_cur in dB."""
+    observed, served_db = np.full(serving.shape, np.nan), np.empty(len(serving))
+    for ue in range(len(serving)):
+        served, boundary = 0.0, np.exp(boundary_db[ue] * _NATS_PER_DB)
+        for cluster in range(serving.shape[1]):
+            if serving[ue, cluster]:
+                served += cluster_snr[ue, cluster]
+                observed[ue, cluster] = cluster_snr[ue, cluster] > boundary
+        served_db[ue] = np.log(served) / _NATS_PER_DB
+    return observed, served_db
 
 
 def transitions(score: Floats, next_score: Floats, correlation: Floats) -> Floats:
@@ -110,11 +141,13 @@ def transitions(score: Floats, next_score: Floats, correlation: Floats) -> Float
     """
     last_angle = np.empty(score.shape, f32)
     last_angle[...] = np.arcsin(correlation)
-    return _chain(score.ravel(), next_score.ravel(), last_angle.ravel()).reshape(2, *score.shape)
+    chain = flat_transitions(score.ravel(), next_score.ravel(), last_angle.ravel())
+    return chain.reshape(2, *score.shape)
 
 
 @compiled
-def _chain(score: Floats, next_score: Floats, last_angle: Floats) -> Floats:
+def flat_transitions(score: Floats, next_score: Floats, last_angle: Floats) -> Floats:
+    """``transitions`` for vectors, with the arcsine of the correlation."""
     excess = np.zeros(len(score), f32)  # P(both good) less what it would be without correlation.
     for node in range(len(_NODES)):
         share, weight = f32((_NODES[node] + 1) / 2), f32(_WEIGHTS[node] / (4 * np.pi))

@@ -36,6 +36,8 @@ class Pomdp(Baseline):
         variant: ``"paper"`` starts from the ordinary set, may swap all its clusters at once, and
             has a threshold that serves the baseline SE. ``"default"`` is tuned for the net SE.
             By default it is the environment's ``assumptions``.
+        replan_m: With blocks shorter than 1 s, path losses and plans are reused until a UE has
+            gone this far, or its beliefs change. 0 works them out in every block.
     """
 
     threshold_db: float | None = None
@@ -47,6 +49,7 @@ class Pomdp(Baseline):
     n_nearby: int = 3
     belief_points: int = 6
     variant: Literal["default", "paper"] | None = None
+    replan_m: float = 1.0
 
     tunable = {"threshold_db": Range(6, 70)}
     plays_sets = Sets.CLUSTERS
@@ -61,7 +64,10 @@ class Pomdp(Baseline):
         self._require("discount", in_range, "between 0 and 1")
         self._require("level_gap_db", 0 < self.level_gap_db <= 100, "above 0, and at most 100")
         self._require("variant", self.variant in (None, "default", "paper"), "'default' or 'paper'")
+        is_distance = isinstance(self.replan_m, Real) and float(self.replan_m) >= 0
+        self._require("replan_m", is_distance, "a distance of 0 or more")
         self._config = Config()
+        self._followed_db = self.threshold_in(self._config)
 
     @property
     def env_settings(self) -> Mapping[str, Any]:
@@ -75,6 +81,7 @@ class Pomdp(Baseline):
     def follow(self, config: Config) -> None:
         """Take the defaults from ``config``. The policy's candidates call this at each reset."""
         self._config, usual = config, tuning_config(config, self.variant)
+        self._followed_db = self.threshold_in(config)  # Too slow to look up in every block.
         if self.threshold_db is not None:
             return
         warn_of_other_radio(config, "pomdp", "threshold_db")
@@ -99,7 +106,7 @@ class Pomdp(Baseline):
         return tuned_values("pomdp", config, self.variant_in(config))["threshold_db"] + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        threshold_db = self.threshold_in(self._config)
+        threshold_db = self._followed_db if self.threshold_db is None else self.threshold_db
         # Its own candidates offer nothing above the threshold, and by default only swaps.
         foreign = snr.sets_differ & (snr.s_cur > threshold_db + _ROUNDING_DB)
         if self.variant_in(self._config) == "default":
