@@ -38,15 +38,20 @@ if __name__ == "__main__":
     parser.add_argument("--replan-m", type=float, default=baselines.Pomdp.replan_m)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     given = parser.parse_args()
-    policies = [baselines.Pomdp(replan_m=far_m) for far_m in (given.replan_m, 0)]
+    policies: list[baselines.Baseline] = [
+        baselines.Pomdp(replan_m=far_m) for far_m in (given.replan_m, 0)
+    ]
+    policies.append(baselines.Margin())
     for name, reading in READINGS.items():
         chosen = SHORT_BLOCKS | reading | parse_settings(given.set)
-        played(policies[0], 0, chosen | {"duration_s": 1})  # This loads the kernels.
+        for policy in policies:  # This loads the kernels.
+            played(policy, 0, chosen | {"duration_s": 1})
         seeds = range(given.seed, given.seed + given.episodes)
         found = [[played(policy, seed, chosen) for policy in policies] for seed in seeds]
         se, rate, seconds = np.transpose(found)
+        reusing, exact, _ = seconds.sum(axis=1) / seconds[2].sum()
         print(
-            f"{name}: SE {change(*se)}, handover rate {change(*rate)}, "
-            f"time {seconds[0].sum() / seconds[1].sum():.2f} of exact replanning's",
+            f"{name}: SE {change(*se[:2])}, handover rate {change(*rate[:2])}, "
+            f"time {reusing:.1f} times margin's, and {exact:.1f} with exact replanning",
             flush=True,
         )

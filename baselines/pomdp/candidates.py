@@ -16,8 +16,7 @@ from cf_handover_env.kernels import compiled
 from cf_handover_env.network import CANDIDATE_SELECTORS
 
 _SETS_TO_AVERAGE = 1000
-_MATERIAL_SHARE = 0.1
-"""A plan stands until a belief has moved by this share of its distance from certainty."""
+_MATERIAL_BELIEF = 0.05  # A plan stands until a belief has moved by more.
 
 
 class PomdpCandidates:
@@ -130,9 +129,8 @@ def _start_plans(
             continue
         stands = has_plan[ue]
         for cluster in range(serving.shape[1]):
-            old = old_belief[ue, cluster]
             stands &= serving[ue, cluster] == old_serving[ue, cluster]
-            stands &= abs(belief[ue, cluster] - old) <= _MATERIAL_SHARE * min(old, 1 - old)
+            stands &= abs(belief[ue, cluster] - old_belief[ue, cluster]) <= _MATERIAL_BELIEF
         if not stands:
             for cluster in range(serving.shape[1]):
                 plans[ue, cluster] = old_serving[ue, cluster] = serving[ue, cluster]
