@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 from cf_handover_env import Estimate, Result
 from cf_handover_lab.reporting import cell, print_leads, print_summary, printable
 from cf_handover_lab.reporting.figures.style import add_legend
+from cf_handover_lab.reporting.markup import table
 from cf_handover_lab.runs import write_csv
-from cf_handover_lab.study.report.markup import table
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,11 @@ from cf_handover_lab.reporting.figures.layout import draw_layout, layout_figure
 from cf_handover_lab.reporting.figures.style import (
     AXIS_LABELS,
     add_legend,
+    add_legend_below,
+    column_figure,
     error_bars,
+    journal_style,
     looks_of,
     save,
+    write_figure,
 )

@@ -1,10 +1,14 @@
 """One look for all figures: each policy keeps its colour and its line everywhere."""
 
+import math
+import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import AbstractContextManager
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import matplotlib
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -20,6 +24,23 @@ AXIS_LABELS = {name: metric.label() for name, metric in METRICS.items()} | {
     name: one.label for name, one in statistics_of(METRICS).items()
 }
 
+COLUMN_WIDTH_IN = 3.5
+"""One column of an IEEE journal."""
+# Journals refuse matplotlib's default, Type 3 fonts. TeX would read a label as a program.
+_FONTS: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42, "text.usetex": False}
+_JOURNAL: dict[Any, Any] = _FONTS | {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.4,
+    "lines.linewidth": 1.0,
+    "lines.markersize": 4,
+    "lines.markeredgewidth": 0.6,
+}
+
 
 class Look(NamedTuple):
     """Dashes and markers repeat what the colour says, for print and for colour-blind readers."""
@@ -27,6 +48,10 @@ class Look(NamedTuple):
     color: str
     linestyle: Any
     marker: str
+
+    def line(self) -> dict[str, Any]:
+        """The keywords of ``Axes.plot``."""
+        return self._asdict()
 
 
 # The colours of Okabe and Ito, and of Paul Tol, for colour-blind readers. References are grey.
@@ -41,6 +66,16 @@ def looks_of(labels: Iterable[str]) -> dict[str, Look]:
     """The look of each policy."""
     others = zip(cycle(_OTHER_COLORS), cycle(_OTHER_DASHES), cycle("pd8H"))
     return {label: _LOOKS.get(label) or Look(*next(others)) for label in labels}
+
+
+def journal_style() -> AbstractContextManager[None]:
+    """Within it, figures are built and saved with the type sizes of a journal's column."""
+    return matplotlib.rc_context(_JOURNAL)
+
+
+def column_figure(height_in: float = 2.3) -> Figure:
+    """An empty figure as wide as a column. Build it within ``journal_style``."""
+    return Figure(figsize=(COLUMN_WIDTH_IN, height_in), layout="constrained")
 
 
 def error_bars(estimates: Sequence[Estimate]) -> tuple[Floats, Floats]:
@@ -62,11 +97,40 @@ def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> 
         text.set(text=without_controls(label), parse_math=False)
 
 
+def add_legend_below(figure: Figure, handles: dict[str, Artist]) -> None:
+    """The legend of a ``column_figure``, which grows by it so that the axes keep their size."""
+    labels = [textwrap.fill(label, 48, break_on_hyphens=False) for label in handles]
+    longest = max(map(len, labels))
+    columns = 3 if longest <= 12 else 2 if longest <= 22 else 1
+    legend = figure.legend(
+        list(handles.values()),
+        ["?"] * len(handles),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+        handlelength=3,
+        columnspacing=1,
+        handletextpad=0.5,
+        labelspacing=0.3,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=label, parse_math=False)
+    lines = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+    figure.set_figheight(figure.get_figheight() + 0.13 * lines)
+
+
+def write_figure(figure: Figure, path: Path, dpi: float) -> None:
+    """Write one file, in the format that its ending names."""
+    metadata = {"CreationDate": None} if path.suffix.lower() == ".pdf" else None
+    with replacing(path) as partial, matplotlib.rc_context(_FONTS):
+        figure.savefig(partial, dpi=dpi, metadata=metadata)
+
+
 def save(figure: Figure, stem: Path) -> None:
     """Write a figure as PNG and PDF."""
     if engine := figure.get_layout_engine():  # Each file would work the layout out again.
         engine.execute(figure)
         figure.set_layout_engine(None)
-    for ending, metadata in ((".png", None), (".pdf", {"CreationDate": None})):
-        with replacing(stem.with_name(stem.name + ending)) as partial:
-            figure.savefig(partial, dpi=130, metadata=metadata)
+    dpi = 300 if figure.get_figwidth() <= COLUMN_WIDTH_IN else 130
+    for ending in (".png", ".pdf"):
+        write_figure(figure, stem.with_name(stem.name + ending), dpi)

@@ -1,24 +1,38 @@
 """The study as one HTML page that needs no other file and no network."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from cf_handover_env.files import write_text
 from cf_handover_env.settings import radio_changes
-from cf_handover_lab.reporting import legend
+from cf_handover_lab.reporting import legend, markup
 from cf_handover_lab.reporting.figures import save
+from cf_handover_lab.reporting.markup import folded, paragraph
 from cf_handover_lab.runs import other_code, read_description, write_csv
-from cf_handover_lab.study.claims import ABOUT_POINTS, SIMILAR_PERCENT, Claims, all_claims
+from cf_handover_lab.study.claims import (
+    ABOUT_POINTS,
+    FAILS,
+    HOLDS,
+    SIMILAR_PERCENT,
+    UNDECIDED,
+    Claims,
+    all_claims,
+)
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import BASE, READINGS, Plan, folder_of
-from cf_handover_lab.study.report import markup, tables
+from cf_handover_lab.study.report import tables
 from cf_handover_lab.study.report.charts import Chart, scenario_charts
 from cf_handover_lab.study.report.detail_charts import detail_charts
 from cf_handover_lab.study.report.findings import findings
-from cf_handover_lab.study.report.markup import folded, paragraph, table
 
 REPORT_FILE = "report.html"
+_MARKED = {
+    HOLDS: markup.Styled("holds", f"✓ {HOLDS}"),
+    FAILS: markup.Styled("fails", f"✗ {FAILS}"),
+    UNDECIDED: markup.Styled("open", f"? {UNDECIDED}"),
+}
 _MAIN_FIGURE = "se_against_g"
 _CAPTIONS = {
     _MAIN_FIGURE: (
@@ -56,6 +70,11 @@ def radio_notes(plan: Plan) -> Iterator[str]:
             "do not test the paper, and the paper reading and the causes were found for another "
             "radio."
         )
+
+
+def table(rows: Sequence[Mapping[str, Any]]) -> str:
+    """A table in which each verdict has its sign and its colour."""
+    return markup.table([{k: _MARKED.get(str(one), one) for k, one in row.items()} for row in rows])
 
 
 def _opening(plan: Plan) -> Iterator[str]:

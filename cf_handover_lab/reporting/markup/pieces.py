@@ -1,15 +1,12 @@
-"""The pieces of the report's HTML. Each takes plain text, and escapes it."""
+"""The pieces of a report's HTML. Each takes plain text, and escapes it."""
 
 import base64
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from cf_handover_lab.study.claims import FAILS, HOLDS, UNDECIDED
-
-_MARKS = {HOLDS: ("holds", "✓"), FAILS: ("fails", "✗"), UNDECIDED: ("open", "?")}
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 76em; margin: 2em auto; padding: 0 1em; }
 p, dl, figcaption { max-width: 54em; }
@@ -29,9 +26,18 @@ th, td { text-align: left; vertical-align: top; }
 .fails { color: #a8410a; }
 figure { margin: 1.5em 0 3em; }
 figcaption code { color: #666; font-size: 13px; }
+pre { background: #f4f4f4; padding: .6em .8em; white-space: pre-wrap; overflow-wrap: anywhere; }
+.number { text-align: right; white-space: nowrap; }
 img { max-width: 100%; }
 summary { cursor: pointer; margin: .6em 0; font-weight: 600; }
 """
+
+
+class Styled(NamedTuple):
+    """A table's cell in one of the page's styles: holds, fails, open or number."""
+
+    style: str
+    text: str
 
 
 def page(title: str, opening: Iterable[str], sections: Mapping[str, Iterable[str]]) -> str:
@@ -55,6 +61,10 @@ def paragraph(text: str) -> str:
 
 def caution(text: str) -> str:
     return f'<p class="caution">{escape(text)}</p>'
+
+
+def code(text: str) -> str:
+    return f"<pre>{escape(text)}</pre>"
 
 
 def subheading(text: str) -> str:
@@ -82,15 +92,21 @@ def picture(path: Path, width_px: int, caption: str, source: str) -> str:
 
 
 def table(rows: Sequence[Mapping[str, Any]]) -> str:
-    head = "".join(f"<th>{escape(heading)}</th>" for heading in rows[0])
+    """Rows of equal keys, which are the headings."""
+    head = "".join(map(_heading, rows[0], rows[0].values()))
     body = "".join(f"<tr>{''.join(map(_cell, row.values()))}</tr>\n" for row in rows)
     return f'<div class="rows"><table><tr>{head}</tr>\n{body}</table></div>'
 
 
+def _heading(text: str, below: Any) -> str:
+    is_number = isinstance(below, Styled) and below.style == "number"
+    return ('<th class="number">' if is_number else "<th>") + f"{escape(text)}</th>"
+
+
 def _cell(value: Any) -> str:
+    if isinstance(value, Styled):
+        return f'<td class="{value.style}">{escape(value.text)}</td>'
     if isinstance(value, float) and math.isnan(value):  # Such as a bound, with too few episodes.
         return "<td>–</td>"
     text = f"{value:.4g}" if isinstance(value, float) else "" if value is None else str(value)
-    if text in _MARKS:
-        return '<td class="{}">{} {}</td>'.format(*_MARKS[text], text)
     return f"<td>{escape(text)}</td>"

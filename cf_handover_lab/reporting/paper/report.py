@@ -1,0 +1,78 @@
+"""What a run has to tell, in no particular format. All of its text is plain text."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cf_handover_env import Estimate
+from cf_handover_lab.reporting.terminal import cell, columns_of
+
+
+class Column(NamedTuple):
+    """How a table shows one figure."""
+
+    heading: str
+    digits: int = 3
+    meaning: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Estimates by row and column, in the order given.
+
+    Attributes:
+        rows: Each row's figures by name. A row's label is a text, or one for each of ``stubs``.
+        columns: The figures to show, by name. By default, those that the terminal shows.
+        stubs: The headings above the rows' labels.
+        signed: Whether positive values get a plus sign, as leads do.
+    """
+
+    title: str
+    rows: Mapping[Any, Mapping[str, Estimate]]
+    columns: Mapping[str, Column] | None = None
+    stubs: tuple[str, ...] = ("Policy",)
+    signed: bool = False
+
+    def shown(self) -> Mapping[str, Column]:
+        """The columns, by the names of their figures."""
+        if self.columns is not None:
+            return self.columns
+        known = columns_of(next(iter(self.rows.values())))
+        return {k: Column(one.heading, one.metric.digits, one.meaning) for k, one in known.items()}
+
+    def texts(self) -> list[tuple[list[str], list[str]]]:
+        """Each row's labels and cells. A figure that a row lacks is a dash."""
+        shown, sign = self.shown().items(), "+" * self.signed
+        return [
+            (
+                [str(one) for one in (label if isinstance(label, tuple) else [label])],
+                [cell(row[key], one.digits, sign) if key in row else "–" for key, one in shown],
+            )
+            for label, row in self.rows.items()
+        ]
+
+
+@dataclass(frozen=True)
+class Report:
+    """A run's findings, and what it takes to repeat them.
+
+    Attributes:
+        tables: Those without rows are left out.
+        notes: What a reader must know to judge the tables.
+        figures: The caption of each figure, by the path that ``figures.save`` was given.
+        description: The run's, as in ``settings.json``. The paragraph on the setup and the command
+            are made from its ``command``, ``episodes``, ``seed``, ``rescore`` and ``settings``.
+        policies: By label, the text that ``--policies`` takes, or else the user's object.
+        options: The command's further words, such as ``["--vary", "speed_mps=1,3"]``.
+        varied: The values of each setting that the run varies, which ``options`` must name.
+    """
+
+    title: str
+    tables: Sequence[Table]
+    notes: Sequence[str] = ()
+    figures: Mapping[Path, str] = field(default_factory=dict)
+    description: Mapping[str, Any] = field(default_factory=dict)
+    policies: Mapping[str, Any] = field(default_factory=dict)
+    options: Sequence[object] = ()
+    varied: Mapping[str, Sequence[Any]] = field(default_factory=dict)
