@@ -32,6 +32,26 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
 ]
+PoliciesOption = Annotated[
+    str | None,
+    typer.Option(
+        help="The policies, between commas. Each is a name from `cf-handover policies`, a call "
+        "such as margin(margin_db=3), my_module:MyPolicy, agent.npz, or a Stable-Baselines3 "
+        "model.zip (a pickle: load only one that you trust).",
+        show_default="those that suit the scenario",
+    ),
+]
+EpisodesOption = Annotated[int, typer.Option(min=1, help="Episodes per policy.")]
+RescoreOption = Annotated[
+    int, typer.Option(min=0, help="Blocks of each episode to score again by Monte Carlo.")
+]
+ReferenceOption = Annotated[
+    str | None,
+    typer.Option(
+        help="The policy that leads are measured from. Default: fairdiff-tuned, fairdiff or else "
+        "the first."
+    ),
+]
 
 _OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "scheduler", "rescore", "steps")
 

@@ -1,3 +1,9 @@
-"""What a researcher runs. Offers ``compare``."""
+"""What a researcher runs. Offers ``compare``, and its steps for the commands."""
 
-from cf_handover_lab.experiments.compare import compare, draw_results
+from cf_handover_lab.experiments.compare import (
+    Outcome,
+    Request,
+    compare,
+    print_outcome,
+    run_comparison,
+)

@@ -1,25 +1,70 @@
-"""Comparing policies from Python, and the figures of a comparison."""
+"""Comparing policies: the one path of the function, the command, and each point of a sweep."""
 
+import contextlib
 import os
 import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from cf_handover_env import Result
-from cf_handover_env.evaluation import scene_to_score
+from cf_handover_env.evaluation import check_episodes, scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Scenario
-from cf_handover_lab.reporting import print_leads, print_notes
+from cf_handover_env.simulation import Scenario, Scene
+from cf_handover_lab.reporting import print_leads, print_notes, print_summary
 from cf_handover_lab.runs import (
     Comparison,
     Policies,
+    Runner,
     choose_reference,
     default_policies,
+    finished_in_folder,
     open_runner,
     resolve_policies,
-    run_in_folder,
     score_missing,
+    write_leads,
 )
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a user asks to have compared, before any file is read or any policy is built."""
+
+    policies: Policies | None = None
+    episodes: int = 8
+    seed: int = 0
+    scenario: Scenario = DEFAULT_SCENARIO
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    rescore: int = 0
+    reference: str | None = None
+
+    def __post_init__(self) -> None:
+        check_episodes(self.episodes, self.seed, self.rescore)
+
+    def scene(self) -> Scene:
+        """The scenario with its settings, and its files read."""
+        return scene_to_score(self.scenario, dict(self.settings), self.rescore)
+
+    def comparison(self, scene: Scene, runner: Runner) -> Comparison:
+        """The policies, built for ``scene``."""
+        named = default_policies(scene.config) if self.policies is None else self.policies
+        policies = resolve_policies(named)
+        return Comparison(scene, policies, self.episodes, self.seed, self.rescore)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A finished comparison."""
+
+    request: Request
+    comparison: Comparison
+    results: dict[str, Result]
+    reference: str
+
+    def notes(self) -> list[str]:
+        """What a reader of the tables must know."""
+        return self.comparison.notes()
 
 
 def compare(
@@ -44,20 +89,37 @@ def compare(
     ``out`` also gets each policy's paired lead over ``reference``: by default fairdiff, or else
     the first policy. If you name a reference, the leads are printed too.
     """
-    scene = scene_to_score(scenario, settings, rescore)
-    policies = default_policies(scene.config) if policies is None else policies
-    comparison = Comparison(scene, resolve_policies(policies), episodes, seed, rescore)
-    chosen = choose_reference(comparison.policies, reference)
+    request = Request(policies, episodes, seed, scenario, settings, rescore, reference)
+    scene = request.scene()
     with open_runner(workers, scheduler) as runner:
-        if out is not None:
-            results = run_in_folder(comparison, Path(out), runner, draw_results, chosen)
-        else:
-            with tempfile.TemporaryDirectory() as scratch:
-                results = score_missing(comparison, Path(scratch), runner)
+        comparison = request.comparison(scene, runner)
+        outcome = run_comparison(request, comparison, runner, None if out is None else Path(out))
     if reference is not None:
-        print_leads(results, reference)
-        print_notes(comparison.notes())
-    return results
+        print_outcome(outcome)
+    return outcome.results
+
+
+def run_comparison(
+    request: Request, comparison: Comparison, runner: Runner, folder: Path | None
+) -> Outcome:
+    """Run or resume a comparison, and write its files. Without a folder, nothing is kept."""
+    reference = choose_reference(comparison.policies, request.reference)
+    with contextlib.ExitStack() as held:
+        if folder is None:
+            scratch = Path(held.enter_context(tempfile.TemporaryDirectory()))
+            results = score_missing(comparison, scratch, runner)
+        else:
+            results = held.enter_context(finished_in_folder(comparison, folder, runner))
+        outcome = Outcome(request, comparison, results, reference)
+        if folder is not None:
+            write_files(folder, outcome)
+    return outcome
+
+
+def write_files(folder: Path, outcome: Outcome) -> None:
+    """All that is made from the stored results. The reference may differ from run to run."""
+    write_leads(folder, outcome.results, outcome.reference)
+    draw_results(folder, outcome.results)
 
 
 def draw_results(folder: Path, results: dict[str, Result]) -> None:
@@ -65,3 +127,11 @@ def draw_results(folder: Path, results: dict[str, Result]) -> None:
     from cf_handover_lab.reporting.figures import write_cdfs
 
     write_cdfs(folder, results)
+
+
+def print_outcome(outcome: Outcome, title: str | None = None) -> None:
+    """Print the leads and the notes. With a title, the summary comes first."""
+    if title is not None:
+        print_summary(outcome.results, title)
+    print_leads(outcome.results, outcome.reference)
+    print_notes(outcome.notes())

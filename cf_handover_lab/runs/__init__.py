@@ -1,7 +1,12 @@
 """Comparisons that resume. Offers them with their policies, folders, results and runners."""
 
 from cf_handover_lab.runs.cluster import Runner, open_runner
-from cf_handover_lab.runs.comparison import Comparison, run_in_folder, score_missing
+from cf_handover_lab.runs.comparison import (
+    Comparison,
+    finished_in_folder,
+    run_in_folder,
+    score_missing,
+)
 from cf_handover_lab.runs.folder import (
     FORMAT_VERSION,
     RunFolderError,
@@ -20,4 +25,10 @@ from cf_handover_lab.runs.policies import (
     resolve_policies,
 )
 from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions
-from cf_handover_lab.runs.results import PER_UE_FILE, load_results, with_interval, write_csv
+from cf_handover_lab.runs.results import (
+    PER_UE_FILE,
+    load_results,
+    with_interval,
+    write_csv,
+    write_leads,
+)

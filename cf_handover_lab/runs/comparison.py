@@ -1,8 +1,9 @@
 """Several policies on the same episodes."""
 
+import contextlib
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -93,17 +94,17 @@ class Comparison:
         return dict(zip(self.policies, results, strict=True))
 
 
-def run_in_folder(
-    comparison: Comparison,
-    folder: Path,
-    runner: Runner,
-    draw: Callable[..., None] | None = None,
-    reference: str | None = None,
-) -> dict[str, Result]:
-    """Run or resume a comparison, and write its files.
+def run_in_folder(comparison: Comparison, folder: Path, runner: Runner) -> dict[str, Result]:
+    """Run or resume a comparison, and store its results."""
+    with finished_in_folder(comparison, folder, runner) as results:
+        return results
 
-    The leads over ``reference`` are written each time, since it is no part of the run's identity.
-    """
+
+@contextlib.contextmanager
+def finished_in_folder(
+    comparison: Comparison, folder: Path, runner: Runner
+) -> Iterator[dict[str, Result]]:
+    """The same, and hold the folder while the caller adds files to it."""
     pieces = Pieces(folder, list(comparison.policies))
     with claim(folder, comparison.description()):
         if (folder / stored.PER_UE_FILE).exists():
@@ -123,13 +124,9 @@ def run_in_folder(
             _refuse_changed_objects(comparison, folder, runner, kept, pieces.load)
             results = score_missing(comparison, folder, runner, folder.name)
             stored.write_summary(folder, results)
-            if draw:
-                draw(folder, results)
             stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
-        if reference is not None:
-            stored.write_leads(folder, results, reference)
         pieces.discard()
-    return results
+        yield results
 
 
 def score_missing(

@@ -46,14 +46,13 @@ def stop_the_study(*_):
 @pytest.fixture(scope="module", autouse=True)
 def briefly_and_offline(tmp_path_factory):
     matplotlib.use("agg")
-    commands = {
-        name: sys.modules[f"cf_handover_lab.commands.{name}"] for name in ("compare", "study")
-    }
+    study = sys.modules["cf_handover_lab.commands.study"]
+    compare = sys.modules["cf_handover_lab.experiments.compare"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CF_HANDOVER_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setattr(overpass, "download_map", lambda at, _, path, *__: write_map(at, path))
-        patch.setattr(commands["study"], "open_runner", stop_the_study)
-        patch.setattr(commands["compare"], "draw_results", lambda *_: None)
+        patch.setattr(study, "open_runner", stop_the_study)
+        patch.setattr(compare, "draw_results", lambda *_: None)
         for city, center in CENTERS.items():
             write_map(center, downloaded_map(city))
         yield
