@@ -102,6 +102,13 @@ def take_out_dominant(work: Workspace, n_partners: int, n_aps: int) -> int:
 
 
 @inlined
+def put_back_dominant(work: Workspace, n_dominant: int) -> None:
+    """Make ``heard`` whole again, for the next UE with this set."""
+    for link in work.dominant[:n_dominant]:
+        work.heard[link.row, link.column] = link.gain
+
+
+@inlined
 def correct_left(work: Workspace, n_dominant: int) -> None:
     """Turn 1/y into L for the dominant links."""
     for link in work.dominant[:n_dominant]:

@@ -70,6 +70,51 @@ def describe_sets(starts: Integers, serving: Mask) -> tuple[Integers, int]:
     return bitsets, largest_set
 
 
+@part
+def order_by_set(bitsets: Integers) -> Integers:
+    """The UEs, with equal sets in a row. Similar ones are near, and find their links cached."""
+    order = np.zeros(bitsets.shape[1], np.int64)
+    for ue in range(len(order)):
+        at = ue
+        while at > 0 and _difference(bitsets, order[at - 1], bitsets, ue) > 0:
+            order[at], at = order[at - 1], at - 1
+        order[at] = ue
+    return order
+
+
+@inlined
+def _difference(bitsets: Integers, ue: int, others: Integers, other: int) -> int:
+    """−1, 0 or 1, as the first set comes before the second, equals it, or comes after it."""
+    for word in range(len(bitsets)):
+        left, right = bitsets[word, np.uintp(ue)], others[word, np.uintp(other)]
+        if left != right:
+            return 1 if left > right else -1
+    return 0
+
+
+@inlined
+def have_same_links(sets: Network, ue: int, other: int) -> bool:
+    """Whether both have and try one set. Their APs, their P and their z are then the same."""
+    return (
+        _difference(sets.own_bitsets, ue, sets.own_bitsets, other) == 0
+        and _difference(sets.own_bitsets, ue, sets.bitsets, ue) == 0
+        and _difference(sets.own_bitsets, ue, sets.bitsets, other) == 0
+    )
+
+
+@inlined
+def change_places(work: Workspace, partners: Integers, n_aps: int, before: int, ue: int) -> None:
+    """Turn the links that were gathered for ``before`` into those of its partner ``ue``."""
+    row = 0
+    for i in range(len(partners)):
+        row += i * (partners[i] == ue)
+    partners[row] = before
+    for m in range(0, n_aps, LANES):
+        own = load(work.heard, (row, m))
+        store(work.heard, (row, m), load(work.own, m))
+        store(work.own, m, own)
+
+
 @inlined
 def cut_into_pieces(starts: Integers, serving: Mask, pieces: Integers) -> tuple[int, int]:
     """Up to a vector of neighbouring APs each: the first AP, its column, and their number."""

@@ -35,18 +35,45 @@ _LEAST_RESPONSE_ROUNDS = 3
 _MAX_ROUNDS = 200
 
 
+@inlined
+def play_first_round(work: Workspace, n_partners: int, n_aps: int) -> None:
+    """Fill in ``first_sum``. It counts the UE too, and so serves all UEs with this set."""
+    for m in range(0, n_aps, LANES):
+        store(work.resolvent, m, first_lanes(1 / load(work.noise, m), n_aps - m))
+    _renew_left(work, n_partners, n_aps)
+    own_left = _first_own_left(work, n_aps)
+    for m in range(0, n_aps, LANES):
+        ap_sum = load(work.noise, m) + weighted_rows(work.heard, n_partners, m, work.left)
+        store(work.first_sum, m, ap_sum + load(work.own, m) * own_left)
+
+
+@inlined
+def _first_own_left(work: Workspace, n_aps: int) -> f32:
+    strengths = spread(f32(0))
+    for m in range(0, n_aps, LANES):
+        strengths += first_lanes(load(work.own, m) / load(work.noise, m), n_aps - m)
+    return f32(f32(1) / (f32(1) + total(strengths)))
+
+
+@inlined
+def _renew_left(work: Workspace, n_partners: int, n_aps: int) -> None:
+    multiply(work.heard, n_partners, n_aps, work.resolvent, work.partner_sum)
+    for i in range(0, n_partners, LANES):
+        store(work.left, i, first_lanes(1 / (1 + load(work.partner_sum, i)), n_partners - i))
+
+
 @in_place
 def solve_fixed_point(work: Workspace, n_partners: int, n_aps: int) -> int:
     """Fill in T and L. Returns the number of dominant links, which are taken out of ``heard``."""
-    for m in range(0, n_aps, LANES):
-        store(work.resolvent, m, first_lanes(1 / load(work.noise, m), n_aps - m))
+    own_left = _first_own_left(work, n_aps)
+    for m in range(0, n_aps, LANES):  # The UE's own term is below z, so no digits are lost.
+        ap_sum = load(work.first_sum, m) - load(work.own, m) * own_left
+        store(work.resolvent, m, first_lanes(1 / ap_sum, n_aps - m))
     n_dominant = 0
-    for done in range(_MAX_ROUNDS):
+    for done in range(1, _MAX_ROUNDS):
         if done == PLAIN_ROUNDS:
             n_dominant = take_out_dominant(work, n_partners, n_aps)
-        multiply(work.heard, n_partners, n_aps, work.resolvent, work.partner_sum)
-        for i in range(0, n_partners, LANES):
-            store(work.left, i, first_lanes(1 / (1 + load(work.partner_sum, i)), n_partners - i))
+        _renew_left(work, n_partners, n_aps)
         correct_left(work, n_dominant)
         for m in range(0, n_aps, LANES):
             ap_sum = load(work.noise, m) + weighted_rows(work.heard, n_partners, m, work.left)

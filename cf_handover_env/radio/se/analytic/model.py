@@ -15,16 +15,21 @@ from cf_handover_env.kernels import (
     load,
     store,
 )
+from cf_handover_env.radio.se.analytic.dominant import put_back_dominant
 from cf_handover_env.radio.se.analytic.gathering import (
     Network,
+    change_places,
     cut_into_pieces,
     describe_network,
     find_partners,
     gather,
+    have_same_links,
+    order_by_set,
     weigh_links,
 )
 from cf_handover_env.radio.se.analytic.interferers import (
     added_spread,
+    play_first_round,
     solve_fixed_point,
     solve_response,
 )
@@ -92,15 +97,22 @@ def moments_kernel(
     _split_links(snr, f32(gain), stale, links)
     sets, largest_set = describe_network(starts, serving, tried)
     work = new_workspace(n_ues, largest_set, N_NODES)
-    for ue in range(n_ues):
-        n_pieces, n_aps = cut_into_pieces(starts, tried[ue], sets.pieces)
-        if n_aps == 0:
-            continue
-        n_partners = find_partners(sets.bitsets, sets.own_bitsets, ue, sets.partners, sets.rows)
-        if n_aps <= LARGEST_SAMPLED_SET and n_partners > 0:
-            has_small_sets = True
-            continue
-        gather(links, ue, sets.partners[:n_partners], sets.pieces[:n_pieces], work)
+    gathered, n_pieces, n_aps, n_partners, n_dominant = -1, 0, 0, 0, 0
+    for ue in order_by_set(sets.own_bitsets):
+        if gathered >= 0 and have_same_links(sets, ue, gathered):
+            put_back_dominant(work, n_dominant)
+            change_places(work, sets.partners[:n_partners], n_aps, gathered, ue)
+        else:
+            gathered, (n_pieces, n_aps) = -1, cut_into_pieces(starts, tried[ue], sets.pieces)
+            if n_aps == 0:
+                continue
+            n_partners = find_partners(sets.bitsets, sets.own_bitsets, ue, sets.partners, sets.rows)
+            if n_aps <= LARGEST_SAMPLED_SET and n_partners > 0:
+                has_small_sets = True
+                continue
+            gather(links, ue, sets.partners[:n_partners], sets.pieces[:n_pieces], work)
+            play_first_round(work, n_partners, n_aps)
+        gathered = ue
         n_dominant = solve_fixed_point(work, n_partners, n_aps)
         signal, variance, second_moment = average_own_fading(work, n_aps, None, 1.0)
         variance += solve_response(work, n_partners, n_aps, n_dominant)

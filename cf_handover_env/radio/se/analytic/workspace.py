@@ -43,6 +43,8 @@ class Workspace(NamedTuple):
     earlier_by_ap: Floats
     """T or w, one round before."""
     earlier_leak: Floats
+    first_sum: Floats
+    """z_m + Σ_i g_im·L_i over all of P, with the L that T = 1/z gives."""
     dominant: Any
     """A record for each dominant link."""
     nodes: Floats
@@ -52,13 +54,14 @@ class Workspace(NamedTuple):
 @part
 def new_workspace(n_ues: int, n_aps: int, n_nodes: int) -> Workspace:
     """For sets of up to ``n_aps`` APs that up to ``n_ues`` UEs share."""
-    by_ap, by_partner = aligned_zeros(7, n_aps + LANES), aligned_zeros(5, n_ues + LANES)
+    by_ap, by_partner = aligned_zeros(8, n_aps + LANES), aligned_zeros(5, n_ues + LANES)
     return Workspace(
         aligned_zeros(n_ues + SPARE_ROWS, n_aps + LANES),
         *(by_ap[0], by_ap[1], by_ap[2], by_ap[3], by_ap[4], by_ap[5]),
         *(by_partner[0], by_partner[1], by_partner[2], by_partner[3]),
         by_ap[6],
         by_partner[4],
+        by_ap[7],
         np.zeros(n_aps + 1, _DOMINANT_LINK),
         aligned_zeros(2, n_nodes),
     )

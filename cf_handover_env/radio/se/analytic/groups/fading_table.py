@@ -5,12 +5,11 @@
 """
 
 import functools
-import math
 
 import numpy as np
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import inlined
+from cf_handover_env.kernels import inlined, log2
 
 LARGEST_SHAPE = 8
 """With more antennas than this, no link's fading matters."""
@@ -34,11 +33,12 @@ def fading_table() -> Floats:
 @inlined
 def over_fading(table: Floats, shape: int, x: float) -> tuple[float, float, float]:
     """ε, spread and across."""
-    at = min(max((math.log2(max(x, 1e-30)) - _LOWEST_OCTAVE) * _PER_OCTAVE, 0), table.shape[1] - 2)
-    row, low, high = int(at), int(at) + 1 - at, at - int(at)
-    values = table[shape - 1]
+    octave = float(log2(np.float32(max(x, 1e-30))))
+    at = min(max((octave - _LOWEST_OCTAVE) * _PER_OCTAVE, 0), table.shape[1] - 2)
+    row, low, high = np.uintp(int(at)), int(at) + 1 - at, at - int(at)
+    here, above = table[np.uintp(shape - 1), row], table[np.uintp(shape - 1), row + np.uintp(1)]
     return (
-        low * values[row, 0] + high * values[row + 1, 0],
-        (low * values[row, 1] + high * values[row + 1, 1]) * x * x,
-        low * values[row, 2] + high * values[row + 1, 2],
+        low * here[0] + high * above[0],
+        (low * here[1] + high * above[1]) * x * x,
+        low * here[2] + high * above[2],
     )

@@ -6,10 +6,11 @@ A dominant link has κ = aᵀ·L·a and u = 1/T, both without itself. It enters 
 T, and makes T = 1/(u + ε·κ), with ε from its fading at x = κ/(u + o).
 """
 
+import numpy as np
 from numpy import float32 as f32
 
-from cf_handover_env.arrays import Floats
 from cf_handover_env.kernels import (
+    DOUBLE_LANES,
     LANES,
     first_lanes,
     in_place,
@@ -18,19 +19,32 @@ from cf_handover_env.kernels import (
     load,
     maximum,
     multiply,
+    short_loop,
     spread,
     store,
     total,
     weighted_rows,
 )
+from cf_handover_env.radio.se.analytic.groups.algebra import (
+    add_to_inverse,
+    apply,
+    invert_with_identity,
+)
 from cf_handover_env.radio.se.analytic.groups.dominant import find_dominant, take_out
 from cf_handover_env.radio.se.analytic.groups.fading_table import over_fading
 from cf_handover_env.radio.se.analytic.groups.state import (
+    AMPLITUDES,
+    LEFT,
+    NO_LINK,
+    RESULT,
+    SCRATCH,
+    SOLVED,
+    SUMS,
+    WEIGHT,
     Groups,
-    add_outer,
-    dot,
-    fill_matrix,
-    invert,
+    count_batches,
+    fill_sums,
+    place_of,
     weigh_pairs,
 )
 from cf_handover_env.radio.se.analytic.interferers import PLAIN_ROUNDS
@@ -65,7 +79,7 @@ def solve_groups(
         _sum_pairs(
             work, groups, groups.first_pair[own_group], groups.first_pair[own_group + 1], n_columns
         )
-        _left(groups, own_group, n_links, -1, groups.left[groups.first[own_group] :])
+        _renew_group(groups, own_group)
     for link in groups.links[:n_links]:
         is_last = has_several and link.shape == 1
         most = _JAMMED_NEARBY if link.own_term > 2 * link.ap_sum else _JAMMED
@@ -73,27 +87,16 @@ def solve_groups(
     return n_links, n_columns, is_crowded
 
 
-@in_place
+@inlined
 def _renew(work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int) -> float:
     """One round. Returns the change of T, with each column weighted by what it gives the UE,
     but by no more than 1: a strong link must not hide that the others are still moving.
     """
     n_pairs = groups.first_pair[n_groups]
     _sum_pairs(work, groups, 0, n_pairs, n_columns)
-    for number in range(n_links):
-        link, (amplitudes, solved) = (
-            groups.links[number],
-            (groups.amplitudes[number, 0], groups.amplitudes[number, 1]),
-        )
-        size = _left(groups, link.group, n_links, number, groups.scratch[0])
-        for i in range(size):
-            solved[i] = dot(groups.scratch[0, i], amplitudes, size)
-        link.kappa = dot(solved, amplitudes, size)
-        _average(groups, number, work.ap_sum[link.column])
-    for group in range(n_groups):
-        left = groups.left[groups.first[group] :]
-        _left(groups, group, n_links, -1, left)
-        weigh_pairs(groups, group, left)
+    for batch in range(count_batches(n_groups)):
+        _renew_batch(work, groups, batch)
+    weigh_pairs(groups, n_pairs, LEFT)
     store(groups.by_pair, (1, n_pairs), 0)
     for m in range(0, n_columns, LANES):
         noise = load(work.noise, m)
@@ -127,21 +130,61 @@ def _sum_pairs(work: Workspace, groups: Groups, first: int, end: int, n_columns:
         counted = load(work.resolvent, m) * load(groups.by_column, (0, m))
         store(weights, m, first_lanes(counted, n_columns - m))
     multiply(groups.products[first:], end - first, n_columns, weights, groups.by_pair[0][first:])
+    fill_sums(groups, first, end)
 
 
 @inlined
-def _left(groups: Groups, group: int, n_links: int, without: int, matrix: Floats) -> int:
-    size = fill_matrix(groups, group, 1.0, matrix)
-    for number in range(n_links):
-        if groups.links[number].group == group and number != without:
-            add_outer(matrix, size, groups.links[number].resolvent, groups.amplitudes[number, 0])
-    invert(matrix, size)
-    return size
+def _renew_batch(work: Workspace, groups: Groups, batch: int) -> None:
+    """L takes in one slot after the other, each as soon as its κ and ε are renewed."""
+    size, n_slots = groups.batches[batch].rows, groups.batches[batch].n_slots
+    matrices, vectors, numbers = (
+        groups.matrices[batch],
+        groups.vectors[batch],
+        groups.numbers[batch],
+    )
+    left, spare = matrices[LEFT], vectors[SOLVED, -1]
+    invert_with_identity(matrices[SUMS], size, left, spare)
+    for slot in range(n_slots):
+        without, amplitudes = left, vectors[AMPLITUDES, slot]
+        for later in range(slot + 1, n_slots):
+            form = apply(without, vectors[AMPLITUDES, later], size, spare)
+            weight = load(numbers, (WEIGHT, later, 0))
+            add_to_inverse(without, weight, spare, form, size, matrices[SCRATCH])
+            without = matrices[SCRATCH]
+        kappa = apply(without, amplitudes, size, vectors[SOLVED, slot])
+        store(numbers, (RESULT, slot, 0), maximum(kappa, 0.0))
+        number = groups.first_link[batch, slot]
+        while number != NO_LINK:
+            link = groups.links[np.uintp(number)]
+            link.kappa = numbers[RESULT, slot, link.group % DOUBLE_LANES]
+            _average(groups, number, work.ap_sum[np.uintp(link.column)])
+            number = link.next
+        form = apply(left, amplitudes, size, spare)
+        add_to_inverse(left, load(numbers, (WEIGHT, slot, 0)), spare, form, size, left)
+
+
+@inlined
+def _renew_group(groups: Groups, group: int) -> None:
+    """Its L alone, from the links as they are."""
+    batch, lane = divmod(group, DOUBLE_LANES)
+    size, matrices = groups.first[group + 1] - groups.first[group], groups.matrices[batch]
+    left, spare = matrices[SCRATCH], groups.vectors[batch, SOLVED, -1]
+    invert_with_identity(matrices[SUMS], size, left, spare)
+    for slot in range(groups.batches[batch].n_slots):
+        form = apply(left, groups.vectors[batch, AMPLITUDES, slot], size, spare)
+        add_to_inverse(
+            left, load(groups.numbers, (batch, WEIGHT, slot, 0)), spare, form, size, left
+        )
+    for i in range(size):
+        for j in range(size):
+            short_loop()
+            matrices[LEFT, i, j, lane] = left[i, j, lane]
 
 
 @inlined
 def _average(groups: Groups, number: int, u: float) -> None:
-    link = groups.links[number]
+    link = groups.links[np.uintp(number)]
     x = link.kappa / (u + link.own_term)
     link.epsilon, link.spread, link.across = over_fading(groups.table, link.shape, x)
     link.ap_sum, link.resolvent = u, link.epsilon / u
+    groups.numbers[place_of(link, WEIGHT)] = link.resolvent

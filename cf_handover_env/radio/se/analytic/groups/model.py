@@ -7,6 +7,7 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import (
+    DOUBLE_LANES,
     LANES,
     aligned_zeros,
     compiled,
@@ -17,6 +18,7 @@ from cf_handover_env.kernels import (
     maximum,
     spread,
     store,
+    total,
     where_greater,
 )
 from cf_handover_env.radio.se.analytic.gathering import (
@@ -24,12 +26,13 @@ from cf_handover_env.radio.se.analytic.gathering import (
     describe_sets,
     find_partners,
     gather,
+    order_by_set,
     weigh_links,
 )
 from cf_handover_env.radio.se.analytic.groups.fading_table import fading_table
 from cf_handover_env.radio.se.analytic.groups.fixed_point import solve_groups
 from cf_handover_env.radio.se.analytic.groups.response import remove_own_pilot, solve_powers
-from cf_handover_env.radio.se.analytic.groups.state import Groups, new_groups
+from cf_handover_env.radio.se.analytic.groups.state import SUMS, Groups, count_batches, new_groups
 from cf_handover_env.radio.se.analytic.own_fading import N_NODES, average_own_fading
 from cf_handover_env.radio.se.analytic.small_sets import LARGEST_SAMPLED_SET
 from cf_handover_env.radio.se.analytic.workspace import Workspace, new_workspace
@@ -51,7 +54,13 @@ def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[
     """
     estimates = links.estimates(power)
     *moments, peak_share, left_out = _moments(
-        *estimates, links.starts, links.serving, links.pilots, antennas, fading_table()
+        *estimates,
+        links.starts,
+        links.serving,
+        links.pilots,
+        links.n_pilots,
+        antennas,
+        fading_table(),
     )
     for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
         if not (only := left_out == reason).any():
@@ -80,6 +89,7 @@ def _moments(
     starts: Integers,
     serving: Mask,
     pilots: Integers,
+    n_pilots: int,
     antennas: int,
     table: Floats,
 ) -> tuple[Floats, Floats, Floats, Floats, Integers]:
@@ -89,18 +99,17 @@ def _moments(
     links = aligned_zeros(3 * n_ues, n_all + LANES)  # Its last rows hold √g.
     for ue in range(n_ues):
         for ap in range(n_all):
-            links[ue, ap], links[n_ues + ue, ap] = estimate[ue, ap] + error[ue, ap], error[ue, ap]
+            links[n_ues + ue, ap] = error[ue, ap]
+        for ap in range(n_all):
+            links[ue, ap] = estimate[ue, ap] + error[ue, ap]
+        for ap in range(n_all):
             links[2 * n_ues + ue, ap] = math.sqrt(estimate[ue, ap])
     bitsets, largest_set = describe_sets(starts, serving)
-    found, rows, all_rows = (
-        np.empty(n_ues, np.int64),
-        np.zeros(n_ues + 3, np.int64),
-        np.zeros(n_ues + 3, np.int64),
-    )
-    partners, on_pilot = np.empty(n_ues, np.int64), np.zeros(n_ues + 1, np.int64)
+    found, rows = np.empty(n_ues, np.int64), np.zeros(n_ues + 3, np.int64)
+    partners, on_pilot = np.zeros(n_ues + 3, np.int64), np.zeros(n_pilots, np.int64)
     most_partners, most_pairs, largest_group = 0, 0, 1
     for ue in range(n_ues):
-        n_partners, n_pairs, all_rows[ue] = find_partners(bitsets, bitsets, ue, found, rows), 0, ue
+        n_partners, n_pairs = find_partners(bitsets, bitsets, ue, found, rows), 0
         on_pilot[:] = 0
         for other in found[:n_partners]:
             on_pilot[pilots[other]] += 1
@@ -111,7 +120,12 @@ def _moments(
         most_partners, most_pairs = max(most_partners, n_partners), max(most_pairs, n_pairs)
     work = new_workspace(most_partners, largest_set + most_partners, N_NODES)
     groups = new_groups(
-        most_partners, most_pairs, largest_group, largest_set + most_partners, table
+        most_partners,
+        min(most_partners, n_pilots),
+        most_pairs,
+        largest_group,
+        largest_set + most_partners,
+        table,
     )
     pieces, piece_power = (
         np.empty((largest_set + 1, 3), np.int64),
@@ -119,7 +133,7 @@ def _moments(
     )
     through = np.empty((2, n_ues + 3), f32)
 
-    for ue in range(n_ues):
+    for ue in order_by_set(bitsets):
         n_pieces, n_aps = cut_into_pieces(starts, serving[ue], pieces)
         if n_aps == 0:
             continue
@@ -145,26 +159,35 @@ def _moments(
         variance += solve_powers(work, groups, n_groups, n_columns, n_links, own_group)
         peak = _join_columns(work, groups, n_aps, n_columns)
         norm, _ = weigh_links(links, rows, pieces[:n_pieces], work, piece_power, through[0])
-        weigh_links(links, all_rows, pieces[:n_pieces], work, piece_power, through[1])
+        partners[n_partners] = ue
+        weigh_links(
+            links, partners[: n_partners + 4], pieces[:n_pieces], work, piece_power, through[1]
+        )
 
         if not (variance < np.inf and 0 < norm < np.inf):
             left_out[ue] = _CROWDED
             continue
 
+        scale = f32(1) / norm
+        for other in range(n_ues):
+            aged[ue, other] = through[0, other] * scale
+        for i in range(n_partners + 1):
+            aged[ue, partners[i]] = through[1, i] * scale
         through[0, ue] += variance
         for i in range(n_partners):
             through[0, partners[i]] += work.leak[i]
         if own_group >= 0:
             for i in range(groups.first[own_group], groups.first[own_group + 1]):
-                through[0, partners[i]] += coherent * groups.beta[i - groups.first[own_group]] ** 2
+                through[0, partners[i]] += (
+                    coherent * groups.beta[0, i - groups.first[own_group]] ** 2
+                )
         for other in range(n_ues):
             if pilots[other] == pilots[ue] and rows[other] < n_ues:
                 overlap = _along(links[2 * n_ues + other], pieces[:n_pieces], groups.by_column[2])
                 through[0, other] += coherent * overlap**2
-        scale = f32(1) / norm
         signal[ue], peak_share[ue] = own_signal * scale, peak * scale
         for other in range(n_ues):
-            fresh[ue, other], aged[ue, other] = through[0, other] * scale, through[1, other] * scale
+            fresh[ue, other] = through[0, other] * scale
     return signal, fresh, aged, peak_share, left_out
 
 
@@ -221,10 +244,20 @@ def _sort_by_pilot(
 def _multiply_pairs(
     work: Workspace, groups: Groups, n_groups: int, n_aps: int, antennas: int
 ) -> None:
-    pair = 0
+    pair, most_rows = 0, groups.matrices.shape[2]
+    for batch in groups.batches[: count_batches(n_groups)]:
+        batch.rows = batch.n_slots = 0
     for group in range(n_groups):
-        for i in range(groups.first[group], groups.first[group + 1]):
-            for j in range(groups.first[group], i + 1):
+        first, (number, lane) = groups.first[group], divmod(group, DOUBLE_LANES)
+        size, batch = groups.first[group + 1] - first, groups.batches[number]
+        batch.rows, corner = max(batch.rows, size), number * groups.matrices[0].size + lane
+        for i in range(first, first + size):
+            groups.with_itself[i] = pair + i - first
+            for j in range(first, i + 1):
+                record = groups.pairs[pair]
+                record.place = corner + ((i - first) * most_rows + j - first) * DOUBLE_LANES
+                record.mirror = corner + ((j - first) * most_rows + i - first) * DOUBLE_LANES
+                record.count = 1 if i == j else 2
                 for m in range(0, n_aps, LANES):
                     store(
                         groups.products,
@@ -232,28 +265,35 @@ def _multiply_pairs(
                         load(work.heard, (i, m)) * load(work.heard, (j, m)),
                     )
                 pair += 1
+    for number in range(count_batches(n_groups)):
+        for i in range(groups.batches[number].rows):
+            for j in range(groups.batches[number].rows):
+                store(groups.matrices, (number, SUMS, i, j, 0), 0)
     for m in range(n_aps):
-        groups.antennas[m], groups.by_column[0, m] = antennas, antennas
+        groups.antennas[m] = antennas
+    for m in range(0, n_aps, LANES):
+        store(groups.by_column, (0, m), antennas)
 
 
 @in_place
 def _join_columns(work: Workspace, groups: Groups, n_aps: int, n_columns: int) -> float:
     """Sum w, and n·T·ã in place of ã, over each AP's columns. Returns the largest w."""
-    direction, peak = groups.by_column[2], f32(0)
-    for m in range(n_columns):
-        direction[m] *= groups.by_column[0, m] * work.resolvent[m]
+    direction, peak = groups.by_column[2], spread(f32(0))
+    for m in range(0, n_columns, LANES):
+        weights = load(groups.by_column, (0, m)) * load(work.resolvent, m)
+        store(direction, m, load(direction, m) * weights)
     for m in range(n_aps, n_columns):
         direction[groups.ap[m]] += direction[m]
         work.power[groups.ap[m]] += work.power[m]
-    for m in range(n_aps):
-        peak = max(peak, work.power[m])
-    return float(peak)
+    for m in range(0, n_aps, LANES):
+        peak = maximum(peak, first_lanes(load(work.power, m), n_aps - m))
+    return float(largest(peak))
 
 
 @in_place
 def _along(amplitudes: Floats, pieces: Integers, direction: Floats) -> float:
-    summed = f32(0)
+    summed = spread(f32(0))
     for piece in range(len(pieces)):
-        for at in range(pieces[piece, 2]):
-            summed += amplitudes[pieces[piece, 0] + at] * direction[pieces[piece, 1] + at]
-    return float(summed)
+        terms = load(amplitudes, pieces[piece, 0]) * load(direction, pieces[piece, 1])
+        summed += first_lanes(terms, pieces[piece, 2])
+    return float(total(summed))

@@ -6,9 +6,11 @@ D_t = L_t·(Σ_m w_m·a_tm·a_tmᵀ)·L_t        w_m = T_m²·(σ_m + n_m·Σ_t 
 
 import math
 
+import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.kernels import (
+    DOUBLE_LANES,
     LANES,
     first_lanes,
     in_place,
@@ -16,16 +18,26 @@ from cf_handover_env.kernels import (
     load,
     maximum,
     multiply,
+    short_loop,
     spread,
     store,
     total,
     weighted_rows,
 )
+from cf_handover_env.radio.se.analytic.groups.algebra import add_outer, apply, dot
 from cf_handover_env.radio.se.analytic.groups.state import (
+    AMPLITUDES,
+    CHANGE,
+    LEFT,
+    RESULT,
+    SCRATCH,
+    SOLVED,
+    SUMS,
+    WEIGHT,
     Groups,
-    add_outer,
-    dot,
-    fill_matrix,
+    count_batches,
+    fill_sums,
+    place_of,
     weigh_pairs,
 )
 from cf_handover_env.radio.se.analytic.workspace import Workspace
@@ -40,35 +52,39 @@ def remove_own_pilot(
 ) -> float:
     """Fill in β and ã, and put n·ã²/offset into ``work.own``. Returns the offset 1 + |β|²."""
     first = groups.first[max(group, 0)]
-    size, shared, beta = (
-        groups.first[group + 1] - first if group >= 0 else 0,
-        groups.scratch[0, 0],
-        groups.beta,
-    )
+    size = groups.first[group + 1] - first if group >= 0 else 0
+    batch, lane = divmod(max(group, 0), DOUBLE_LANES)
+    beta, shared, amplitudes = groups.beta[0], groups.beta[1], groups.vectors[batch, AMPLITUDES]
     for i in range(size):
         summed = spread(f32(0))
         for m in range(0, n_columns, LANES):
             weights = load(work.resolvent, m) * load(groups.by_column, (0, m))
             summed += weights * load(work.own, m) * load(work.heard, (first + i, m))
         shared[i] = total(summed)
-        for number, link in enumerate(groups.links[:n_links]):
-            if link.group == group:
-                shared[i] += (
-                    link.resolvent * work.own[link.column] * groups.amplitudes[number, 0, i]
-                )
+    for link in groups.links[:n_links]:
+        if link.group == group:
+            for i in range(size):
+                short_loop()
+                shared[i] += link.resolvent * work.own[link.column] * amplitudes[link.slot, i, lane]
+    offset, residual = 1.0, groups.by_column[2]
     for i in range(size):
-        beta[i] = dot(groups.left[first + i], shared, size)
-    offset, residual = 1 + dot(beta, beta, size), groups.by_column[2]
+        beta[i] = 0
+        for j in range(size):
+            short_loop()
+            beta[i] += groups.matrices[batch, LEFT, i, j, lane] * shared[j]
+        offset += beta[i] ** 2
     for m in range(0, n_columns, LANES):
         rest = load(work.own, m)
         for i in range(size):
             rest -= load(work.heard, (first + i, m)) * f32(beta[i])
         store(residual, m, first_lanes(rest, n_columns - m))
-    for number, link in enumerate(groups.links[:n_links]):
+    for link in groups.links[:n_links]:
         if link.group == group:
-            residual[link.column] = work.own[link.column] - dot(
-                beta, groups.amplitudes[number, 0], size
-            )
+            remainder = float(work.own[link.column])
+            for i in range(size):
+                short_loop()
+                remainder -= beta[i] * amplitudes[link.slot, i, lane]
+            residual[link.column] = remainder
     for m in range(0, n_columns, LANES):
         rest = load(residual, m)
         store(work.own, m, rest * rest * load(groups.by_column, (0, m)) * f32(1 / offset))
@@ -87,10 +103,8 @@ def solve_powers(
     n_partners = groups.first[n_groups]
     for m in range(0, n_columns, LANES):
         store(work.power, m, 0)
-    for partner in range(n_partners):
-        work.leak[partner] = 0
-    for link in groups.links[:n_links]:
-        link.power = 0
+    for i in range(0, n_partners, LANES):
+        store(work.leak, i, 0)
     reached = rise = variance = earlier_variance = stretch = 0.0
     for done in range(1, _MAX_ROUNDS):
         earlier_variance = variance
@@ -107,12 +121,13 @@ def solve_powers(
     for m in range(0, n_columns, LANES):
         power = load(work.power, m)
         store(work.power, m, power + f32(stretch) * (power - load(work.earlier_by_ap, m)))
-    for partner in range(n_partners):
-        work.leak[partner] += stretch * (work.leak[partner] - work.earlier_leak[partner])
+    for i in range(0, n_partners, LANES):
+        leak = load(work.leak, i)
+        store(work.leak, i, leak + f32(stretch) * (leak - load(work.earlier_leak, i)))
     return variance + stretch * (variance - earlier_variance)
 
 
-@in_place
+@inlined
 def _respond(
     work: Workspace,
     groups: Groups,
@@ -134,48 +149,52 @@ def _respond(
         store(work.power, m, first_lanes(resolvent * (resolvent * change), n_columns - m))
     variance = 0.0
     for link in groups.links[:n_links]:
-        m, d_kappa = link.column, link.change if has_echo else 0.0
+        m, d_kappa = (
+            np.uintp(link.column),
+            max(groups.numbers[place_of(link, RESULT)], 0.0) if has_echo else 0.0,
+        )
         u, du, squared = link.ap_sum, float(changes[m]), float(work.resolvent[m]) ** 2
         kappa = max(link.kappa, 1e-100)
         # On the UE's own pilot, the link's fading is that of the UE's own channel too.
         own = work.source[m] if link.group == own_group else 0.0
         rest = (1 + link.spread) * (du - own) + link.across * d_kappa
         work.power[m] = squared * rest + link.across * own / u**2
-        link.power = link.across * du / u**2 + link.spread * d_kappa / kappa**2
+        groups.numbers[place_of(link, WEIGHT)] = (
+            link.across * du / u**2 + link.spread * d_kappa / kappa**2
+        )
         variance += squared * link.spread * link.own_term * (du + u * d_kappa / kappa)
     multiply(groups.products, n_pairs, n_columns, work.power, groups.by_pair[0])
-    for group in range(n_groups):
-        _respond_in_group(work, groups, group, n_links)
+    fill_sums(groups, 0, n_pairs)
+    for batch in range(count_batches(n_groups)):
+        _respond_in_batch(groups, batch)
+    weigh_pairs(groups, n_pairs, CHANGE)
+    for i in range(np.uintp(groups.first[n_groups])):
+        short_loop()
+        diagonal = groups.by_pair[1, groups.with_itself[i]]
+        work.earlier_leak[i], work.leak[i] = work.leak[i], max(diagonal, f32(0))
     return variance
 
 
 @inlined
-def _respond_in_group(work: Workspace, groups: Groups, group: int, n_links: int) -> None:
-    matrix, half, first = groups.scratch[0], groups.scratch[1], groups.first[group]
-    size = fill_matrix(groups, group, 0.0, matrix)
-    for number in range(n_links):  # dκ leaves its own link out, which would swamp the rest.
-        if groups.links[number].group == group:
-            solved, change = groups.amplitudes[number, 1], 0.0
-            for i in range(size):
-                change += solved[i] * dot(matrix[i], solved, size)
-            for other in range(n_links):
-                if groups.links[other].group == group and other != number:
-                    change += (
-                        groups.links[other].power
-                        * dot(solved, groups.amplitudes[other, 0], size) ** 2
-                    )
-            groups.links[number].change = max(change, 0.0)
-    for number in range(n_links):
-        if groups.links[number].group == group:
-            add_outer(matrix, size, groups.links[number].power, groups.amplitudes[number, 0])
+def _respond_in_batch(groups: Groups, batch: int) -> None:
+    size, n_slots = groups.batches[batch].rows, groups.batches[batch].n_slots
+    matrices, vectors, numbers = (
+        groups.matrices[batch],
+        groups.vectors[batch],
+        groups.numbers[batch],
+    )
+    summed, left, spare = matrices[SUMS], matrices[LEFT], vectors[SOLVED, -1]
+    for slot in range(n_slots):  # dκ leaves its own link out, which would swamp the rest.
+        change = apply(matrices[SUMS], vectors[SOLVED, slot], size, spare)
+        for other in range(n_slots):
+            if other != slot:
+                overlap = dot(vectors[SOLVED, slot], vectors[AMPLITUDES, other], size)
+                change += load(numbers, (WEIGHT, other, 0)) * overlap * overlap
+        store(numbers, (RESULT, slot, 0), change)
+        weight = load(numbers, (WEIGHT, slot, 0))
+        add_outer(summed, weight, vectors[AMPLITUDES, slot], size, matrices[SCRATCH])
+        summed = matrices[SCRATCH]
     for i in range(size):
-        for j in range(size):
-            half[i, j] = dot(groups.left[first + i], matrix[j], size)
-    for i in range(size):
-        for j in range(i + 1):
-            matrix[i, j] = dot(half[i], groups.left[first + j], size)
-        work.earlier_leak[first + i], work.leak[first + i] = (
-            work.leak[first + i],
-            max(matrix[i, i], 0.0),
-        )
-    weigh_pairs(groups, group, matrix)
+        store(matrices, (CHANGE, i, i, 0), apply(summed, left[i], size, spare))
+        for j in range(i):
+            store(matrices, (CHANGE, i, j, 0), dot(spare, left[j], size))

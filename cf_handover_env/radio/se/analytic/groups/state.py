@@ -1,4 +1,4 @@
-"""The arrays of one UE's groups, beside those of ``Workspace``, and the algebra of their matrices.
+"""The arrays of one UE's groups, beside those of ``Workspace``.
 
 In ``Workspace``, ``heard`` and ``own`` hold the amplitudes a = √g here. Sums over the columns are
 taken in float32, and the small matrices in float64.
@@ -9,123 +9,135 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels import LANES, SPARE_ROWS, aligned_zeros, compiled, inlined, short_loop
+from cf_handover_env.kernels import (
+    DOUBLE_LANES,
+    LANES,
+    SPARE_ROWS,
+    aligned_zeros,
+    compiled,
+    inlined,
+    part,
+    short_loop,
+)
+
+NO_LINK = -1
+SUMS, LEFT, CHANGE, SCRATCH = range(4)
+"""A batch's matrices: the sums over the columns, L, D, and one for anything."""
+AMPLITUDES, SOLVED = range(2)
+"""A slot's vectors: a of the link's group, and L·a as it is without the link."""
+WEIGHT, RESULT = range(2)
+"""A slot's numbers: ε/u or its change, and κ or its change."""
 
 _LINK = np.dtype(
-    [(name, np.int64) for name in ("group", "column", "shape")]
+    [(name, np.int64) for name in ("group", "column", "shape", "slot", "next")]
     + [(name, float) for name in ("share", "own_term", "kappa", "epsilon", "spread", "across")]
-    + [(name, float) for name in ("ap_sum", "resolvent", "power", "change")]
+    + [(name, float) for name in ("ap_sum", "resolvent")]
 )
+_PAIR = np.dtype([("place", np.uint32), ("mirror", np.uint32), ("count", float)], align=True)
+_BATCH = np.dtype([("rows", np.int64), ("n_slots", np.int64)])
 
 
 class Groups(NamedTuple):
-    """A column is some antennas of one AP. A pair is two partners of one group, or one twice."""
+    """A column is some antennas of one AP. A pair is two partners of one group, or one twice.
+
+    A batch is the groups whose matrices lie side by side in the lanes of a vector, padded with
+    zeros to one size. Its slot s holds the s-th dominant link of each of them, or zeros.
+    """
 
     first: Integers
     """(groups + 1,) where each group begins among the partners."""
     first_pair: Integers
+    with_itself: Integers
+    """Each partner's pair with itself."""
     antennas: Integers
     """Of each column."""
     ap: Integers
     """The column that each one was split from."""
     by_column: Floats
-    """Rows of float32: the antennas, a scratch row, and ã."""
+    """Rows of float32: the antennas, a scratch row, ã, and another scratch row."""
     products: Floats
     """(pairs, columns) a_im·a_jm."""
     by_pair: Floats
     """Two rows: sums over the columns, and weights for a sum over the pairs."""
-    left: Floats
-    """(partners, largest group) each group's L, in its rows."""
-    scratch: Floats
-    """Two such matrices."""
+    pairs: Any
+    """A record for each: its two places in ``matrices``, and how often it counts in a sum."""
+    batches: Any
+    """A record for each."""
+    matrices: Floats
+    """(batches, 4, size, size, lanes)."""
+    vectors: Floats
+    """(batches, 2, slots + 1, size, lanes). The last slot is for anything."""
+    numbers: Floats
+    """(batches, 2, slots, lanes)."""
+    first_link: Integers
+    """(batches, slots) one link of the slot, which names the next."""
     beta: Floats
+    """Two rows: β, and a scratch row."""
     links: Any
     """A record for each dominant link."""
-    amplitudes: Floats
-    """(links, 2, largest group): a of the link's group, and L·a as it is without the link."""
     table: Floats
 
 
 @compiled
 def new_groups(
-    n_partners: int, n_pairs: int, largest: int, n_columns: int, table: Floats
+    n_partners: int, n_groups: int, n_pairs: int, size: int, n_columns: int, table: Floats
 ) -> Groups:
-    """For up to so many partners, pairs, UEs in a group and columns."""
+    """For up to so many partners, groups, pairs, UEs in a group and columns."""
+    batches = n_groups // DOUBLE_LANES + 1
     return Groups(
         np.zeros(n_partners + 2, np.int64),
         np.zeros(n_partners + 2, np.int64),
+        np.zeros(n_partners + 1, np.uint32),
         np.ones(n_columns + LANES, np.int64),
         np.zeros(n_columns + LANES, np.int64),
-        aligned_zeros(3, n_columns + LANES),
+        aligned_zeros(4, n_columns + LANES),
         aligned_zeros(n_pairs + SPARE_ROWS, n_columns + LANES),
         aligned_zeros(2, n_pairs + LANES),
-        np.zeros((n_partners + 1, largest)),
-        np.zeros((2, largest, largest)),
-        np.zeros(largest),
+        np.zeros(n_pairs + 1, _PAIR),
+        np.zeros(batches, _BATCH),
+        _vectors(batches * 4 * size * size).reshape(batches, 4, size, size, DOUBLE_LANES),
+        _vectors(batches * 2 * (size + 1) * size).reshape(batches, 2, size + 1, size, DOUBLE_LANES),
+        _vectors(batches * 2 * size).reshape(batches, 2, size, DOUBLE_LANES),
+        np.zeros((batches, size), np.int64),
+        np.zeros((2, size)),
         np.zeros(n_partners + 1, _LINK),
-        np.zeros((n_partners + 1, 2, largest)),
         table,
     )
 
 
-@inlined
-def fill_matrix(groups: Groups, group: int, diagonal: float, matrix: Floats) -> int:
-    """A group's sums over the columns, plus ``diagonal`` on the diagonal. Returns its size."""
-    size, pair = groups.first[group + 1] - groups.first[group], np.uintp(groups.first_pair[group])
-    for i in range(size):
-        for j in range(i + 1):
-            short_loop()
-            matrix[i, j] = matrix[j, i] = groups.by_pair[0, pair]
-            pair += np.uintp(1)
-        matrix[i, i] += diagonal
-    return int(size)
+@part
+def _vectors(count: int) -> Floats:
+    return aligned_zeros(count, LANES).view(np.float64)
 
 
 @inlined
-def weigh_pairs(groups: Groups, group: int, matrix: Floats) -> None:
-    """Make aᵀ·matrix·a the group's part of a sum over the pairs."""
-    pair = np.uintp(groups.first_pair[group])
-    for i in range(groups.first[group + 1] - groups.first[group]):
-        for j in range(i + 1):
-            short_loop()
-            groups.by_pair[1, pair] = matrix[i, j] * (1 if i == j else 2)
-            pair += np.uintp(1)
+def count_batches(n_groups: int) -> int:
+    """How many hold so many groups."""
+    return (n_groups + DOUBLE_LANES - 1) // DOUBLE_LANES
 
 
 @inlined
-def add_outer(matrix: Floats, size: int, weight: float, vector: Floats) -> None:
-    """matrix += weight·vector·vectorᵀ."""
-    for i in range(size):
-        for j in range(size):
-            short_loop()
-            matrix[i, j] += weight * vector[i] * vector[j]
-
-
-@inlined
-def invert(matrix: Floats, size: int) -> None:
-    """In place, by Gauss and Jordan. No pivot of I plus a sum of squares is below 1."""
-    if size == 1:
-        matrix[0, 0] = 1 / matrix[0, 0]
-        return
-    for pivot in range(size):
-        inverse = 1 / max(matrix[pivot, pivot], 1.0)
-        matrix[pivot, pivot] = 1
-        for j in range(size):
-            short_loop()
-            matrix[pivot, j] *= inverse
-        for i in range(size):
-            if i != pivot:
-                factor, matrix[i, pivot] = matrix[i, pivot], 0
-                for j in range(size):
-                    short_loop()
-                    matrix[i, j] -= factor * matrix[pivot, j]
-
-
-@inlined
-def dot(left: Floats, right: Floats, size: int) -> float:
-    """Of the first ``size`` values."""
-    summed = 0.0
-    for i in range(size):
+def fill_sums(groups: Groups, first: int, end: int) -> None:
+    """Put these pairs' sums over the columns into the groups' matrices."""
+    flat = groups.matrices.flat
+    for number in range(np.uintp(first), np.uintp(end)):
         short_loop()
-        summed += left[i] * right[i]
-    return summed
+        pair = groups.pairs[number]
+        flat[pair.place] = flat[pair.mirror] = groups.by_pair[0, number]
+
+
+@inlined
+def weigh_pairs(groups: Groups, n_pairs: int, matrix: int) -> None:
+    """Make Σ_t aᵀ·matrix·a a sum over the pairs. It reads the lower triangles."""
+    flat, offset = groups.matrices.flat, np.uintp(matrix * groups.matrices[0, 0].size)
+    for number in range(np.uintp(n_pairs)):
+        short_loop()
+        pair = groups.pairs[number]
+        groups.by_pair[1, number] = flat[offset + pair.place] * pair.count
+
+
+@inlined
+def place_of(link: Any, kind: int) -> tuple[np.uintp, np.uintp, np.uintp, np.uintp]:
+    """The index of a dominant link in ``numbers``."""
+    group, lanes = np.uintp(link.group), np.uintp(DOUBLE_LANES)
+    return group // lanes, np.uintp(kind), np.uintp(link.slot), group % lanes
