@@ -75,31 +75,27 @@ def order_by_set(bitsets: Integers) -> Integers:
     """The UEs, with equal sets in a row. Similar ones are near, and find their links cached."""
     order = np.zeros(bitsets.shape[1], np.int64)
     for ue in range(len(order)):
-        at = ue
-        while at > 0 and _difference(bitsets, order[at - 1], bitsets, ue) > 0:
-            order[at], at = order[at - 1], at - 1
-        order[at] = ue
-    return order
-
-
-@inlined
-def _difference(bitsets: Integers, ue: int, others: Integers, other: int) -> int:
-    """−1, 0 or 1, as the first set comes before the second, equals it, or comes after it."""
+        order[ue] = ue
     for word in range(len(bitsets)):
-        left, right = bitsets[word, np.uintp(ue)], others[word, np.uintp(other)]
-        if left != right:
-            return 1 if left > right else -1
-    return 0
+        before, keys = order.copy(), np.empty_like(order)
+        for at in range(len(order)):
+            keys[at] = bitsets[word, before[at]]
+        for at in range(len(order)):  # Counting needs no branch, and keeps the order of equals.
+            rank, key = 0, keys[at]
+            for other in range(len(order)):
+                rank += (keys[other] < key) | ((keys[other] == key) & (other < at))
+            order[rank] = before[at]
+    return order
 
 
 @inlined
 def have_same_links(sets: Network, ue: int, other: int) -> bool:
     """Whether both have and try one set. Their APs, their P and their z are then the same."""
-    return (
-        _difference(sets.own_bitsets, ue, sets.own_bitsets, other) == 0
-        and _difference(sets.own_bitsets, ue, sets.bitsets, ue) == 0
-        and _difference(sets.own_bitsets, ue, sets.bitsets, other) == 0
-    )
+    differences = 0
+    for word in range(len(sets.bitsets)):
+        had, tried = sets.bitsets[word], sets.own_bitsets[word]
+        differences |= (had[ue] ^ had[other]) | (had[ue] ^ tried[ue]) | (had[ue] ^ tried[other])
+    return differences == 0
 
 
 @inlined
@@ -147,7 +143,7 @@ def find_partners(
     for other in range(n_ues):
         shares = rows[other] != 0
         rows[other] = other + shares * n_ues
-        partners[count] = other
+        partners[np.uintp(count)] = other
         count += int(shares & (other != ue))
     return count
 
@@ -155,15 +151,16 @@ def find_partners(
 @in_place
 def gather(links: Floats, ue: int, partners: Integers, pieces: Integers, work: Workspace) -> None:
     """Copy the links of a serving set side by side. Each piece overwrites the last one's tail."""
-    errors, estimates = len(links) // 3, 2 * len(links) // 3
-    for piece in range(len(pieces)):
+    errors, estimates = links[len(links) // 3 :], links[2 * len(links) // 3 :]
+    for piece in range(np.uintp(len(pieces))):
         ap, column = pieces[piece, 0], pieces[piece, 1]
-        noise = 1 + load(links, (errors + ue, ap))
-        for i in range(len(partners)):
-            noise += load(links, (errors + partners[i], ap))
-            store(work.heard, (i, column), load(links, (estimates + partners[i], ap)))
+        noise = 1 + load(errors, (ue, ap))
+        for i in range(np.uintp(len(partners))):
+            partner = partners[i]
+            noise += load(errors, (partner, ap))
+            store(work.heard, (i, column), load(estimates, (partner, ap)))
         store(work.noise, column, noise)
-        store(work.own, column, load(links, (estimates + ue, ap)))
+        store(work.own, column, load(estimates, (ue, ap)))
 
 
 @in_place
@@ -183,11 +180,14 @@ def weigh_links(
         norm, own = norm + power, own + power * load(work.own, pieces[piece, 1])
     for first in range(0, len(rows) - 3, 4):
         a = b = c = d = spread(f32(0))
-        for piece in range(len(pieces)):
+        four = rows[np.uintp(first) :]
+        row_a, row_b = links[np.uintp(four[0])], links[np.uintp(four[1])]
+        row_c, row_d = links[np.uintp(four[2])], links[np.uintp(four[3])]
+        for piece in range(np.uintp(len(pieces))):
             ap, power = pieces[piece, 0], load(piece_power, (piece, 0))
-            a += load(links, (rows[first], ap)) * power
-            b += load(links, (rows[first + 1], ap)) * power
-            c += load(links, (rows[first + 2], ap)) * power
-            d += load(links, (rows[first + 3], ap)) * power
+            a += load(row_a, ap) * power
+            b += load(row_b, ap) * power
+            c += load(row_c, ap) * power
+            d += load(row_d, ap) * power
         store_totals(through, first, (a, b, c, d))
     return total(norm), total(own)

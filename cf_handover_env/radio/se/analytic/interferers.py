@@ -8,7 +8,6 @@ from numpy import float32 as f32
 from cf_handover_env.kernels import (
     LANES,
     first_lanes,
-    in_place,
     inlined,
     load,
     maximum,
@@ -62,7 +61,7 @@ def _renew_left(work: Workspace, n_partners: int, n_aps: int) -> None:
         store(work.left, i, first_lanes(1 / (1 + load(work.partner_sum, i)), n_partners - i))
 
 
-@in_place
+@inlined
 def solve_fixed_point(work: Workspace, n_partners: int, n_aps: int) -> int:
     """Fill in T and L. Returns the number of dominant links, which are taken out of ``heard``."""
     own_left = _first_own_left(work, n_aps)
@@ -98,7 +97,7 @@ def _has_settled(work: Workspace, n_aps: int) -> bool:
     return bool(total(change - _TOLERANCE * strength) <= 0)
 
 
-@in_place
+@inlined
 def solve_response(work: Workspace, n_partners: int, n_aps: int, n_dominant: int) -> float:
     """Fill in w = −dT and leak = dL, the changes of T and L as z grows along σ.
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Integers
-from cf_handover_env.kernels import LANES, exp2, in_place, load, spread, store, total
+from cf_handover_env.kernels import LANES, exp2, inlined, load, spread, store, total
 from cf_handover_env.radio.se.analytic.workspace import Workspace
 
 N_NODES = 4 * LANES
@@ -22,7 +22,7 @@ _REFERENCE = (_WIDTH * np.exp(-_X)).astype(f32)
 _NEGLIGIBLE = 1e-4
 
 
-@in_place
+@inlined
 def average_own_fading(
     work: Workspace, n_aps: int, antennas: Integers | None, offset: float
 ) -> tuple[float, float, float]:

@@ -81,6 +81,8 @@ def solve_groups(
         )
         _renew_group(groups, own_group)
     for link in groups.links[:n_links]:
+        x = link.kappa / (link.ap_sum + link.own_term)
+        _, link.spread, link.across = over_fading(groups.table, link.shape, x)
         is_last = has_several and link.shape == 1
         most = _JAMMED_NEARBY if link.own_term > 2 * link.ap_sum else _JAMMED
         is_crowded |= is_last and link.kappa > most * link.ap_sum
@@ -107,9 +109,9 @@ def _renew(work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_lin
         store(work.earlier_by_ap, m, load(work.resolvent, m))
         store(work.resolvent, m, first_lanes(1 / summed, n_columns - m))
     for number in range(n_links):
-        link = groups.links[number]
+        link = groups.links[np.uintp(number)]
         _average(groups, number, work.ap_sum[link.column])
-        work.resolvent[link.column] = 1 / (work.ap_sum[link.column] + link.epsilon * link.kappa)
+        work.resolvent[link.column] = 1 / (link.ap_sum + link.epsilon * link.kappa)
     change = strength = worst = spread(f32(0))
     for m in range(0, n_columns, LANES):
         now, before, own = load(work.resolvent, m), load(work.earlier_by_ap, m), load(work.own, m)
@@ -156,11 +158,13 @@ def _renew_batch(work: Workspace, groups: Groups, batch: int) -> None:
         number = groups.first_link[batch, slot]
         while number != NO_LINK:
             link = groups.links[np.uintp(number)]
-            link.kappa = numbers[RESULT, slot, link.group % DOUBLE_LANES]
+            link.kappa = groups.numbers[place_of(link, RESULT)]
             _average(groups, number, work.ap_sum[np.uintp(link.column)])
             number = link.next
-        form = apply(left, amplitudes, size, spare)
-        add_to_inverse(left, load(numbers, (WEIGHT, slot, 0)), spare, form, size, left)
+        solved = vectors[SOLVED, slot]
+        if slot + 1 < n_slots:
+            solved, kappa = spare, apply(left, amplitudes, size, spare)
+        add_to_inverse(left, load(numbers, (WEIGHT, slot, 0)), solved, kappa, size, left)
 
 
 @inlined
@@ -185,6 +189,6 @@ def _renew_group(groups: Groups, group: int) -> None:
 def _average(groups: Groups, number: int, u: float) -> None:
     link = groups.links[np.uintp(number)]
     x = link.kappa / (u + link.own_term)
-    link.epsilon, link.spread, link.across = over_fading(groups.table, link.shape, x)
+    link.epsilon = over_fading(groups.table, link.shape, x)[0]
     link.ap_sum, link.resolvent = u, link.epsilon / u
     groups.numbers[place_of(link, WEIGHT)] = link.resolvent

@@ -13,6 +13,7 @@ from cf_handover_env.kernels import (
     compiled,
     first_lanes,
     in_place,
+    inlined,
     largest,
     load,
     maximum,
@@ -240,7 +241,7 @@ def _sort_by_pilot(
     return n_groups, own_group
 
 
-@in_place
+@inlined
 def _multiply_pairs(
     work: Workspace, groups: Groups, n_groups: int, n_aps: int, antennas: int
 ) -> None:

@@ -46,7 +46,7 @@ _TOLERANCE = 0.06
 _LEAST_ROUNDS, _MAX_ROUNDS = 3, 60
 
 
-@in_place
+@inlined
 def remove_own_pilot(
     work: Workspace, groups: Groups, group: int, n_columns: int, n_links: int
 ) -> float:
