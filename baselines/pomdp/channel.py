@@ -114,7 +114,7 @@ def standard_scores(mean_db: Floats, spread_db: Floats, boundary_db: Floats) -> 
     """Those of (K, C) clusters, with a boundary per UE."""
     scores = np.empty(mean_db.shape)
     for ue in range(len(scores)):
-        for at in range(scores.shape[1]):
+        for at in range(mean_db.shape[1]):
             scores[ue, at] = standard_score(mean_db[ue, at], spread_db[ue, at], boundary_db[ue])
     return scores
 
