@@ -8,9 +8,11 @@ from cf_handover_env.evaluation.intervals import (
     ratio_estimate,
 )
 from cf_handover_env.evaluation.loop import (
+    OwnMetrics,
     Player,
     Policy,
     check_episodes,
+    check_metrics,
     env_for,
     evaluate,
     play,

@@ -4,6 +4,8 @@ The UEs of one episode share a network, so the episode is the independent unit. 
 cannot support an interval, as with a single episode, both bounds are NaN.
 """
 
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,29 @@ def mean_estimate(values: Floats) -> Estimate:
     per_episode = values.reshape(len(values), -1).mean(axis=1)
     mean, margin = float(per_episode.mean()), _margin(per_episode)
     return Estimate(mean, mean - margin, mean + margin)
+
+
+def mean_lead(values: Floats, reference: Floats) -> Estimate:
+    """The mean of (episodes, …) values, less that of ``reference`` in the same episodes."""
+    own, other = (one.reshape(len(one), -1).mean(axis=1) for one in (values, reference))
+    return mean_estimate(own - other)
+
+
+def with_seeds(over_episodes: Estimate, *sides: Sequence[Estimate]) -> Estimate:
+    """An interval over episodes, widened by the spread of each side's training seeds.
+
+    Each side adds the square of its own t margin, after Banerjee (1960). That errs on the wide
+    side, where Satterthwaite's pooled degrees of freedom cover too little with three seeds.
+    """
+    if not (sides := tuple(side for side in sides if side)):
+        return over_episodes
+    value, low, high = over_episodes
+    # Agents play the same worlds, so together they support no quantile that one alone does not.
+    if any(np.isnan([seed.low for seed in side]).all() for side in sides):
+        return Estimate(value, np.nan, np.nan)
+    margins = [_margin(np.array([seed.value for seed in side])) for side in sides]
+    below, above = (math.hypot(margin, *margins) for margin in (value - low, high - value))
+    return Estimate(value, value - below, value + above)
 
 
 def quantile_estimate(values: Floats, share: float) -> Estimate:

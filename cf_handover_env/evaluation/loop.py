@@ -1,14 +1,13 @@
 """One loop for every policy, on paired worlds."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from gymnasium.spaces import MultiBinary, MultiDiscrete
 
-from cf_handover_env.arrays import Floats
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, SettingsWarning, require_count
 from cf_handover_env.evaluation.result import Result
@@ -19,15 +18,19 @@ from cf_handover_env.simulation import (
     METRICS,
     Block,
     Metric,
+    OwnMetric,
     RescoredSe,
     Scenario,
     Scene,
     Tally,
     World,
     prepare_scene,
+    statistics_of,
     step,
     trace_ahead,
 )
+
+OwnMetrics: TypeAlias = Mapping[str, Callable[[dict[str, Any]], Any]]
 
 
 class Policy(Protocol):
@@ -56,20 +59,23 @@ def evaluate(
     *,
     workers: int | None = 1,
     rescore: int = 0,
+    metrics: OwnMetrics | None = None,
     **settings: Any,
 ) -> Result:
     """Score ``policy`` on episodes 0 to ``episodes`` − 1 of ``seed``.
 
     Episode i of a seed is the same world for every policy, and for any number of episodes or
     ``workers``. These are processes; None starts one per core. ``rescore`` blocks of each episode
-    are scored again by Monte Carlo, which gives ``rescored_se``. Other keywords are settings.
+    are scored again by Monte Carlo, which gives ``rescored_se``. ``metrics`` names functions of
+    a step's info, whose means join the result. Other keywords are settings.
     """
     check_episodes(episodes, seed, rescore)
+    check_metrics(metrics)
     scene = scene_to_score(scenario, settings, rescore)
     policy = playable(policy)
     env_for(policy, scene)
     trace_ahead(scene, int(seed), range(episodes))
-    work = partial(score_episode, [policy], scene, seed, rescore=rescore)
+    work = partial(score_episode, [policy], scene, seed, rescore=rescore, metrics=metrics)
     scored = dict(run_jobs(work, range(episodes), workers))
     return Result.joined([scored[episode][0] for episode in range(episodes)])
 
@@ -84,6 +90,14 @@ def check_episodes(episodes: int, seed: int, rescore: int = 0) -> None:
     require_count("episodes", episodes)
     require_count("seed", seed, lowest=0)
     require_count("rescore", rescore, lowest=0)
+
+
+def check_metrics(metrics: OwnMetrics | None) -> None:
+    """Refuse a user's metrics that cannot be reported."""
+    if not isinstance(metrics, Mapping | None):
+        raise SettingsError("metrics must be a dict of names and functions of a step's info.")
+    for name, function in (metrics or {}).items():
+        OwnMetric.check(name, function, [*METRICS, *statistics_of(METRICS), *dir(Result)])
 
 
 def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFHandoverEnv:
@@ -189,41 +203,53 @@ def play(players: Sequence[Player]) -> Iterator[list[Block]]:
 
 
 def score_episode(
-    policies: Sequence[Policy], scene: Scene, seed: int, episode: int, rescore: int = 0
+    policies: Sequence[Policy],
+    scene: Scene,
+    seed: int,
+    episode: int,
+    rescore: int = 0,
+    metrics: OwnMetrics | None = None,
+    keep_blocks: bool = False,
 ) -> list[Result]:
     """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
     kinds = METRICS | {RescoredSe.name: partial(RescoredSe, n_samples=rescore)}
-    scores: dict[int, dict[str, Floats]] = {}
+    kinds |= {name: partial(OwnMetric, name, one) for name, one in (metrics or {}).items()}
+    results: dict[int, Result] = {}
     applying = set[str]()
-    while waiting := [at for at in range(len(policies)) if at not in scores]:
+    while waiting := [at for at in range(len(policies)) if at not in results]:
         # An object that is named twice plays twice, since its own state would mix.
         turn = {id(policies[at]): at for at in waiting}.values()
         world = World(scene, int(seed), episode)
         players = [Player(policies[at], env_for(policies[at], scene), world) for at in turn]
-        metrics = [
+        every = [
             [kind(one.simulator.config, one.simulator.sets) for kind in kinds.values()]
             for one in players
         ]
-        applying |= {metric.name for own in metrics for metric in own if metric.applies()}
-        metrics = [[metric for metric in own if metric.name in applying] for own in metrics]
-        scores.update(zip(turn, _scores(players, metrics), strict=True))
-    return [
-        Result(**{name: values[None] for name, values in scores[at].items()})
-        for at in range(len(policies))
-    ]
+        applying |= {metric.name for own in every for metric in own if metric.applies()}
+        chosen = [[metric for metric in own if metric.name in applying] for own in every]
+        results.update(zip(turn, _results(players, chosen, keep_blocks), strict=True))
+    return [results[at] for at in range(len(policies))]
 
 
-def _scores(players: Sequence[Player], metrics: list[list[Metric]]) -> list[dict[str, Floats]]:
+def _results(
+    players: Sequence[Player], metrics: list[list[Metric]], keep_blocks: bool
+) -> list[Result]:
     world = players[0].simulator.world
     if world.episode == 0:
         _warn_of_training_seed(players, world.seed)
     tallies = [Tally(world.config, own) for own in metrics]
-    for blocks in play(players):
-        for tally, block in zip(tallies, blocks, strict=True):
-            tally.add(block)
+    infos: list[list[dict[str, Any]]] = [[] for _ in players]
+    for _ in play(players):
+        for tally, player, kept in zip(tallies, players, infos, strict=True):
+            tally.add(player.simulator)
+            if keep_blocks:
+                kept.append(player.simulator.info)
     for player in players:
         player.unbind()
-    return [tally.over_episode() for tally in tallies]
+    return [
+        Result.of_episode(tally.over_episode(), kept)
+        for tally, kept in zip(tallies, infos, strict=True)
+    ]
 
 
 def _warn_of_training_seed(players: Sequence[Player], seed: int) -> None:

@@ -442,6 +442,11 @@ class Config(BaseModel):
         return _scores_shortlist(self.action)
 
     @property
+    def rewards_mean_se(self) -> bool:
+        """Whether the reward is the mean SE and nothing else."""
+        return self.reward == "mean" and not self.ap_cost
+
+    @property
     def has_city(self) -> bool:
         """Whether there are buildings and streets."""
         return self.map is not None or self.city is not None

@@ -6,6 +6,7 @@ from cf_handover_env.simulation.metrics import (
     INFO_KEYS,
     METRICS,
     Metric,
+    OwnMetric,
     RescoredSe,
     Statistic,
     Tally,

@@ -6,7 +6,7 @@ import io
 import json
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -27,6 +27,9 @@ from cf_handover_lab.runs.folder import SETTINGS_FILE, read_description
 PER_UE_FILE = "per_ue.parquet"
 SUMMARY_FILE = "summary.csv"
 LEADS_FILE = "leads.csv"
+BLOCKS_FOLDER = "blocks"
+AGENTS = "agents_of_row"
+"""In the identity of a row of several agents, the identity of each."""
 _OF_NETWORK = b"metrics_of_the_network"
 _FORMULA = re.compile(r"[\t\r]|\s*[-=+@]")
 _LEADING_FIGURES = 6  # Programs may read these columns of the summary by their position.
@@ -52,45 +55,77 @@ def load_results(folder: str | os.PathLike[str]) -> dict[str, Result]:
 def _read_per_ue(file: BinaryIO, description: Mapping[str, Any]) -> dict[str, Result]:
     from pyarrow.parquet import ParquetFile
 
-    results, episodes = {}, description["episodes"]
+    results: dict[str, list[Result]] = {}
+    episodes, policies = description["episodes"], description["policies"]
+    n_agents = sum(len(one.get(AGENTS, [one])) for one in policies.values())
     with ParquetFile(file) as table:
         # Read policy by policy, so that a long run needs no more memory than its numbers.
-        for rows in table.iter_batches(table.metadata.num_rows // len(description["policies"])):
+        for rows in table.iter_batches(table.metadata.num_rows // n_agents):
             if (np.arange(episodes) != np.array(rows["episode"]).reshape(episodes, -1).T).any():
                 raise ValueError(f"its episodes are not those of {SETTINGS_FILE}")
-            scores = {
-                name: np.array(rows[name]).reshape(episodes, -1) for name in rows.schema.names[3:]
-            }
+            names = [name for name in rows.schema.names[3:] if name != "agent"]
+            scores = {name: np.array(rows[name]).reshape(episodes, -1) for name in names}
             for name in json.loads((table.schema_arrow.metadata or {}).get(_OF_NETWORK, "[]")):
                 scores[name] = scores[name][:, 0]
-            results[rows["policy"][0].as_py()] = Result(**scores)
-    if results.keys() != description["policies"].keys():
+            results.setdefault(rows["policy"][0].as_py(), []).append(Result(**scores))
+    if results.keys() != policies.keys():
         raise ValueError(f"its policies are not those of {SETTINGS_FILE}")
-    return results
+    return {label: as_one_row(seeds) for label, seeds in results.items()}
+
+
+def as_one_row(seeds: Sequence[Result]) -> Result:
+    """The result of one policy, or that of several agents under one label."""
+    return Result.over_seeds(seeds) if len(seeds) > 1 else seeds[0]
 
 
 def write_per_ue(folder: Path, results: Mapping[str, Result]) -> None:
     """One row per policy, episode and UE."""
+    of_network = [
+        name for name, one in next(iter(results.values())).arrays().items() if one.ndim < 2
+    ]
+    notes = {_OF_NETWORK: json.dumps(of_network)}
+    _write_rows(folder / PER_UE_FILE, results, "episode", Result.arrays, notes)
+
+
+def write_blocks(folder: Path, episode: int, results: Mapping[str, Result]) -> None:
+    """One row per policy, block and UE of an episode, if its blocks were kept."""
+    kept = [seed.blocks for result in results.values() for seed in result.seeds]
+    if not kept[0]:
+        return
+    length = len(kept[0]["se"])
+    # A policy on clusters has no aps_changed. Its rows then hold NaN.
+    shapes = {name: values.shape for one in kept for name, values in one.items()}
+    blank = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
+    blank = {"episode": np.full(length, episode)} | blank
+    path = folder / BLOCKS_FOLDER / f"episode-{episode:05}.parquet"
+    _write_rows(path, results, "block", lambda seed: blank | seed.blocks, {})
+
+
+def _write_rows(
+    path: Path,
+    results: Mapping[str, Result],
+    first_axis: str,
+    arrays_of: Callable[[Result], dict[str, Any]],
+    notes: Mapping[bytes, str],
+) -> None:
     import pyarrow as pa
     from pyarrow.parquet import ParquetWriter
 
-    with replacing(folder / PER_UE_FILE) as partial, contextlib.ExitStack() as files:
+    has_seeds = any(len(result.seeds) > 1 for result in results.values())
+    with replacing(path) as partial, contextlib.ExitStack() as files:
         writer = None
         for label, result in results.items():
-            episode, ue = np.indices(result.se.shape).reshape(2, -1)
-            arrays = result.arrays()
-            scores = {  # A metric of the whole network stands in each UE's row.
-                name: values.ravel() if values.ndim == 2 else values[episode]
-                for name, values in arrays.items()
-            }
-            rows = pa.table(
-                {"policy": pa.repeat(label, len(ue)), "episode": episode, "ue": ue} | scores
-            )
-            of_network = [name for name, values in arrays.items() if values.ndim == 1]
-            notes = {_OF_NETWORK: json.dumps(of_network), b"checksum": BLANK_CHECKSUM}
-            rows = rows.replace_schema_metadata(notes)
-            writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
-            writer.write_table(rows)
+            for agent, arrays in enumerate(map(arrays_of, result.seeds)):
+                first, ue = np.indices(arrays["se"].shape).reshape(2, -1)
+                columns = {"policy": pa.repeat(label, len(ue)), first_axis: first, "ue": ue}
+                columns |= {  # A metric of the whole network stands in each UE's row.
+                    name: values.ravel() if values.ndim == 2 else values[first]
+                    for name, values in arrays.items()
+                }
+                rows = pa.table(columns | ({"agent": np.full_like(ue, agent)} if has_seeds else {}))
+                rows = rows.replace_schema_metadata({**notes, b"checksum": BLANK_CHECKSUM})
+                writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
+                writer.write_table(rows)
         files.close()
         seal(partial)
 

@@ -6,9 +6,16 @@
 from collections.abc import Iterable
 
 from cf_handover_env.simulation.metrics.base import Metric, Statistic
-from cf_handover_env.simulation.metrics.handovers import ApChangeRate, HandoverRate, ServingSize
+from cf_handover_env.simulation.metrics.handovers import (
+    ApChangeRate,
+    EventRate,
+    HandoverRate,
+    ServingSize,
+)
+from cf_handover_env.simulation.metrics.of_steps import MeanReward, OwnMetric
 from cf_handover_env.simulation.metrics.rescored_se import RescoredSe
 from cf_handover_env.simulation.metrics.se import BaselineSe, Outage, Se
+from cf_handover_env.simulation.metrics.service import JainIndex, NoService
 from cf_handover_env.simulation.metrics.tally import Tally
 
 _TABLE: tuple[type[Metric], ...] = (
@@ -19,6 +26,10 @@ _TABLE: tuple[type[Metric], ...] = (
     Outage,
     RescoredSe,
     ApChangeRate,
+    EventRate,
+    NoService,
+    JainIndex,
+    MeanReward,
 )
 METRICS = {metric.name: metric for metric in _TABLE}
 INFO_KEYS = (*(metric.info_key for metric in _TABLE if metric.info_key), "present")

@@ -89,6 +89,9 @@ class Metric:
         """What ``info`` holds before any block has been played."""
         return np.zeros(self.config.n_ues) if self.per_ue else 0.0
 
+    def watch(self, simulator: Any) -> None:
+        """Look at the simulator after each step. That is slower than ``add``."""
+
     def add(self, blocks: Blocks) -> None:
         """Take in the episode's next blocks."""
         self.mean.add(self.measure(blocks), blocks.present if self.per_ue else None)

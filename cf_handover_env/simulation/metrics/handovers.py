@@ -15,13 +15,23 @@ class Rate(Metric):
 
 
 class HandoverRate(Rate):
-    """Clusters of access points that a user adds or drops per second."""
+    """Clusters that a user adds or drops per second. One handover can change several."""
 
-    name, heading, title, unit = "handover_rate", "Handovers/s", "Handover rate", "clusters/s"
+    name, heading, unit = "handover_rate", "Cluster changes/s", "clusters/s"
+    title = "Handover rate"
     info_key, in_table = "clusters_changed", True
 
     def measure(self, blocks: Any) -> Any:
         return blocks.clusters_changed
+
+
+class EventRate(Rate):
+    """Times per second that a user's serving set changes, by however much."""
+
+    name, heading, title, unit = "event_rate", "Handover events/s", "Handover events", "1/s"
+
+    def measure(self, blocks: Any) -> Any:
+        return blocks.aps_changed > 0
 
 
 class ApChangeRate(Rate):

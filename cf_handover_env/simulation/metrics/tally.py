@@ -1,6 +1,7 @@
 """One policy's metrics over one episode."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -21,11 +22,14 @@ class Tally:
         links = config.n_ues * max(config.n_aps, config.n_ues)
         self._run_length = min(max(_MOST_LINKS_HELD // links, 1), _LONGEST_RUN)
         self._metrics, self._run = metrics, list[Block]()
+        self._watching = [one for one in metrics if type(one).watch is not Metric.watch]
         self._was_there = np.zeros(config.n_ues, bool)
 
-    def add(self, block: Block) -> None:
-        """Take in the next block."""
-        self._run.append(block)
+    def add(self, simulator: Any) -> None:
+        """Take in the block that the simulator has just played."""
+        for metric in self._watching:
+            metric.watch(simulator)
+        self._run.append(simulator.block)
         if len(self._run) == self._run_length:
             self._pass_on()
 
