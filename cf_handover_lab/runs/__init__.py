@@ -17,6 +17,7 @@ from cf_handover_lab.runs.folder import (
     read_description,
     refuse_other_code,
 )
+from cf_handover_lab.runs.metrics import ChosenMetrics, Metrics, choose_metrics
 from cf_handover_lab.runs.policies import (
     DEFAULT_POLICIES,
     Policies,

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from cf_handover_lab.reporting import progress_bar
 from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
+from cf_handover_lab.runs.metrics import NO_FURTHER_METRICS, ChosenMetrics
 from cf_handover_lab.runs.pieces import Pieces
 from cf_handover_lab.runs.policies import ComparedPolicy, describe_tuning
 from cf_handover_lab.runs.provenance import CODE_SHA256, describe_scene
@@ -34,15 +36,19 @@ class Comparison:
     seed: int
     rescore: int = 0
     code_sha256: str = CODE_SHA256
+    metrics: ChosenMetrics = NO_FURTHER_METRICS
+    keep_blocks: bool = False
 
     def __post_init__(self) -> None:
         check_episodes(self.episodes, self.seed, self.rescore)
         for one in self.policies.values():
-            env_for(one.policy, self.scene)
+            for policy in (one.policy, *one.other_seeds):
+                env_for(policy, self.scene)
 
     def description(self) -> dict[str, Any]:
         """All that decides the results, as JSON values."""
-        return {
+        extras = {"metrics": list(self.metrics.own or ()), "keep_blocks": bool(self.keep_blocks)}
+        return {key: value for key, value in extras.items() if value} | {
             "command": "compare",
             "episodes": int(self.episodes),
             "seed": int(self.seed),
@@ -53,7 +59,7 @@ class Comparison:
 
     def only_named(self) -> dict[str, ComparedPolicy]:
         """The policies whose results rest on a user's object, which the description only names."""
-        has_object = names_an_object(self.scene.config.to_plain())
+        has_object = self.metrics.own or names_an_object(self.scene.config.to_plain())
         return {
             label: one
             for label, one in self.policies.items()
@@ -62,7 +68,15 @@ class Comparison:
 
     def notes(self) -> list[str]:
         """What a reader of the table must know, to judge whether it is fair."""
-        return [*self._of_sampling(), *self._of_sets()]
+        return [*self._of_sampling(), *self._of_sets(), *self._of_seeds()]
+
+    def _of_seeds(self) -> list[str]:
+        return [
+            f"{label} is {len(one.other_seeds) + 1} agents. Its intervals cover both the training "
+            "seeds and the episodes."
+            for label, one in self.policies.items()
+            if one.other_seeds
+        ]
 
     def _of_sampling(self) -> list[str]:
         n = self.scene.config.score_every
@@ -89,9 +103,10 @@ class Comparison:
                 "A worker runs other code than this process. Install the same CFHandover on every "
                 "worker, and do not edit it during a run."
             )
-        policies = [one.policy for one in self.policies.values()]
-        results = score_episode(policies, self.scene, self.seed, episode, self.rescore)
-        return dict(zip(self.policies, results, strict=True))
+        rows = {label: (one.policy, *one.other_seeds) for label, one in self.policies.items()}
+        policies, further = [*chain(*rows.values())], (self.metrics.own, self.keep_blocks)
+        results = iter(score_episode(policies, self.scene, self.seed, episode, self.rescore, *further))
+        return {label: stored.as_one_row([next(results) for _ in rows[label]]) for label in rows}
 
 
 def run_in_folder(comparison: Comparison, folder: Path, runner: Runner) -> dict[str, Result]:
@@ -161,7 +176,7 @@ def _refuse_changed_objects(
     if not (episodes and (doubtful := comparison.only_named())):
         return
     with progress_bar("Checking the stored episodes", len(episodes)) as advance:
-        for episode, results in runner(replace(comparison, policies=doubtful).score, episodes):
+        for episode, results in runner(replace(comparison, policies=doubtful, keep_blocks=False).score, episodes):
             for label, result in results.items():
                 old, new = kept_of(episode)[label].arrays(), result.arrays()
                 pairs = ((old[name], new[name]) for name in old.keys() & new.keys())

@@ -6,7 +6,7 @@ import importlib
 import inspect
 import re
 import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -23,14 +23,16 @@ from cf_handover_env.evaluation import playable, was_normalized
 from cf_handover_env.settings import plain_value
 from cf_handover_env.simulation import Scene
 from cf_handover_lab.runs.cluster import Runner
+from cf_handover_lab.runs.labels import agents_in, labelled
 from cf_handover_lab.runs.provenance import file_sha256
+from cf_handover_lab.runs.results import AGENTS
 
 _DEFAULTS = {
     sets: (agent, *default_rules(sets))
     for sets, agent in {Sets.CLUSTERS: "learned", Sets.SINGLE_APS: "learned-select"}.items()
 }
 DEFAULT_POLICIES = _DEFAULTS[Sets.CLUSTERS]
-Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str]
+Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str | Sequence[Policy | str]]
 
 _CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
@@ -44,6 +46,8 @@ class ComparedPolicy:
     identity: dict[str, Any]
     identity_is_complete: bool = True
     """False for a user's own object, which may hold weights that ``identity`` does not show."""
+    other_seeds: tuple[Policy, ...] = ()
+    """Further agents of the same row, which differ in their training seed."""
 
 
 def default_policies(config: Config) -> tuple[str, ...]:
@@ -71,12 +75,31 @@ def resolve_policies(
         labels = [label for label in policies if label]
         if not all(isinstance(label, str) for label in labels):
             raise SettingsError("Give policy objects in a dict with labels: {'mine': policy}.")
+        pairs = [labelled(text) for text in labels]
+        labels = [label for label, _ in pairs]
         if twice := [label for label in labels if labels.count(label) > 1]:
             raise SettingsError(f"policies names {twice[0]!r} twice. Name each policy once.")
-        policies = {label: label for label in labels}
+        policies = dict(pairs)
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
     return {str(label): _with_identity(policy) for label, policy in policies.items()}
+
+
+def _one_row(label: str, seeds: Sequence[ComparedPolicy]) -> ComparedPolicy:
+    if len(seeds) == 1:
+        return seeds[0]
+    keys = [one.identity.get("file_sha256", id(one.policy)) for one in seeds]
+    if len(set(keys)) < len(keys):
+        raise SettingsError(
+            f"{label!r} holds the same agent twice, which would make its interval too narrow. "
+            "Name one agent for each training seed."
+        )
+    return ComparedPolicy(
+        seeds[0].policy,
+        {AGENTS: [one.identity for one in seeds]},
+        all(one.identity_is_complete for one in seeds),
+        tuple(one.policy for one in seeds[1:]),
+    )
 
 
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
@@ -133,7 +156,7 @@ def _build(text: str) -> Any:
         if call["name"] not in RULES:
             raise unknown_name("policy", text, (*SHIPPED, *RULES))
         return baselines.make(call["name"], **parameters)
-    found = _import_object(call["name"])
+    found = import_object(call["name"])
     if hasattr(found, "predict") and not isinstance(found, type):
         if parameters:
             raise SettingsError(f"{text}: this policy is built already, and takes no parameters.")
@@ -155,7 +178,7 @@ def _parameters(text: str, arguments: str) -> dict[str, Any]:
     raise SettingsError(f"{text}: write parameters as name=3.5 or name='text', between commas.")
 
 
-def _import_object(reference: str) -> Any:
+def import_object(reference: str) -> Any:
     module_name, _, name = reference.partition(":")
     module_name = module_name.removesuffix(".py")
     if str(Path.cwd()) not in sys.path:
