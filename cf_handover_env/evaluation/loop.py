@@ -212,7 +212,8 @@ def score_episode(
     keep_blocks: bool = False,
 ) -> list[Result]:
     """Each policy's result in one episode, with shapes (1, K). The world is worked out once."""
-    kinds = METRICS | {RescoredSe.name: partial(RescoredSe, n_samples=rescore)}
+    kinds: dict[str, Callable[..., Metric]] = dict(METRICS)
+    kinds[RescoredSe.name] = partial(RescoredSe, n_samples=rescore)
     kinds |= {name: partial(OwnMetric, name, one) for name, one in (metrics or {}).items()}
     results: dict[int, Result] = {}
     applying = set[str]()

@@ -64,8 +64,6 @@ class World:
         motion: The UEs' positions and speeds.
         present: (K,) the UEs that are there under ``absent_ues="silent"``, else None.
         arrived: (K,) those of them that have just come, or None.
-        is_uplink: Whether the block carries the uplink.
-        fading_seed: The seed of its fading.
         se_weight: The blocks that its SE stands for under ``score_every``.
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
@@ -96,7 +94,7 @@ class World:
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
         self._scored = ScoredBlocks(config.score_every, config.n_blocks, self._rng(_Stream.SCORING))
-        self._label_block()
+        self._weigh()
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
@@ -106,7 +104,7 @@ class World:
         if before is not None and self.present is not None:
             self.arrived = self.present & ~before
         self._measure(self.shadowing.move(self.motion))
-        self._label_block()
+        self._weigh()
         self._of_this_block.clear()
         for follower in self._followers.values():
             follower.renew(self)
@@ -129,6 +127,17 @@ class World:
     def unit_snr(self, single_aps: bool) -> Floats:
         """``sorted_snr`` for sets of single APs, and else ``cluster_snr``."""
         return self.sorted_snr if single_aps else self.cluster_snr
+
+    @property
+    def is_uplink(self) -> bool:
+        """Whether the current block carries the uplink."""
+        link = self.config.link
+        return self.block % 2 == 0 if link == "alternating" else link == "uplink"
+
+    @property
+    def fading_seed(self) -> tuple[int, ...]:
+        """The seed of the current block's fading."""
+        return (_FADING, self.block, self.episode, self.seed)
 
     def loss_db(self) -> Floats:
         """The (K, M) path loss where the UEs are now. Call it once per block."""
@@ -164,12 +173,9 @@ class World:
         speed_mps = checked_output("mobility", motion.speed_mps, (n_ues,), float).copy()
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
-    def _label_block(self) -> None:
-        """Settle what the block's SE is of, and what it counts for."""
-        block, config = self.block, self.config
-        self.is_uplink = block % 2 == 0 if config.link == "alternating" else config.link == "uplink"
-        self.fading_seed = _FADING, block, self.episode, self.seed
-        self.se_weight = self._scored.weight(block)
+    def _weigh(self) -> None:
+        """Settle what the block's SE counts for."""
+        self.se_weight, config = self._scored.weight(self.block), self.config
         if config.score_every > 1 and self.se_weight:
             gap_s = config.score_every * config.block_interval_s
             if np.abs(self.motion.speed_mps).mean() * gap_s > FARTHEST_UNSCORED_M:

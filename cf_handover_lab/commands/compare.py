@@ -19,10 +19,14 @@ def compare(
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
     reference: options.ReferenceOption = None,
+    metrics: options.MetricsOption = None,
+    keep_blocks: options.KeepBlocksOption = False,
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
     settings = options.parse_settings(assignments)
-    request = Request(policies, episodes, seed, scenario, settings, rescore, reference)
+    request = Request(
+        policies, episodes, seed, scenario, settings, rescore, reference, metrics, keep_blocks
+    )
     scene = request.scene()
     options.tell_understood(scene)
     name, config = Path(scenario).stem, scene.config

@@ -37,7 +37,8 @@ PoliciesOption = Annotated[
     typer.Option(
         help="The policies, between commas. Each is a name from `cf-handover policies`, a call "
         "such as margin(margin_db=3), my_module:MyPolicy, agent.npz, or a Stable-Baselines3 "
-        "model.zip (a pickle: load only one that you trust).",
+        "model.zip (a pickle: load only one that you trust). LABEL=POLICY gives a label, and a pattern "
+        "such as runs/seed* makes several agents one row.",
         show_default="those that suit the scenario",
     ),
 ]
@@ -51,6 +52,16 @@ ReferenceOption = Annotated[
         help="The policy that leads are measured from. Default: fairdiff-tuned, fairdiff or else "
         "the first."
     ),
+]
+MetricsOption = Annotated[
+    str | None,
+    typer.Option(
+        help="Further columns, between commas: a metric such as event_rate, or "
+        "NAME=my_module:function for a function of a step's info."
+    ),
+]
+KeepBlocksOption = Annotated[
+    bool, typer.Option("--keep-blocks", help="Also store every block's values, as Parquet.")
 ]
 
 _OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "scheduler", "rescore", "steps")

@@ -8,15 +8,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cf_handover_env import Result
+from cf_handover_env import Result, SettingsError
 from cf_handover_env.evaluation import check_episodes, scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario, Scene
 from cf_handover_lab.reporting import print_leads, print_notes, print_summary
 from cf_handover_lab.runs import (
     Comparison,
+    Metrics,
     Policies,
     Runner,
+    choose_metrics,
     choose_reference,
     default_policies,
     finished_in_folder,
@@ -38,6 +40,8 @@ class Request:
     settings: Mapping[str, Any] = field(default_factory=dict)
     rescore: int = 0
     reference: str | None = None
+    metrics: Metrics | None = None
+    keep_blocks: bool = False
 
     def __post_init__(self) -> None:
         check_episodes(self.episodes, self.seed, self.rescore)
@@ -49,8 +53,16 @@ class Request:
     def comparison(self, scene: Scene, runner: Runner) -> Comparison:
         """The policies, built for ``scene``."""
         named = default_policies(scene.config) if self.policies is None else self.policies
-        policies = resolve_policies(named)
-        return Comparison(scene, policies, self.episodes, self.seed, self.rescore)
+        metrics, policies = choose_metrics(self.metrics), resolve_policies(named)
+        return Comparison(
+            scene,
+            policies,
+            self.episodes,
+            self.seed,
+            self.rescore,
+            metrics=metrics,
+            keep_blocks=self.keep_blocks,
+        )
 
 
 @dataclass(frozen=True)
@@ -78,6 +90,8 @@ def compare(
     scheduler: str | None = None,
     rescore: int = 0,
     reference: str | None = None,
+    metrics: Metrics | None = None,
+    keep_blocks: bool = False,
     **settings: Any,
 ) -> dict[str, Result]:
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
@@ -88,8 +102,14 @@ def compare(
 
     ``out`` also gets each policy's paired lead over ``reference``: by default fairdiff, or else
     the first policy. If you name a reference, the leads are printed too.
+
+    A label with a list of agents, or with a pattern such as ``runs/seed*``, is one row over
+    training seeds. ``metrics`` names further columns for the tables, or is a dict of your own
+    functions of a step's info. ``keep_blocks`` stores every step's info in ``out``.
     """
-    request = Request(policies, episodes, seed, scenario, settings, rescore, reference)
+    request = Request(
+        policies, episodes, seed, scenario, settings, rescore, reference, metrics, keep_blocks
+    )
     scene = request.scene()
     with open_runner(workers, scheduler) as runner:
         comparison = request.comparison(scene, runner)
@@ -104,6 +124,8 @@ def run_comparison(
 ) -> Outcome:
     """Run or resume a comparison, and write its files. Without a folder, nothing is kept."""
     reference = choose_reference(comparison.policies, request.reference)
+    if comparison.keep_blocks and folder is None:
+        raise SettingsError("keep_blocks stores the blocks in a folder. Name one with out=.")
     with contextlib.ExitStack() as held:
         if folder is None:
             scratch = Path(held.enter_context(tempfile.TemporaryDirectory()))
@@ -132,6 +154,6 @@ def draw_results(folder: Path, results: dict[str, Result]) -> None:
 def print_outcome(outcome: Outcome, title: str | None = None) -> None:
     """Print the leads and the notes. With a title, the summary comes first."""
     if title is not None:
-        print_summary(outcome.results, title)
-    print_leads(outcome.results, outcome.reference)
+        print_summary(outcome.results, title, outcome.comparison.metrics.shown)
+    print_leads(outcome.results, outcome.reference, outcome.comparison.metrics.shown)
     print_notes(outcome.notes())

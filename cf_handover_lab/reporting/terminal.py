@@ -3,7 +3,7 @@
 import contextlib
 import math
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 
 from rich import box, progress
 from rich.console import Console
@@ -16,11 +16,15 @@ from cf_handover_env.simulation import METRICS, Statistic, statistics_of
 from cf_handover_lab.reporting.text import printable
 
 
-def columns_of(figures: Iterable[str]) -> dict[str, Statistic]:
-    """Those of a summary's figures that a table shows."""
+def columns_of(figures: Iterable[str], metrics: Collection[str] = ()) -> dict[str, Statistic]:
+    """Those of a summary's figures that a table shows: the usual ones, and those of ``metrics``."""
     known = statistics_of(METRICS)
     every = {name: known.get(name) or statistics_of([name])[name] for name in figures}
-    return {name: one for name, one in every.items() if one.metric.in_table}
+    return {
+        name: one
+        for name, one in every.items()
+        if one.metric.in_table or one.metric.name in metrics
+    }
 
 
 @contextlib.contextmanager
@@ -40,20 +44,22 @@ def margin_of(estimate: Estimate) -> float:
     return max(estimate.high - estimate.value, estimate.value - estimate.low)
 
 
-def ranked_cells(summaries: Mapping[str, Mapping[str, Estimate]]) -> dict[str, dict[str, str]]:
+def ranked_cells(
+    summaries: Mapping[str, Mapping[str, Estimate]], metrics: Collection[str] = ()
+) -> dict[str, dict[str, str]]:
     """Each policy's figures as text under their headings, the best mean SE first."""
     return {
         label: {
             one.heading: cell(summaries[label][key], one.metric.digits)
-            for key, one in columns_of(summaries[label]).items()
+            for key, one in columns_of(summaries[label], metrics).items()
         }
         for label in sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
     }
 
 
-def print_summary(results: Mapping[str, Result], title: str) -> None:
+def print_summary(results: Mapping[str, Result], title: str, metrics: Collection[str] = ()) -> None:
     """Print one row per policy."""
-    cells = ranked_cells({label: result.summary() for label, result in results.items()})
+    cells = ranked_cells({label: result.summary() for label, result in results.items()}, metrics)
     rows = {label: list(row.values()) for label, row in cells.items()}
     headings = list(next(iter(cells.values())))
     print_table(title, headings, rows)
@@ -61,13 +67,15 @@ def print_summary(results: Mapping[str, Result], title: str) -> None:
     print_entries("", legend(headings))
 
 
-def print_leads(results: Mapping[str, Result], reference: str) -> None:
+def print_leads(
+    results: Mapping[str, Result], reference: str, metrics: Collection[str] = ()
+) -> None:
     """Print each other policy's paired lead over ``reference``, the best mean SE first."""
     others = sorted(results.keys() - {reference}, key=lambda one: (-results[one].se.mean(), one))
     if not others:
         return
     leads = {label: results[label].lead_over(results[reference]) for label in others}
-    shown = columns_of(leads[others[0]])
+    shown = columns_of(leads[others[0]], metrics)
     rows = {
         label: [cell(lead[key], one.metric.digits, sign="+") for key, one in shown.items()]
         for label, lead in leads.items()

@@ -48,14 +48,18 @@ class Comparison:
     def description(self) -> dict[str, Any]:
         """All that decides the results, as JSON values."""
         extras = {"metrics": list(self.metrics.own or ()), "keep_blocks": bool(self.keep_blocks)}
-        return {key: value for key, value in extras.items() if value} | {
-            "command": "compare",
-            "episodes": int(self.episodes),
-            "seed": int(self.seed),
-            "rescore": int(self.rescore),
-            "policies": {label: one.identity for label, one in self.policies.items()},
-            "tuned": describe_tuning(self.scene.config),
-        } | describe_scene(self.scene)
+        return (
+            {key: value for key, value in extras.items() if value}
+            | {
+                "command": "compare",
+                "episodes": int(self.episodes),
+                "seed": int(self.seed),
+                "rescore": int(self.rescore),
+                "policies": {label: one.identity for label, one in self.policies.items()},
+                "tuned": describe_tuning(self.scene.config),
+            }
+            | describe_scene(self.scene)
+        )
 
     def only_named(self) -> dict[str, ComparedPolicy]:
         """The policies whose results rest on a user's object, which the description only names."""
@@ -105,7 +109,9 @@ class Comparison:
             )
         rows = {label: (one.policy, *one.other_seeds) for label, one in self.policies.items()}
         policies, further = [*chain(*rows.values())], (self.metrics.own, self.keep_blocks)
-        results = iter(score_episode(policies, self.scene, self.seed, episode, self.rescore, *further))
+        results = iter(
+            score_episode(policies, self.scene, self.seed, episode, self.rescore, *further)
+        )
         return {label: stored.as_one_row([next(results) for _ in rows[label]]) for label in rows}
 
 
@@ -176,7 +182,9 @@ def _refuse_changed_objects(
     if not (episodes and (doubtful := comparison.only_named())):
         return
     with progress_bar("Checking the stored episodes", len(episodes)) as advance:
-        for episode, results in runner(replace(comparison, policies=doubtful, keep_blocks=False).score, episodes):
+        for episode, results in runner(
+            replace(comparison, policies=doubtful, keep_blocks=False).score, episodes
+        ):
             for label, result in results.items():
                 old, new = kept_of(episode)[label].arrays(), result.arrays()
                 pairs = ((old[name], new[name]) for name in old.keys() & new.keys())

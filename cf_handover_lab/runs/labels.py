@@ -33,5 +33,6 @@ def agents_in(given: Any) -> list[Any]:
 
 
 def _matches(pattern: str) -> list[str]:
-    pattern = os.path.expanduser(pattern)
-    return [pattern] if os.path.exists(pattern) else sorted(glob.glob(pattern))
+    if os.path.exists(pattern := os.path.expanduser(pattern)):  # noqa: PTH110, PTH111
+        return [pattern]
+    return sorted(glob.glob(pattern))  # noqa: PTH207  Path.glob takes no absolute pattern.

@@ -82,7 +82,10 @@ def resolve_policies(
         policies = dict(pairs)
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
-    return {str(label): _with_identity(policy) for label, policy in policies.items()}
+    return {
+        str(label): _one_row(label, [_with_identity(one) for one in agents_in(given)])
+        for label, given in policies.items()
+    }
 
 
 def _one_row(label: str, seeds: Sequence[ComparedPolicy]) -> ComparedPolicy:

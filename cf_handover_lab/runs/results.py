@@ -95,8 +95,8 @@ def write_blocks(folder: Path, episode: int, results: Mapping[str, Result]) -> N
     length = len(kept[0]["se"])
     # A policy on clusters has no aps_changed. Its rows then hold NaN.
     shapes = {name: values.shape for one in kept for name, values in one.items()}
-    blank = {name: np.full(shape, np.nan) for name, shape in shapes.items()}
-    blank = {"episode": np.full(length, episode)} | blank
+    blank: dict[str, Any] = {"episode": np.full(length, episode)}
+    blank |= {name: np.full(shape, np.nan) for name, shape in shapes.items()}
     path = folder / BLOCKS_FOLDER / f"episode-{episode:05}.parquet"
     _write_rows(path, results, "block", lambda seed: blank | seed.blocks, {})
 

@@ -26,6 +26,7 @@ class Table:
         columns: The figures to show, by name. By default, those that the terminal shows.
         stubs: The headings above the rows' labels.
         signed: Whether positive values get a plus sign, as leads do.
+        metrics: Those that are shown besides the default columns.
     """
 
     title: str
@@ -33,12 +34,13 @@ class Table:
     columns: Mapping[str, Column] | None = None
     stubs: tuple[str, ...] = ("Policy",)
     signed: bool = False
+    metrics: Sequence[str] = ()
 
     def shown(self) -> Mapping[str, Column]:
         """The columns, by the names of their figures."""
         if self.columns is not None:
             return self.columns
-        known = columns_of(next(iter(self.rows.values())))
+        known = columns_of(next(iter(self.rows.values())), self.metrics)
         return {k: Column(one.heading, one.metric.digits, one.meaning) for k, one in known.items()}
 
     def texts(self) -> list[tuple[list[str], list[str]]]:
