@@ -7,3 +7,4 @@ from cf_handover_lab.experiments.compare import (
     print_outcome,
     run_comparison,
 )
+from cf_handover_lab.experiments.points import point_name, points_of

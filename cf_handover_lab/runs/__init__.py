@@ -12,6 +12,7 @@ from cf_handover_lab.runs.folder import (
     RunFolderError,
     claim,
     default_folder,
+    folder_name,
     holds_run,
     other_code,
     read_description,

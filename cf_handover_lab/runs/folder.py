@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import json
+import re
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,6 +28,14 @@ def default_folder(stem: str, description: dict[str, Any]) -> Path:
     """A folder under ``runs`` that the same settings and the same code always lead back to."""
     digest = hashlib.sha256(json.dumps([CODE_SHA256, description], sort_keys=True).encode())
     return Path("runs", f"{stem}-{digest.hexdigest()[:8]}")
+
+
+def folder_name(text: str) -> str:
+    """A name for a user's text that any file system takes, and that no other text gets."""
+    if re.fullmatch(r"[a-z0-9_+-][a-z0-9_.+-]{0,39}", text) and not text.endswith("."):
+        return text
+    readable = re.sub(r"[^a-z0-9]+", "-", text.lower())[-30:].strip("-")
+    return f"{readable}-{hashlib.sha256(text.encode(errors='replace')).hexdigest()[:8]}"
 
 
 def read_description(folder: Path) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import MissingMapError, unknown_name
 from cf_handover_env.settings import RADIO_CHOICES, Config, Role, names_with
 from cf_handover_env.simulation import Scene, load_scene, prepare_scene
+from cf_handover_lab.experiments import Request, points_of
 from cf_handover_lab.runs import DEFAULT_POLICIES, Comparison, resolve_policies
 
 DEFAULT, PAPER = READINGS = ("default", "paper")
@@ -148,14 +149,12 @@ class Plan:
     def _add_sweeps(self) -> None:
         duration_s = self.comparisons[BASE].scene.config.duration_s
         for key, sweep in SWEEPS.items():
-            for value in sweep.values:
-                changes: dict[str, Any] = {
-                    key: value,
-                    "duration_s": min(duration_s, sweep.longest_s),
-                }
-                scene = load_scene(BASE, **{**self.settings, **changes})
-                episodes = self.side_episodes(sweep.episodes_per_one)
-                self._add(point_name(key, value), scene, _RANKED, episodes)
+            settings = {name: value for name, value in self.settings.items() if name != key}
+            settings["duration_s"] = min(duration_s, sweep.longest_s)
+            episodes = self.side_episodes(sweep.episodes_per_one)
+            request = Request(_RANKED, episodes, self.seed, BASE, settings)
+            for point in points_of(request, {key: sweep.values}):
+                self.comparisons[point.name] = point.request.comparison(point.scene)
 
     def _add_radios(self) -> None:
         base = self.comparisons[BASE].scene
@@ -205,11 +204,6 @@ def folder_of(reading: str, name: str) -> str:
 def periods_name(scenario: str) -> str:
     """The comparison of FairDiff's update periods in one scenario."""
     return "update-periods" if scenario == BASE else f"update-periods-{scenario}"
-
-
-def point_name(key: str, value: float) -> str:
-    """The folder of one value of a sweep."""
-    return f"{key}-{value:g}"
 
 
 def radio_name(radio: str) -> str:

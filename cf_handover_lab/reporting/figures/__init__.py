@@ -8,6 +8,8 @@ from cf_handover_lab.reporting.figures.cdfs import (
     draw_cdfs,
     write_cdfs,
 )
+from cf_handover_lab.reporting.figures.curves import write_curves
+from cf_handover_lab.reporting.figures.equal_g import write_equal_g
 from cf_handover_lab.reporting.figures.layout import draw_layout, layout_figure
 from cf_handover_lab.reporting.figures.style import (
     AXIS_LABELS,

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate
+from cf_handover_lab.experiments import point_name
 from cf_handover_lab.reporting.figures import AXIS_LABELS, add_legend, error_bars, looks_of
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.claims import lead_percent
@@ -26,7 +27,6 @@ from cf_handover_lab.study.plan import (
     SLOW_UPDATE,
     SWEEPS,
     Plan,
-    point_name,
     radio_name,
 )
 from cf_handover_lab.study.report.charts import Chart, by_mean_se, draw_leads, panels
@@ -151,8 +151,8 @@ def _rankings(plan: Plan, digests: Digests) -> Chart:
     handles: dict[str, Artist] = {}
     rows = []
     for (key, sweep), axes in zip(SWEEPS.items(), row_of_axes, strict=True):
-        points = {f"{value:g}": digests[point_name(key, value)] for value in sweep.values}
-        first = plan.comparisons[point_name(key, sweep.values[0])]
+        points = {f"{value:g}": digests[point_name({key: value})] for value in sweep.values}
+        first = plan.comparisons[point_name({key: sweep.values[0]})]
         for label in first.policies:
             leads = {
                 value: lead_percent(
