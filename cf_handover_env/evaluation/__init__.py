@@ -6,6 +6,7 @@ from cf_handover_env.evaluation.intervals import (
     quantile_by_episode,
     ratio_by_episode,
     ratio_estimate,
+    with_seeds,
 )
 from cf_handover_env.evaluation.loop import (
     OwnMetrics,

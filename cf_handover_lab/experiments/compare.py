@@ -50,10 +50,10 @@ class Request:
         """The scenario with its settings, and its files read."""
         return scene_to_score(self.scenario, dict(self.settings), self.rescore)
 
-    def comparison(self, scene: Scene, runner: Runner) -> Comparison:
+    def comparison(self, scene: Scene, runner: Runner | None = None) -> Comparison:
         """The policies, built for ``scene``."""
         named = default_policies(scene.config) if self.policies is None else self.policies
-        metrics, policies = choose_metrics(self.metrics), resolve_policies(named)
+        metrics, policies = choose_metrics(self.metrics), resolve_policies(named, scene, runner)
         return Comparison(
             scene,
             policies,

@@ -24,7 +24,7 @@ def write_equal_g(
     curve: Mapping[int, Result],
     leads: Mapping[str, tuple[float, float, float]],
 ) -> None:
-    """The bars are those of the paired ``leads``, so a lead is clear if its bar misses the curve."""
+    """The bars are those of the paired ``leads``, so a clear lead misses the curve."""
     with journal_style():
         figure = column_figure()
         axes, looks = figure.subplots(), looks_of(results)
