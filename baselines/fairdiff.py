@@ -28,7 +28,10 @@ class FairDiff(Baseline):
     gamma2_db: float = 1.0
     update_every: int = 1
 
-    tunable = {"gamma1_db": Range(0, 12), "gamma2_db": Range(-12, 12)}
+    tunable = {
+        "gamma1_db": Range(-4, 20),
+        "gamma2_db": Range(-40, 12, nothing_beyond="low"),  # At -40 no fall is needed.
+    }
     is_default_reference = True
     figure_look = ("#0072B2", "-", "o")
 

@@ -14,6 +14,7 @@ from cf_handover_env.arrays import Mask
 class TunedFairDiff(Baseline):
     """FairDiff with both margins tuned for the bound environment."""
 
+    shipped_as = "fairdiff"
     plays_sets = Sets.SINGLE_APS  # Among clusters it plays only if it is named.
     is_default_reference = True
 

@@ -24,7 +24,10 @@ class Hysteresis(DropRule):
     delta1_db: float = 4.0
     delta2_db: float = 4.0
 
-    tunable = {"delta1_db": Range(-6, 12), "delta2_db": Range(-12, 12)}
+    tunable = {  # Each low end switches its condition off.
+        "delta1_db": Range(-40, 20, nothing_beyond="low"),
+        "delta2_db": Range(-40, 20, nothing_beyond="low"),
+    }
     figure_look = ("#56B4E9", "--", "^")
 
     def fires(self, snr: Snrs, reference_db: Floats) -> Mask:

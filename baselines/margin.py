@@ -21,7 +21,8 @@ class Margin(WithScenarioDefault):
 
     margin_db: float | None = None
 
-    tunable = {"margin_db": Range(0, 12)}
+    tunable = {"margin_db": Range(-20, 20, nothing_beyond="low")}  # At -20 it takes any set.
+    shipped_as = "margin"
     figure_look = ("#E69F00", "-.", "D")
 
     def default_in(self, config: Config) -> float:

@@ -32,7 +32,8 @@ class NearOpt(WithScenarioDefault):
     cluster_delay_s: float | None = None
     tolerance: float = 1e-6
 
-    tunable = {"cluster_delay_s": Range(0, 1)}  # From 1 on, nobody ever hands over.
+    # From 1 on, nobody ever hands over.
+    tunable = {"cluster_delay_s": Range(0, 1, nothing_beyond="both")}
     figure_look = ("#009E73", "--", "s")
 
     def __post_init__(self) -> None:

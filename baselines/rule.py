@@ -3,9 +3,9 @@
 import enum
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 from cf_handover_env import Config, SettingsError
 
@@ -15,17 +15,29 @@ class Range:
     """The values over which a parameter can be tuned, with both ends included.
 
     Any policy may declare some, as in ``tunable = {"margin_db": baselines.Range(0, 12)}``.
+
+    Args:
+        low: The lowest value.
+        high: The highest value.
+        whole: Whether only whole numbers are tried.
+        nothing_beyond: The end, or ``"both"``, past which no value is allowed or plays differently,
+            as where a condition is switched off. A best value at any other end gives a warning.
     """
 
     low: float
     high: float
+    whole: bool = field(default=False, kw_only=True)
+    nothing_beyond: Literal["low", "high", "both"] | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
-        are_finite = all(
-            isinstance(end, Real) and math.isfinite(end) for end in vars(self).values()
-        )
+        ends = self.low, self.high
+        are_finite = all(isinstance(end, Real) and math.isfinite(end) for end in ends)
         if not (are_finite and self.low < self.high):
             raise SettingsError(f"{self} needs two finite numbers, with the lower one first.")
+        if self.whole and any(end % 1 for end in ends):
+            raise SettingsError(f"{self} needs whole numbers as its ends.")
+        if self.nothing_beyond not in (None, "low", "high", "both"):
+            raise SettingsError(f"{self}: nothing_beyond must be 'low', 'high', 'both' or None.")
 
 
 class Sets(enum.Flag):
@@ -45,6 +57,8 @@ class Rule:
 
     tunable: ClassVar[Mapping[str, Range]] = {}
     """The keywords of the constructor that can be tuned."""
+    shipped_as: ClassVar[str | None] = None
+    """The rule in ``tuned.toml`` whose values it plays where its tunable parameters are None."""
     plays_sets: ClassVar[Sets] = Sets.CLUSTERS | Sets.SINGLE_APS
     """The scenarios in which it is on offer. It always plays their own sets, if it can."""
     compared_by_default: ClassVar[bool] = True

@@ -32,7 +32,11 @@ class Strongest(Rule):
     serving_bonus_db: float | None = None
     cpu_bonus_db: float | None = None
 
-    tunable = {"serving_bonus_db": Range(0, 24), "cpu_bonus_db": Range(0, 12)}
+    tunable = {  # At 0 a bonus is switched off.
+        "serving_bonus_db": Range(0, 30, nothing_beyond="low"),
+        "cpu_bonus_db": Range(0, 20, nothing_beyond="low"),
+    }
+    shipped_as = "strongest"
     plays_sets = Sets.SINGLE_APS
     env_settings = {"action": "select", "observation": "features"}
 

@@ -24,9 +24,25 @@ def tuned_values(rule: str, config: Config, table: str | None = None) -> dict[st
 
     They come from the table for the config's own sets and reading, unless another is named.
     """
-    table = table or (SINGLE_APS if Sets.of(config) is Sets.SINGLE_APS else config.assumptions)
+    table = table or table_of(config)
     by_scenario = _TUNED[rule][table]
     return dict(by_scenario[_most_alike(config, table, by_scenario)])
+
+
+def table_of(config: Config) -> str:
+    """The table of ``tuned.toml`` for the config's own sets and reading."""
+    return SINGLE_APS if Sets.of(config) is Sets.SINGLE_APS else config.assumptions
+
+
+def plays_own_values(policy: object, config: Config) -> bool:
+    """Whether a policy takes all its values from ``tuned.toml``, and they are for this world."""
+    scenarios = _TUNED.get(getattr(policy, "shipped_as", None) or "", {}).get(table_of(config), {})
+    if config.scenario not in scenarios:
+        return False
+    if any(getattr(policy, name) is not None for name in getattr(policy, "tunable", {})):
+        return False
+    named = _scenario_config(config.scenario, assumptions=config.assumptions)
+    return named.to_plain() == config.to_plain() | {"score_every": named.score_every}
 
 
 def _most_alike(config: Config, table: str, scenarios: Collection[str]) -> str:
@@ -57,8 +73,8 @@ def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
     if changes:
         warnings.warn(
             f"{policy}'s {parameter} was tuned for another {other} than "
-            f"{', '.join(changes)}, so it may be a weak rival here. Tune it, and "
-            f"give it as {policy}({parameter}=...).",
+            f"{', '.join(changes)}, so it may be a weak rival here. Compare tuned({policy}), "
+            f"or give it as {policy}({parameter}=...).",
             SettingsWarning,
             stacklevel=1,
         )

@@ -22,7 +22,7 @@ class UPA(DropRule):
 
     theta_db: float = 4.0
 
-    tunable = {"theta_db": Range(-2, 12)}
+    tunable = {"theta_db": Range(-20, 20, nothing_beyond="low")}  # At -20 it takes any set.
     figure_look = ("#332288", "-.", "v")
 
     def fires(self, snr: Snrs, reference_db: Floats) -> Mask:

@@ -32,8 +32,8 @@ def _require_our_own(package: str, member: str) -> None:
 _require_our_own("agents", "loading")
 _require_our_own("baselines", "fairdiff")
 
-from cf_handover_lab.experiments import compare  # noqa: E402
-from cf_handover_lab.runs import load_results  # noqa: E402
+from cf_handover_lab.experiments import compare, tune  # noqa: E402
+from cf_handover_lab.runs import Tuning, load_results, tuned  # noqa: E402
 from cf_handover_lab.training import train  # noqa: E402
 
-__all__ = ["compare", "load_results", "train"]
+__all__ = ["Tuning", "compare", "load_results", "train", "tune", "tuned"]

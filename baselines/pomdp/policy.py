@@ -52,6 +52,7 @@ class Pomdp(Baseline):
     replan_m: float = 1.0
 
     tunable = {"threshold_db": Range(6, 70)}
+    shipped_as = "pomdp"
     plays_sets = Sets.CLUSTERS
     figure_look = ("#CC79A7", "-", "P")
 
@@ -88,7 +89,7 @@ class Pomdp(Baseline):
         if (config.path_loss, config.carrier_hz) != (usual.path_loss, usual.carrier_hz):
             warnings.warn(
                 "pomdp's threshold was tuned for another path_loss or carrier_hz, so here it "
-                "may hand over far too seldom or too often. Tune it, as in pomdp(threshold_db=30).",
+                "may hand over far too seldom or too often. Tune it, as in tuned(pomdp).",
                 SettingsWarning,
                 stacklevel=1,
             )

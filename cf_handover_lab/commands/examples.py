@@ -11,6 +11,12 @@ EXAMPLES = {
             '--policies "fairdiff,margin(margin_db=3)" --set speed_mps=10'
         ),
     },
+    "tune": {
+        "Find the best margin for faster UEs": "--policies margin --set speed_mps=10",
+        "Tune one parameter of FairDiff, for a reward that charges for each serving AP": (
+            '--policies "fairdiff(gamma2_db=1)" --set ap_cost=0.005'
+        ),
+    },
     "train": {
         "Train an agent on the default network": "--out runs/agent",
         "Train on two networks, and charge the reward for each serving AP": (

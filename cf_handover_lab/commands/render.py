@@ -61,7 +61,8 @@ def render(
     else:
         from cf_handover_lab.reporting.figures import write_gif
 
-        write_gif(path, resolve_policies([policy])[policy].policy, scene, seed, frames)
+        (compared,) = resolve_policies([policy], scene).values()
+        write_gif(path, compared.policy, scene, seed, frames)
     print(f"Saved {path}")
 
 

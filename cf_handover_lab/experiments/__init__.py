@@ -8,3 +8,4 @@ from cf_handover_lab.experiments.compare import (
     run_comparison,
 )
 from cf_handover_lab.experiments.points import point_name, points_of
+from cf_handover_lab.experiments.tune import tune

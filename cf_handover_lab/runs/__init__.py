@@ -25,6 +25,8 @@ from cf_handover_lab.runs.policies import (
     choose_reference,
     default_policies,
     resolve_policies,
+    tune_policies,
+    tuned_by_default,
 )
 from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, versions
 from cf_handover_lab.runs.results import (
@@ -33,4 +35,12 @@ from cf_handover_lab.runs.results import (
     with_interval,
     write_csv,
     write_leads,
+)
+from cf_handover_lab.runs.tuning import (
+    FLAT_SHARE,
+    TUNING_EPISODES,
+    TUNING_SEED,
+    Tuning,
+    mean_rewards,
+    tuned,
 )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from cf_handover_env import InputWarning, Result, UserError
+from cf_handover_env import InputWarning, Result, SettingsError, UserError
 from cf_handover_env.evaluation import check_episodes, env_for, score_episode
 from cf_handover_env.settings import names_an_object
 from cf_handover_env.simulation import Scene, trace_ahead
@@ -24,6 +24,7 @@ from cf_handover_lab.runs.metrics import NO_FURTHER_METRICS, ChosenMetrics
 from cf_handover_lab.runs.pieces import Pieces
 from cf_handover_lab.runs.policies import ComparedPolicy, describe_tuning
 from cf_handover_lab.runs.provenance import CODE_SHA256, describe_scene
+from cf_handover_lab.runs.tuning import TUNING_SEED, notes_on_tuning
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Comparison:
         for one in self.policies.values():
             for policy in (one.policy, *one.other_seeds):
                 env_for(policy, self.scene)
+        if self.seed == TUNING_SEED and any(one.tuning for one in self.policies.values()):
+            raise SettingsError(
+                f"tuned(...) is tuned on seed={self.seed}, so it would score too well there. "
+                "Choose another seed."
+            )
 
     def description(self) -> dict[str, Any]:
         """All that decides the results, as JSON values."""
@@ -72,7 +78,7 @@ class Comparison:
 
     def notes(self) -> list[str]:
         """What a reader of the table must know, to judge whether it is fair."""
-        return [*self._of_sampling(), *self._of_sets(), *self._of_seeds()]
+        return [*self._of_sampling(), *self._of_sets(), *self._of_seeds(), *self._of_tuning()]
 
     def _of_seeds(self) -> list[str]:
         return [
@@ -81,6 +87,11 @@ class Comparison:
             for label, one in self.policies.items()
             if one.other_seeds
         ]
+
+    def _of_tuning(self) -> list[str]:
+        policies = {label: one.policy for label, one in self.policies.items()}
+        values = {label: one.tuning.values for label, one in self.policies.items() if one.tuning}
+        return notes_on_tuning(policies, values, self.scene)
 
     def _of_sampling(self) -> list[str]:
         n = self.scene.config.score_every

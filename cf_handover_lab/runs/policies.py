@@ -7,6 +7,7 @@ import inspect
 import re
 import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -19,22 +20,33 @@ from baselines.table import RULES, default_rules
 from baselines.tuned import tuned_values
 from cf_handover_env import Config, Policy, SettingsError
 from cf_handover_env.errors import unknown_name
-from cf_handover_env.evaluation import playable, was_normalized
-from cf_handover_env.settings import plain_value
+from cf_handover_env.evaluation import env_for, playable, run_jobs, was_normalized
+from cf_handover_env.settings import names_an_object, plain_value
 from cf_handover_env.simulation import Scene
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.labels import agents_in, labelled
 from cf_handover_lab.runs.provenance import file_sha256
 from cf_handover_lab.runs.results import AGENTS
+from cf_handover_lab.runs.tuning import (
+    TUNING_EPISODES,
+    TUNING_SEED,
+    Family,
+    ToTune,
+    Tuning,
+    tune_families,
+)
 
 _DEFAULTS = {
     sets: (agent, *default_rules(sets))
     for sets, agent in {Sets.CLUSTERS: "learned", Sets.SINGLE_APS: "learned-select"}.items()
 }
 DEFAULT_POLICIES = _DEFAULTS[Sets.CLUSTERS]
-Policies: TypeAlias = str | Iterable[str] | Mapping[str, Policy | str | Sequence[Policy | str]]
+Policies: TypeAlias = (
+    str | Iterable[str] | Mapping[str, Policy | ToTune | type | str | Sequence[Policy | str]]
+)
 
 _CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
+_TUNED = re.compile(r"tuned\s*\((?P<rule>.*)\)")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
 
@@ -48,11 +60,18 @@ class ComparedPolicy:
     """False for a user's own object, which may hold weights that ``identity`` does not show."""
     other_seeds: tuple[Policy, ...] = ()
     """Further agents of the same row, which differ in their training seed."""
+    tuning: Tuning | None = None
+    """What the tuner found, if the policy was given as ``tuned(...)``."""
 
 
 def default_policies(config: Config) -> tuple[str, ...]:
     """What is compared where no policies are named."""
     return _DEFAULTS[Sets.of(config)]
+
+
+def tuned_by_default(config: Config) -> list[str]:
+    """What is tuned where no rules are named."""
+    return [name for name in default_rules(Sets.of(config)) if RULES[name].tunable]
 
 
 def describe_tuning(config: Config) -> dict[str, float]:
@@ -69,6 +88,32 @@ def resolve_policies(
     The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
     ``agents.load`` takes. ``tuned(...)`` around a rule is tuned for ``scene``, on ``runner``.
     """
+    given = _labelled(policies)
+    to_tune = {label: one for label, one in given.items() if _asks_for_tuning(one)}
+    built = {
+        label: _one_row(label, [_with_identity(one) for one in agents_in(row)])
+        for label, row in given.items()
+        if label not in to_tune
+    }
+    if to_tune:
+        if scene is None:
+            raise SettingsError(f"{next(iter(to_tune))} cannot be tuned here. Give its values.")
+        for one in built.values():  # A refusal should not wait for the tuning.
+            env_for(one.policy, scene)
+        for label, tuning in tune_policies(to_tune, scene, runner).items():
+            built[label] = _with_tuning(_to_tune(to_tune[label]), tuning)
+    return {label: built[label] for label in given}
+
+
+def tune_policies(
+    policies: Policies, scene: Scene, runner: Runner | None = None, episodes: int = TUNING_EPISODES
+) -> dict[str, Tuning]:
+    """Tune each of these rules, whether or not ``tuned(...)`` stands around it."""
+    families = {label: _family(label, _to_tune(one)) for label, one in _labelled(policies).items()}
+    return tune_families(families, scene, runner or partial(run_jobs, workers=1), episodes)
+
+
+def _labelled(policies: Policies) -> dict[str, Any]:
     if isinstance(policies, str):
         policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
     if not isinstance(policies, Mapping):
@@ -82,10 +127,7 @@ def resolve_policies(
         policies = dict(pairs)
     if not policies:
         raise SettingsError("policies is empty. Name at least one, such as fairdiff.")
-    return {
-        str(label): _one_row(label, [_with_identity(one) for one in agents_in(given)])
-        for label, given in policies.items()
-    }
+    return {str(label): given for label, given in policies.items()}
 
 
 def _one_row(label: str, seeds: Sequence[ComparedPolicy]) -> ComparedPolicy:
@@ -108,14 +150,54 @@ def _one_row(label: str, seeds: Sequence[ComparedPolicy]) -> ComparedPolicy:
 def choose_reference(labels: Collection[str], reference: str | None) -> str:
     """The policy that leads are measured from: the one named, else FairDiff, else the first."""
     if reference is None:
-        usual = (name for name, rule in RULES.items() if rule.is_default_reference)
-        return next(one for one in (*usual, *labels) if one in labels)
+        usual = [name for name, rule in RULES.items() if rule.is_default_reference]
+        tuned = [f"tuned({name})" for name in usual]
+        return next(one for one in (*tuned, *usual, *labels) if one in labels)
     if not isinstance(reference, str) or reference not in labels:
         raise SettingsError(
             f"reference={reference!r} is not among the compared policies. Add it to them, or "
             f"choose from: {', '.join(labels)}."
         )
     return reference
+
+
+def _asks_for_tuning(given: object) -> bool:
+    return isinstance(given, ToTune) or bool(isinstance(given, str) and _TUNED.fullmatch(given))
+
+
+def _to_tune(given: object) -> ToTune:
+    """With the class or the object in the place of any text."""
+    if isinstance(given, ToTune):
+        inner = _to_tune(given.rule)
+        return ToTune(inner.rule, {**inner.fixed, **given.fixed})
+    if not isinstance(given, str):
+        return ToTune(given, {})
+    if around := _TUNED.fullmatch(given):
+        return _to_tune(around["rule"].strip())
+    if given and _names_an_agent(given):
+        raise SettingsError(f"{given} is an agent, and only a rule can be tuned. Train it instead.")
+    name, parameters = _name_and_parameters(given)
+    return ToTune(import_object(name) if ":" in name else RULES[name], parameters)
+
+
+def _family(label: str, request: ToTune) -> Family:
+    ranges = request.ranges(label)
+    lowest = _with_identity(request.build(**{name: span.low for name, span in ranges.items()}))
+    identity = {key: value for key, value in lowest.identity.items() if key not in ranges}
+    identity["fixed"] = _plain_fixed(request)
+    is_complete = lowest.identity_is_complete and not names_an_object(identity["fixed"])
+    return Family(request.build, ranges, identity, is_complete)
+
+
+def _with_tuning(request: ToTune, tuning: Tuning) -> ComparedPolicy:
+    built = _with_identity(tuning.policy)
+    record = {"values": tuning.values, "fixed": _plain_fixed(request)}
+    record |= {"seed": TUNING_SEED, "episodes": tuning.episodes}
+    return dataclasses.replace(built, identity=built.identity | {"tuned": record}, tuning=tuning)
+
+
+def _plain_fixed(request: ToTune) -> Any:
+    return {name: plain_value(value) for name, value in request.fixed.items()}
 
 
 def _with_identity(given: Policy | str) -> ComparedPolicy:
@@ -147,7 +229,7 @@ def _names_an_agent(text: str) -> bool:
     return text in SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
 
 
-def _build(text: str) -> Any:
+def _name_and_parameters(text: str) -> tuple[str, dict[str, Any]]:
     call = _CALL.fullmatch(text)
     if not call:
         raise SettingsError(
@@ -155,11 +237,16 @@ def _build(text: str) -> Any:
             "my_module:MyPolicy."
         )
     parameters = _parameters(text, call["arguments"] or "")
-    if ":" not in call["name"]:
-        if call["name"] not in RULES:
-            raise unknown_name("policy", text, (*SHIPPED, *RULES))
-        return baselines.make(call["name"], **parameters)
-    found = import_object(call["name"])
+    if ":" not in call["name"] and call["name"] not in RULES:
+        raise unknown_name("policy", text, (*SHIPPED, *RULES))
+    return call["name"], parameters
+
+
+def _build(text: str) -> Any:
+    name, parameters = _name_and_parameters(text)
+    if ":" not in name:
+        return baselines.make(name, **parameters)
+    found = import_object(name)
     if hasattr(found, "predict") and not isinstance(found, type):
         if parameters:
             raise SettingsError(f"{text}: this policy is built already, and takes no parameters.")
