@@ -31,7 +31,7 @@ TINY = {
         "--set area_m=200 --set n_aps=16 --set n_ues=3",
         r"(?s)All \d+ corners.*Ratio: \d.*never, E = 7",
     ),
-    "readings": (f"--episodes 1 {ALONE}", r"two-component, 8 dB \| 13 \| 100 \| \d"),
+    "readings": (f"--episodes 1 {ALONE}", r"(?s)0.02 \| gudmundson \| 0.3 .*Chosen: "),
     "replanning": ("--episodes 2 --set n_ues=4", r"paper: SE [+-]\d"),
     "scaling": ("--starts 1 --cases 1:2", r"1× +15,400 +2 +\d"),
     "score_every": ("--episodes 1", r"grid-city.* 15 \| .*\d%"),
