@@ -83,6 +83,11 @@ class Renderer:
         self._figure.legend(loc="lower center", ncols=3, frameon=False, labelspacing=0.9)
         self._highest_se: float | None = None
 
+    @property
+    def figure(self) -> Figure:
+        """What ``draw`` draws on: first the area's axes, and then those of the colour bar."""
+        return self._figure
+
     def draw(self, simulator: Simulator) -> NDArray[np.uint8] | None:
         """Draw the simulator's current block, with the score of the block before it."""
         world, sets = simulator.world, simulator.sets

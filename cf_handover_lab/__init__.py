@@ -1,8 +1,12 @@
-"""The command line, comparisons and figures."""
+"""The command line, comparisons and figures.
+
+``DashboardCallback`` loads Stable-Baselines3 when it is first named, so it is not in ``__all__``.
+"""
 
 import sys
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 
 def _require_our_own(package: str, member: str) -> None:
@@ -32,8 +36,15 @@ def _require_our_own(package: str, member: str) -> None:
 _require_our_own("agents", "loading")
 _require_our_own("baselines", "fairdiff")
 
+from cf_handover_env.errors import import_extra  # noqa: E402
 from cf_handover_lab.experiments import compare, tune  # noqa: E402
 from cf_handover_lab.runs import Tuning, load_results, tuned  # noqa: E402
 from cf_handover_lab.training import train  # noqa: E402
 
 __all__ = ["Tuning", "compare", "load_results", "train", "tune", "tuned"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "DashboardCallback":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_extra("cf_handover_lab.training.callback", "train").DashboardCallback

@@ -19,6 +19,7 @@ EXAMPLES = {
     },
     "train": {
         "Train an agent on the default network": "--out runs/agent",
+        "Train five, to report a lead over training seeds": "--seeds 5 --out runs/proposed",
         "Train on two networks, and charge the reward for each serving AP": (
             "--scenario ppp-308,ppp-665 --set ap_cost=0.005"
         ),
@@ -32,6 +33,7 @@ EXAMPLES = {
     "render": {
         "Draw the generated town, with its APs and some walks": "--scenario grid-city",
         "Film an episode of FairDiff in it": "--scenario grid-city --policy fairdiff",
+        "Draw one moment of it for a paper": "--policy fairdiff --time 60 --out moment.pdf",
     },
     "download": {
         "Fetch the map that the scenario seoul needs": "seoul",

@@ -64,7 +64,17 @@ KeepBlocksOption = Annotated[
     bool, typer.Option("--keep-blocks", help="Also store every block's values, as Parquet.")
 ]
 
-_OWN_OPTIONS = ("scenario", "episodes", "seed", "out", "workers", "scheduler", "rescore", "steps")
+_OWN_OPTIONS = (
+    "scenario",
+    "episodes",
+    "seed",
+    "out",
+    "workers",
+    "scheduler",
+    "rescore",
+    "steps",
+    "seeds",
+)
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:

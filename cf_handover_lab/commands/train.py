@@ -1,5 +1,7 @@
 """``cf-handover train``."""
 
+import glob
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +14,7 @@ from cf_handover_lab.training import (
     DEFAULT_STEPS,
     split_settings,
     train_in_folder,
+    train_seeds,
     training_folder,
     writes_curves,
 )
@@ -46,6 +49,10 @@ def train(
             "--resume", help="Go on from the latest agent. A .zip is a pickle that you must trust."
         ),
     ] = False,
+    seeds: Annotated[
+        int | None,
+        typer.Option(min=1, help="Train this many agents, from --seed on, in folders seed0, ..."),
+    ] = None,
 ) -> None:
     """Train an agent, with curves for TensorBoard."""
     chosen = {"agent": agent, "seed": seed} | (
@@ -54,11 +61,17 @@ def train(
     names = [name.strip() for name in scenario.split(",")]
     scenes, settings = split_settings(names, chosen | options.parse_settings(assignments))
     options.tell_understood(*scenes)
-    folder = out or training_folder(scenes, settings)
+    folder = out or Path(f"{training_folder(scenes, settings)}{'-seeds' if seeds else ''}")
     if writes_curves():
         print("To watch:", command_line("tensorboard", "--logdir", folder), flush=True)
     try:
-        best = train_in_folder(folder, steps, scenes, settings, resume)
+        if seeds is None:
+            trained = f"margin,{train_in_folder(folder, steps, scenes, settings, resume)}"
+        else:
+            best, *_ = train_seeds(folder, steps, scenes, settings, resume, seeds)
+            # A folder stands for its .npz, and never for a pickle.
+            inside = [] if best.suffix == ".npz" else [best.name]
+            trained = f"Proposed={Path(glob.escape(str(folder)), 'seed*', *inside)}"
     except KeyboardInterrupt:
         print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
@@ -69,5 +82,5 @@ def train(
         if one.partition("=")[0].strip() not in training_keywords()
         for word in ("--set", one)
     ]
-    world, policies = ["--scenario", names[0], *of_world], f"{rule},margin,{best}"
+    world, policies = ["--scenario", names[0], *of_world], f"{rule},{trained}"
     print("To compare:", command_line("cf-handover", "compare", *world, "--policies", policies))

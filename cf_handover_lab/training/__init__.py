@@ -6,5 +6,6 @@ from cf_handover_lab.training.run import (
     split_settings,
     train,
     train_in_folder,
+    train_seeds,
     training_folder,
 )

@@ -15,7 +15,7 @@ from tensorboard.summary.writer.event_file_writer import EventFileWriter
 from cf_handover_env import Result
 from cf_handover_env.simulation import Scene
 from cf_handover_lab.reporting import columns_of
-from cf_handover_lab.reporting.figures import cdf_figure
+from cf_handover_lab.reporting.figures import cdf_figure, journal_style
 
 _AGENT = "agent"
 
@@ -47,7 +47,8 @@ class Dashboard(ExitStack):
                 scores = {f"{section}/{one}": summary[one].value for one in columns_of(summary)}
                 self.add_curves(scores, step, run)
             figure, png = cdf_figure({"learned": results[index]} | shown, "se"), io.BytesIO()
-            figure.savefig(png, format="png")
+            with journal_style():
+                figure.savefig(png, format="png", dpi=200)
             image = Summary.Image(encoded_image_string=png.getvalue())
             picture = Summary.Value(tag=f"{section}/se_cdf", image=image)
             self._write(_AGENT, Summary(value=[picture]), step)
@@ -58,6 +59,6 @@ class Dashboard(ExitStack):
         if run not in self._writers:
             self._writers[run] = EventFileWriter(str(self._folder / run), flush_secs=5)
             self.callback(self._writers[run].close)
-            if run == _AGENT:
+            if run == _AGENT and self._settings:
                 self._write(run, hparams_pb(self._settings), step)
         self._writers[run].add_event(Event(wall_time=time.time(), step=step, summary=summary))

@@ -9,13 +9,11 @@ from typing import Any
 import numpy as np
 
 import agents
-import baselines
 from agents.training import BEST, LATEST, Trainer, score_of, validate
-from baselines.rule import Sets
-from baselines.table import rivals
 from cf_handover_env import Policy, Result
 from cf_handover_env.kernels import clean_interrupts
 from cf_handover_lab.reporting import progress_bar
+from cf_handover_lab.training.rivals import all_rivals, score_rivals
 
 
 def writes_curves() -> bool:
@@ -83,8 +81,8 @@ class Driver:
     def _rivals(self) -> dict[str, list[Result]]:
         trainer, names = self.trainer, list(self.trainer.rivals)
         if self._dashboard and trainer.shows_all_rivals:
-            names += rivals(*(Sets.of(scene.config) for scene in trainer.scenes))
-        return {name: self._validate(baselines.make(name)) for name in dict.fromkeys(names)}
+            names += all_rivals(trainer.scenes)
+        return score_rivals(names, trainer.scenes, trainer.settings.evaluation_episodes)
 
     def _validate(self, policy: Policy) -> list[Result]:
         return validate(policy, self.trainer.scenes, self.trainer.settings.evaluation_episodes)

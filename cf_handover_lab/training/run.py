@@ -4,7 +4,7 @@ import os
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -14,8 +14,9 @@ from agents.trainers import choose_settings, new_trainer, training_keywords
 from agents.training import LATEST
 from cf_handover_env import Config, InputWarning, Policy
 from cf_handover_env.errors import require_count, unknown_name
-from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.settings import DEFAULT_SCENARIO, checked_model
 from cf_handover_env.simulation import Scenario, Scene, load_scene
+from cf_handover_lab.reporting import printable
 from cf_handover_lab.runs import (
     RunFolderError,
     claim,
@@ -31,21 +32,48 @@ from cf_handover_lab.training.driver import Driver
 DEFAULT_STEPS = 20_000
 
 
+@overload
+def train(
+    out: str | os.PathLike[str],
+    steps: int = ...,
+    scenario: Scenario | Sequence[Scenario] = ...,
+    *,
+    resume: bool = ...,
+    seeds: None = None,
+    **settings: Any,
+) -> Policy: ...
+@overload
+def train(
+    out: str | os.PathLike[str],
+    steps: int = ...,
+    scenario: Scenario | Sequence[Scenario] = ...,
+    *,
+    resume: bool = ...,
+    seeds: int,
+    **settings: Any,
+) -> list[Policy]: ...
 def train(
     out: str | os.PathLike[str],
     steps: int = DEFAULT_STEPS,
     scenario: Scenario | Sequence[Scenario] = DEFAULT_SCENARIO,
     *,
     resume: bool = False,
+    seeds: int | None = None,
     **settings: Any,
-) -> Policy:
+) -> Policy | list[Policy]:
     """Train for ``steps`` blocks on one scenario or several, and return the best agent.
+
+    With ``seeds=5``, five agents are trained in the folders ``seed0`` to ``seed4`` of ``out``, and
+    are returned as a list. The first one has the training's ``seed``.
 
     Other keywords are those of ``agents.settings.TrainingSettings``, or settings of the worlds.
     Under ``action="select"`` the shared agent takes those of ``EvolutionSettings`` instead, and
     ``agent="general"`` takes those of ``GeneralSettings``.
     """
     scenes, training_settings = split_settings(scenario, settings)
+    if seeds is not None:
+        files = train_seeds(Path(out), steps, scenes, training_settings, resume, seeds)
+        return [agents.load(file) for file in files]
     return agents.load(train_in_folder(Path(out), steps, scenes, training_settings, resume))
 
 
@@ -101,6 +129,34 @@ def train_in_folder(
         _warn_of_changes(folder, objects, driver.rescore_best())
         driver.run(steps)
     return driver.best
+
+
+def train_seeds(
+    folder: Path, steps: int, scenes: Sequence[Scene], settings: Settings, resume: bool, seeds: int
+) -> list[Path]:
+    """Train once for each seed, in a folder of its own. Returns the best agents' files."""
+    require_count("seeds", seeds)
+    runs = {
+        folder / f"seed{seed}": checked_model(type(settings), _given(settings) | {"seed": seed})
+        for seed in range(settings.seed, settings.seed + seeds)
+    }
+    if resume and not any(run.exists() for run in runs):
+        raise RunFolderError(f"{folder} holds no seeds to resume. Check --out, or drop --resume.")
+    # The pattern seed* must match only agents that were trained alike.
+    if others := sorted({*folder.glob("seed*"), *folder.glob("settings.json")} - runs.keys()):
+        raise RunFolderError(
+            f"{folder} holds {others[0].name}, which is no part of this training. Choose another "
+            "--out, or let --seed and --seeds cover all the seeds in it."
+        )
+    files = []
+    for number, (run, seeded) in enumerate(runs.items(), 1):
+        print(printable(f"Training {number} of {seeds}, in {run}"), flush=True)
+        files.append(train_in_folder(run, steps, scenes, seeded, resume and run.exists()))
+    return files
+
+
+def _given(settings: Settings) -> dict[str, Any]:
+    return {key: getattr(settings, key) for key in settings.model_fields_set}
 
 
 def _warn_of_changes(

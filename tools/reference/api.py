@@ -27,6 +27,7 @@ _PACKAGES = ("cf_handover_env", "baselines", "agents", "cf_handover_lab")
 _NOT_IN_ALL = {
     "cf_handover_env": ("vector.CFHandoverVectorEnv", "multiagent.parallel_env"),
     "agents": ("PerUePolicy", "PPO_SETTINGS", "vec_env.CFHandoverVecEnv", "per_ue.PerUeVecEnv"),
+    "cf_handover_lab": ("DashboardCallback",),
 }
 _CONSTANTS = {
     "OBSERVATION_COLUMNS": "The names of the members of `Column`, in their order.",

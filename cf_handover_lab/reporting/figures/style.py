@@ -58,13 +58,17 @@ class Look(NamedTuple):
 _LOOKS = {"learned": Look("#D55E00", "-", "*")} | {
     name: Look(*rule.figure_look) for name, rule in RULES.items() if rule.figure_look
 }
-_OTHER_COLORS = ("#999933", "#AA4499", "#44AA99", "#661100", "#6699CC")
+_OTHER_COLORS = ("#999933", "#AA4499", "#44AA99", "#661100", "#6699CC", "#117733", "#CC6677")
+_MARKERS = "os^vD*PX<>pd1x+2"
 _OTHER_DASHES = ((0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))
 
 
 def looks_of(labels: Iterable[str]) -> dict[str, Look]:
-    """The look of each policy."""
-    others = zip(cycle(_OTHER_COLORS), cycle(_OTHER_DASHES), cycle("pd8H"))
+    """The look of each policy. One without a look of its own gets a marker that no other has."""
+    labels = list(labels)
+    taken = {_LOOKS[label].marker for label in labels if label in _LOOKS}
+    markers = [one for one in _MARKERS if one not in taken]
+    others = zip(cycle(_OTHER_COLORS), cycle(_OTHER_DASHES), cycle(markers))
     return {label: _LOOKS.get(label) or Look(*next(others)) for label in labels}
 
 
@@ -99,7 +103,7 @@ def add_legend(figure: Figure, handles: dict[str, Artist], columns: int = 5) -> 
 
 def add_legend_below(figure: Figure, handles: dict[str, Artist]) -> None:
     """The legend of a ``column_figure``, which grows by it so that the axes keep their size."""
-    labels = [textwrap.fill(label, 48, break_on_hyphens=False) for label in handles]
+    labels = [textwrap.fill(without_controls(one), 48, break_on_hyphens=False) for one in handles]
     longest = max(map(len, labels))
     columns = 3 if longest <= 12 else 2 if longest <= 22 else 1
     legend = figure.legend(

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cf_handover_env import Estimate
+from cf_handover_env import Config, Estimate
+from cf_handover_env.settings import load_config
 from cf_handover_lab.reporting.terminal import cell, columns_of
 
 
@@ -63,11 +64,13 @@ class Report:
         tables: Those without rows are left out.
         notes: What a reader must know to judge the tables.
         figures: The caption of each figure, by the path that ``figures.save`` was given.
-        description: The run's, as in ``settings.json``. The paragraph on the setup and the command
-            are made from its ``command``, ``episodes``, ``seed``, ``rescore`` and ``settings``.
-        policies: By label, the text that ``--policies`` takes, or else the user's object.
+        description: The run's, as in ``settings.json``. Its ``command``, ``episodes``, ``seed``,
+            ``rescore`` and ``settings`` are read. Leave out a setting that differs within the run.
+        policies: As the user gave them. By default the description's labels.
         options: The command's further words, such as ``["--vary", "speed_mps=1,3"]``.
         varied: The values of each setting that the run varies, which ``options`` must name.
+        scenario: As the user gave it.
+        settings: Those that the user gave on top of it.
     """
 
     title: str
@@ -75,6 +78,17 @@ class Report:
     notes: Sequence[str] = ()
     figures: Mapping[Path, str] = field(default_factory=dict)
     description: Mapping[str, Any] = field(default_factory=dict)
-    policies: Mapping[str, Any] = field(default_factory=dict)
+    policies: Any = None
     options: Sequence[object] = ()
     varied: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    scenario: Any = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+    def changes(self) -> dict[str, Any]:
+        """The settings on top of the scenario's name or file."""
+        if not isinstance(config := self.scenario, Config):
+            return dict(self.settings)
+        reading = {"assumptions": config.assumptions} if config.assumptions != "default" else {}
+        named = load_config(config.scenario, **reading)
+        differing = {key: value for key, value in config if value != getattr(named, key)}
+        return reading | differing | dict(self.settings)

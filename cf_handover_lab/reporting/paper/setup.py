@@ -1,0 +1,76 @@
+"""A run's setup as a paragraph for a paper."""
+
+import string
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cf_handover_env import Config, __version__
+from cf_handover_env.settings import idle_need, plain_value
+from cf_handover_lab.reporting.paper.report import Report
+
+# A sentence is left out if one of its settings has no effect, or differs within the run.
+_SENTENCES = (
+    "There are {n_aps} access points (APs).",
+    "They stand in a square of {area_m} m a side.",
+    "The square holds the city {city}.",
+    "The buildings and streets are those of {map}.",
+    "The network serves {n_ues} users (UEs).",
+    "The UEs move by the model {mobility} at {speed_mps} m/s.",
+    "The UEs follow the traces in {traces}.",
+    "The carrier is at {carrier_hz}, the bandwidth is {bandwidth_hz}, and a UE has {tx_power_dbm} "
+    "dBm.",
+    "The path loss is {path_loss}, and the shadowing is {shadowing} with {shadowing_db} dB.",
+    "The spectral efficiency (SE) is {se_model}, with {processing} processing, {pilots} pilots "
+    "and the link {link}.",
+    "A block has {block_slots} slots of {slot_s} s, of which {pilot_slots} carry pilots.",
+    "A UE is offered the clusters of its {n_best_aps} strongest APs, in a grid of {cluster_grid} × "
+    "{cluster_grid} clusters.",
+    "A UE is served by {n_serving_aps} single APs.",
+    "A block is simulated every {block_interval_s} s, and an episode lasts {duration_s} s.",
+    "A handover costs {cluster_delay_s} s per cluster and {ap_delay_s} s per AP changed.",
+)
+_LONGEST_VALUE = 80
+
+
+def setup_paragraph(report: Report) -> str:
+    """What was simulated, and how often."""
+    description = report.description
+    settings = description.get("settings", {})
+    scenario = f", in its scenario {settings['scenario']}" if "scenario" in settings else ""
+    sentences = [f"The results were simulated with CFHandover {__version__}{scenario}."]
+    if changes := [f"{key} = {_shown(one)}" for key, one in report.changes().items()]:
+        sentences.append(f"These settings were given: {', '.join(changes)}.")
+    for key, values in report.varied.items():
+        sentences.append(f"The setting {key} took the values {', '.join(map(_shown, values))}.")
+    if settings.get("randomize"):
+        sentences.append("Each episode drew a world of its own, by the setting randomize.")
+    else:
+        sentences += _facts({k: one for k, one in settings.items() if k not in report.varied})
+    if episodes := description.get("episodes"):
+        played = "the same episode" if episodes == 1 else f"the same {episodes} episodes"
+        sentences.append(f"Every policy played {played} (seed {description['seed']}).")
+        sentences += ["Intervals are at 95 %, and leads are paired by episode."] * (episodes > 1)
+    return " ".join(sentences)
+
+
+def _facts(settings: Mapping[str, Any]) -> Iterator[str]:
+    config = Config.model_construct(**settings)
+    texts = {
+        key: _frequency(value) if key.endswith("_hz") else _shown(value)
+        for key, value in settings.items()
+        if value is not None and not idle_need(config, key)
+    }
+    for sentence in _SENTENCES:
+        if all(key in texts for _, key, _, _ in string.Formatter().parse(sentence) if key):
+            yield sentence.format_map(texts)
+
+
+def _frequency(hz: float) -> str:
+    return f"{hz / 1e9:.10g} GHz" if hz >= 1e9 else f"{hz / 1e6:.10g} MHz"
+
+
+def _shown(value: Any) -> str:
+    plain = value if isinstance(value, dict) else plain_value(value)
+    text = f"{plain:.10g}" if isinstance(plain, float) else str(plain)
+    is_long = len(text) > _LONGEST_VALUE and not isinstance(plain, str)
+    return "(see settings.json)" if is_long else text
