@@ -4,7 +4,7 @@ import contextlib
 import os
 import tempfile
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,14 @@ from cf_handover_env import Result, SettingsError
 from cf_handover_env.evaluation import check_episodes, scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_env.simulation import Scenario, Scene
-from cf_handover_lab.reporting import print_leads, print_notes, print_summary
+from cf_handover_lab.reporting import (
+    Report,
+    Table,
+    print_leads,
+    print_notes,
+    print_summary,
+    write_report,
+)
 from cf_handover_lab.runs import (
     Comparison,
     Metrics,
@@ -62,6 +69,25 @@ class Request:
             self.rescore,
             metrics=metrics,
             keep_blocks=self.keep_blocks,
+        )
+
+    def noted_in(self, report: Report) -> Report:
+        """The report, with all that its command needs to ask for the same again."""
+        given: Any = self.metrics or ()
+        names = [given] if isinstance(given, str) else list(given)
+        own = [name for name in names if isinstance(given, Mapping) and given[name] is not None]
+        options = [
+            *(["--reference", self.reference] if self.reference else []),
+            *(["--metrics", ",".join(names)] if names else []),
+            *(["--keep-blocks"] if self.keep_blocks else []),
+        ]
+        return replace(
+            report,
+            scenario=self.scenario,
+            settings=self.settings,
+            policies=self.policies,
+            options=[*report.options, *options],
+            only_in_python=[f"the metric {name}" for name in own],
         )
 
 
@@ -141,14 +167,31 @@ def run_comparison(
 def write_files(folder: Path, outcome: Outcome) -> None:
     """All that is made from the stored results. The reference may differ from run to run."""
     write_leads(folder, outcome.results, outcome.reference)
-    draw_results(folder, outcome.results)
+    figures = draw_results(folder, outcome.results)
+    description = outcome.comparison.description()
+    title = f"Handover policies in {description['settings']['scenario']}"
+    report = Report(title, tables_of(outcome), outcome.notes(), figures, description)
+    write_report(folder, outcome.request.noted_in(report))
 
 
-def draw_results(folder: Path, results: dict[str, Result]) -> None:
-    """Write the CDFs. matplotlib is loaded only now."""
+def tables_of(outcome: Outcome) -> list[Table]:
+    """The summary and the leads, the best mean SE first."""
+    results, shown = outcome.results, outcome.comparison.metrics.shown
+    summaries = {label: result.summary() for label, result in results.items()}
+    order = sorted(results, key=lambda label: -summaries[label]["se_mean"].value)
+    reference = outcome.reference
+    leads = {one: results[one].lead_over(results[reference]) for one in order if one != reference}
+    return [
+        Table("Results by policy", {one: summaries[one] for one in order}, metrics=shown),
+        Table(f"Lead over {reference}, paired by episode", leads, signed=True, metrics=shown),
+    ]
+
+
+def draw_results(folder: Path, results: dict[str, Result]) -> dict[Path, str]:
+    """Write the CDFs, and return their captions. matplotlib is loaded only now."""
     from cf_handover_lab.reporting.figures import write_cdfs
 
-    write_cdfs(folder, results)
+    return write_cdfs(folder, results)
 
 
 def print_outcome(outcome: Outcome, title: str | None = None) -> None:

@@ -137,7 +137,7 @@ def train_seeds(
     """Train once for each seed, in a folder of its own. Returns the best agents' files."""
     require_count("seeds", seeds)
     runs = {
-        folder / f"seed{seed}": checked_model(type(settings), _given(settings) | {"seed": seed})
+        folder / f"seed{seed}": _with_seed(settings, seed)
         for seed in range(settings.seed, settings.seed + seeds)
     }
     if resume and not any(run.exists() for run in runs):
@@ -155,8 +155,9 @@ def train_seeds(
     return files
 
 
-def _given(settings: Settings) -> dict[str, Any]:
-    return {key: getattr(settings, key) for key in settings.model_fields_set}
+def _with_seed(settings: Settings, seed: int) -> Settings:
+    given = settings.model_dump(exclude_unset=True)
+    return checked_model(type(settings), given | {"seed": seed}, "setting")
 
 
 def _warn_of_changes(

@@ -32,7 +32,7 @@ class _OnlyInPythonError(Exception):
 
 def repetition(report: Report) -> Repetition:
     """The command, or else what stands in its way."""
-    description, obstacles = report.description, []
+    description, obstacles = report.description, list(report.only_in_python)
     words: list[object] = ["cf-handover", description.get("command")]
     if isinstance(report.scenario, Config):
         words += ["--scenario", report.scenario.scenario]

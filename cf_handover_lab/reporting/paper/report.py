@@ -71,6 +71,7 @@ class Report:
         varied: The values of each setting that the run varies, which ``options`` must name.
         scenario: As the user gave it.
         settings: Those that the user gave on top of it.
+        only_in_python: Whatever else no command can give, such as "the metric mine".
     """
 
     title: str
@@ -83,6 +84,7 @@ class Report:
     varied: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     scenario: Any = None
     settings: Mapping[str, Any] = field(default_factory=dict)
+    only_in_python: Sequence[str] = ()
 
     def changes(self) -> dict[str, Any]:
         """The settings on top of the scenario's name or file."""

@@ -43,7 +43,7 @@ def workplace(tmp_path, monkeypatch, request):
     monkeypatch.setattr(sys, "path", list(sys.path))
     monkeypatch.setattr(warnings, "formatwarning", warnings.formatwarning)
     if "figures" not in request.node.name:
-        monkeypatch.setattr(figures, "write_cdfs", lambda *_: None)
+        monkeypatch.setattr(figures, "write_cdfs", lambda *_: {})
     Path("my_module.py").write_text(MY_MODULE)
     yield
     sys.modules.pop("my_module", None)

@@ -85,7 +85,7 @@ def test_a_policy_gives_a_gif_of_the_episode():
         assert (film.format, film.n_frames) == ("GIF", 3)
 
 
-@pytest.mark.parametrize("arguments", [("--out", "a.gif"), ("--policy", "never", "--out", "a.png")])
+@pytest.mark.parametrize("arguments", [("--out", "a.gif"), ("--policy", "never", "--out", "a.jpg")])
 def test_the_ending_must_fit(arguments):
     with pytest.raises(SettingsError, match="must end in"):
         run("render", *arguments)
