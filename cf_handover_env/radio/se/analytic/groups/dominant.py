@@ -15,6 +15,7 @@ from cf_handover_env.kernels import (
     first_largest,
     in_place,
     inlined,
+    largest,
     load,
     maximum,
     padded,
@@ -46,14 +47,19 @@ def find_dominant(
     for group in range(n_groups):
         if antennas > 1 and group == own_group:  # The UE's own channel turns with that one.
             continue
+        most = nothing
         for m in range(0, n_aps, LANES):
             taken = peak = nothing
             for pair in range(groups.first_pair[group], groups.first_pair[group + 1]):
                 taken += load(groups.products, (pair, m)) * groups.by_pair[1, np.uintp(pair)]
             for partner in range(groups.first[group], groups.first[group + 1]):
                 peak = maximum(peak, load(work.heard, (partner, m)))
-            store(shares, m, taken * load(work.resolvent, m) * f32(antennas))
+            taken *= load(work.resolvent, m) * f32(antennas)
+            most = maximum(most, taken)
+            store(shares, m, taken)
             store(peaks, m, peak)
+        if not largest(most) > least:
+            continue
         for partner in range(groups.first[group], groups.first[group + 1]):
             for m in range(0, n_aps, LANES):  # A column's share goes to its first loudest partner.
                 peak, heard, share = load(peaks, m), load(work.heard, (partner, m)), load(shares, m)

@@ -13,7 +13,6 @@ from cf_handover_env.kernels import (
     DOUBLE_LANES,
     LANES,
     first_lanes,
-    in_place,
     inlined,
     largest,
     load,
@@ -57,7 +56,7 @@ _LOOSER = 8  # A column that gives the UE nothing may still change by this many 
 _MAX_ROUNDS = 40
 
 
-@in_place
+@inlined
 def solve_groups(
     work: Workspace, groups: Groups, n_groups: int, n_aps: int, own_group: int
 ) -> tuple[int, int, bool]:

@@ -107,7 +107,8 @@ def _moments(
             links[2 * n_ues + ue, ap] = math.sqrt(estimate[ue, ap])
     bitsets, largest_set = describe_sets(starts, serving)
     found, rows = np.empty(n_ues, np.int64), np.zeros(n_ues + 3, np.int64)
-    partners, on_pilot = np.zeros(n_ues + 3, np.int64), np.zeros(n_pilots, np.int64)
+    partners = np.zeros(n_ues + 3, np.int64)
+    on_pilot, next_row = np.zeros(n_pilots, np.int64), np.zeros(n_pilots, np.int64)
     most_partners, most_pairs, largest_group = 0, 0, 1
     for ue in range(n_ues):
         n_partners, n_pairs = find_partners(bitsets, bitsets, ue, found, rows), 0
@@ -143,7 +144,7 @@ def _moments(
             left_out[ue] = _FEW
             continue
         n_groups, own_group = _sort_by_pilot(
-            found[:n_partners], pilots, ue, on_pilot, partners, groups
+            found[:n_partners], pilots, ue, on_pilot, next_row, partners, groups
         )
         gather(links, ue, partners[:n_partners], pieces[:n_pieces], work)
         _multiply_pairs(work, groups, n_groups, n_aps, antennas)
@@ -211,33 +212,38 @@ def _has_twin(
     return bool(largest(both) > _BESIDE)
 
 
-@in_place
+@inlined
 def _sort_by_pilot(
     found: Integers,
     pilots: Integers,
     ue: int,
     on_pilot: Integers,
+    next_row: Integers,
     partners: Integers,
     groups: Groups,
 ) -> tuple[int, int]:
-    """Returns the number of groups, and the one on the UE's own pilot, or −1."""
-    n_groups, own_group = 0, -1
+    """Returns the number of groups, and the one on the UE's own pilot, or −1.
+
+    The largest come first, so that those of a batch need little padding.
+    """
+    n_groups, own_group, largest_group = 0, -1, 0
     for pilot in range(len(on_pilot)):
         on_pilot[pilot] = 0
     for other in found:
         on_pilot[pilots[other]] += 1
-    for pilot in range(len(on_pilot)):
-        size = on_pilot[pilot]
-        if size > 0:
-            if pilot == pilots[ue]:
-                own_group = n_groups
-            on_pilot[pilot] = groups.first[n_groups]
-            groups.first[n_groups + 1] = groups.first[n_groups] + size
-            groups.first_pair[n_groups + 1] = groups.first_pair[n_groups] + size * (size + 1) // 2
-            n_groups += 1
+        largest_group = max(largest_group, on_pilot[pilots[other]])
+    for size in range(largest_group, 0, -1):
+        for pilot in range(len(on_pilot)):
+            if on_pilot[pilot] == size:
+                if pilot == pilots[ue]:
+                    own_group = n_groups
+                next_row[pilot], n_pairs = groups.first[n_groups], size * (size + 1) // 2
+                groups.first[n_groups + 1] = groups.first[n_groups] + size
+                groups.first_pair[n_groups + 1] = groups.first_pair[n_groups] + n_pairs
+                n_groups += 1
     for other in found:
-        partners[on_pilot[pilots[other]]] = other
-        on_pilot[pilots[other]] += 1
+        partners[next_row[pilots[other]]] = other
+        next_row[pilots[other]] += 1
     return n_groups, own_group
 
 
@@ -259,12 +265,10 @@ def _multiply_pairs(
                 record.place = corner + ((i - first) * most_rows + j - first) * DOUBLE_LANES
                 record.mirror = corner + ((j - first) * most_rows + i - first) * DOUBLE_LANES
                 record.count = 1 if i == j else 2
+                one, another = work.heard[np.uintp(i)], work.heard[np.uintp(j)]
+                product = groups.products[np.uintp(pair)]
                 for m in range(0, n_aps, LANES):
-                    store(
-                        groups.products,
-                        (pair, m),
-                        load(work.heard, (i, m)) * load(work.heard, (j, m)),
-                    )
+                    store(product, m, load(one, m) * load(another, m))
                 pair += 1
     for number in range(count_batches(n_groups)):
         for i in range(groups.batches[number].rows):

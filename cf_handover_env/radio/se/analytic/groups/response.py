@@ -13,7 +13,6 @@ from cf_handover_env.kernels import (
     DOUBLE_LANES,
     LANES,
     first_lanes,
-    in_place,
     inlined,
     load,
     maximum,
@@ -91,7 +90,7 @@ def remove_own_pilot(
     return offset
 
 
-@in_place
+@inlined
 def solve_powers(
     work: Workspace, groups: Groups, n_groups: int, n_columns: int, n_links: int, own_group: int
 ) -> float:
