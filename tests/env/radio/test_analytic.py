@@ -100,3 +100,19 @@ def test_relabelling_only_relabels(seed, n_ues, n_aps, level_db):
     relabelled = spectral_efficiency(snr_db[ues][:, aps], serving[ues][:, aps], speeds[ues])
     assert (np.isfinite(se) & (se >= 0)).all()
     np.testing.assert_allclose(relabelled, se[:, ues], rtol=2e-3, atol=1e-5)
+
+
+def test_ues_with_equal_sets_get_what_they_would_get_one_by_one():
+    """A deaf AP of its own makes each UE's set unique, and changes nothing else."""
+    snr_db, serving = first_block(3)
+    assert len(np.unique(serving, axis=0)) < 45
+    padded = np.hstack([snr_db, np.full((50, 50), -100)]), np.hstack([serving, np.eye(50) > 0])
+    shared, one_by_one = (spectral_efficiency(*block, 3.6) for block in ((snr_db, serving), padded))
+    np.testing.assert_allclose(shared, one_by_one, rtol=1e-4)
+
+
+def test_the_numbers_of_the_pilots_do_not_matter():
+    """They decide which groups are solved side by side."""
+    block, pilots = first_block(3), np.arange(50) % 10
+    one, other = (spectral_efficiency(*block, 3.6, pilots=p) for p in (pilots, 9 - pilots))
+    np.testing.assert_allclose(one, other, rtol=1e-4)

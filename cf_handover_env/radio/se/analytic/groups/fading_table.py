@@ -15,8 +15,10 @@ LARGEST_SHAPE = 8
 """With more antennas than this, no link's fading matters."""
 # The leading bits of a float32 index the table, which gives it 16 entries per octave of x.
 _SPARE_BITS = 19
-_LEAST, _MOST = np.float32(2.0**-12), np.float32(2.0**52)
-_FIRST_ENTRY, _LAST_ENTRY = (int(x.view(np.int32)) >> _SPARE_BITS for x in (_LEAST, _MOST))
+_LEAST, _MOST = 2.0**-12, 2.0**52
+_FIRST_ENTRY, _LAST_ENTRY = (
+    int(np.float32(x).view(np.int32)) >> _SPARE_BITS for x in (_LEAST, _MOST)
+)
 
 
 @functools.cache

@@ -148,16 +148,14 @@ def _respond(
         store(work.power, m, first_lanes(resolvent * (resolvent * change), n_columns - m))
     variance = 0.0
     for link in groups.links[:n_links]:
-        m, d_kappa = (
-            np.uintp(link.column),
-            max(groups.numbers[place_of(link, RESULT)], 0.0) if has_echo else 0.0,
-        )
-        u, du, squared = link.ap_sum, float(changes[m]), float(work.resolvent[m]) ** 2
+        column = np.uintp(link.column)
+        d_kappa = max(groups.numbers[place_of(link, RESULT)], 0.0) if has_echo else 0.0
+        u, du, squared = link.ap_sum, float(changes[column]), float(work.resolvent[column]) ** 2
         kappa = max(link.kappa, 1e-100)
         # On the UE's own pilot, the link's fading is that of the UE's own channel too.
-        own = work.source[m] if link.group == own_group else 0.0
+        own = work.source[column] if link.group == own_group else 0.0
         rest = (1 + link.spread) * (du - own) + link.across * d_kappa
-        work.power[m] = squared * rest + link.across * own / u**2
+        work.power[column] = squared * rest + link.across * own / u**2
         groups.numbers[place_of(link, WEIGHT)] = (
             link.across * du / u**2 + link.spread * d_kappa / kappa**2
         )

@@ -107,7 +107,8 @@ def new_groups(
 
 @part
 def _vectors(count: int) -> Floats:
-    return aligned_zeros(count, LANES).view(np.float64)
+    vectors: Floats = aligned_zeros(count, LANES).view(np.float64)
+    return vectors
 
 
 @inlined
