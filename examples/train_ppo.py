@@ -12,6 +12,7 @@ from stable_baselines3 import PPO
 import agents
 import baselines
 import cf_handover_env
+from cf_handover_lab import DashboardCallback
 
 TRAINING_SEED = 1_000_000_000  # Far from seed 0, on which the policies are scored.
 RIVALS = ("fairdiff", "nearopt", "hysteresis", "upa", "margin", "always", "never")
@@ -28,7 +29,7 @@ model = PPO(
     tensorboard_log="runs/ppo",
     **agents.PPO_SETTINGS,
 )
-model.learn(arguments.steps)
+model.learn(arguments.steps, callback=DashboardCallback(episodes=1))
 saved = Path(model.logger.dir, "model.zip")
 model.save(saved)
 

@@ -37,8 +37,8 @@ _JOURNAL: dict[Any, Any] = _FONTS | {
     "axes.linewidth": 0.6,
     "grid.linewidth": 0.4,
     "lines.linewidth": 1.0,
-    "lines.markersize": 4,
-    "lines.markeredgewidth": 0.6,
+    "lines.markersize": 4.5,
+    "lines.markeredgewidth": 0.8,
 }
 
 
@@ -50,8 +50,10 @@ class Look(NamedTuple):
     marker: str
 
     def line(self) -> dict[str, Any]:
-        """The keywords of ``Axes.plot``."""
-        return self._asdict()
+        """The keywords of ``Axes.plot``. A broken line has hollow markers."""
+        face = self.color if self.linestyle == "-" else "white"
+        size = matplotlib.rcParams["lines.markersize"] * _MARKER_SCALES.get(self.marker, 1)
+        return self._asdict() | {"markerfacecolor": face, "markersize": size}
 
 
 # The colours of Okabe and Ito, and of Paul Tol, for colour-blind readers. References are grey.
@@ -60,6 +62,7 @@ _LOOKS = {"learned": Look("#D55E00", "-", "*")} | {
 }
 _OTHER_COLORS = ("#999933", "#AA4499", "#44AA99", "#661100", "#6699CC", "#117733", "#CC6677")
 _MARKERS = "os^vD*PX<>pd1x+2"
+_MARKER_SCALES = {"*": 1.7, "P": 1.25, "X": 1.25, "s": 0.9, "D": 0.85}  # To look equally large.
 _OTHER_DASHES = ((0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 1)))
 
 

@@ -12,7 +12,7 @@ _GREEK = (
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 _SIGNS = (
-    {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    {sign: f"\\{sign}" for sign in "#%&_{}"}
     | {sign: f"{{{sign}}}" for sign in "[]*"}  # The line break before a row would read them.
     | {
         unicodedata.lookup(
@@ -30,7 +30,8 @@ _SIGNS = (
         ">": r"\textgreater{}",
         "|": r"\textbar{}",
         '"': r"\texttt{\char34}",
-        "`": r"\textasciigrave{}",
+        "`": r"\texttt{\char18}",
+        "$": r"$\$$",  # The text's own dollar sign comes from a Type 3 font.
         "±": r"$\pm$",
         "×": r"$\times$",
         "·": r"$\cdot$",
@@ -71,11 +72,13 @@ def tables_tex(report: Report) -> str:
 def _floats(table: Table) -> Iterator[str]:
     rows = table.texts()
     headings = [*table.stubs, *(one.heading for one in table.shown().values())]
-    has_intervals = any("±" in text for _, cells in rows for text in cells)
+    remarks = " SE is in bit/s/Hz." * (table.columns is None and "se_mean" in table.shown())
+    if any("±" in text for _, cells in rows for text in cells):
+        remarks += r" $\pm$ gives the 95\,\% interval."
     for first in range(0, len(rows), _ROWS_ON_A_PAGE):
         caption = as_text(table.title.rstrip(".") + (" (continued)." if first else "."))
         yield from (r"\begin{table*}", r"\centering")
-        yield rf"\caption{{{caption}" + r" $\pm$ gives the 95\,\% interval." * has_intervals + "}"
+        yield rf"\caption{{{caption}{remarks}}}\smallskip"
         yield r"\footnotesize\setlength{\tabcolsep}{4pt}"
         yield rf"\begin{{tabular}}{{{'l' * len(table.stubs)}{'r' * len(table.shown())}}}"
         yield from (r"\toprule", " & ".join(map(as_text, headings)) + r" \\", r"\midrule")

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from cf_handover_env import Config, __version__
-from cf_handover_env.settings import idle_need, plain_value
+from cf_handover_env.settings import idle_need, names_an_object, plain_value
 from cf_handover_lab.reporting.paper.report import Report
 
-# A sentence is left out if one of its settings has no effect, or differs within the run.
+# A sentence is left out if one of its settings has no effect, is a user's object, or varies.
 _SENTENCES = (
     "There are {n_aps} access points (APs).",
     "They stand in a square of {area_m} m a side.",
@@ -20,8 +20,8 @@ _SENTENCES = (
     "The carrier is at {carrier_hz}, the bandwidth is {bandwidth_hz}, and a UE has {tx_power_dbm} "
     "dBm.",
     "The path loss is {path_loss}, and the shadowing is {shadowing} with {shadowing_db} dB.",
-    "The spectral efficiency (SE) is {se_model}, with {processing} processing, {pilots} pilots "
-    "and the link {link}.",
+    "The spectral efficiency (SE) follows the model {se_model}, with {processing} processing, "
+    "{pilots} pilots and {link} blocks.",
     "A block has {block_slots} slots of {slot_s} s, of which {pilot_slots} carry pilots.",
     "A UE is offered the clusters of its {n_best_aps} strongest APs, in a grid of {cluster_grid} × "
     "{cluster_grid} clusters.",
@@ -37,7 +37,8 @@ def setup_paragraph(report: Report) -> str:
     description = report.description
     settings = description.get("settings", {})
     scenario = f", in its scenario {settings['scenario']}" if "scenario" in settings else ""
-    sentences = [f"The results were simulated with CFHandover {__version__}{scenario}."]
+    version = description.get("versions", {}).get("cf-handover", __version__)
+    sentences = [f"The results were simulated with CFHandover {version}{scenario}."]
     if changes := [f"{key} = {_shown(one)}" for key, one in report.changes().items()]:
         sentences.append(f"These settings were given: {', '.join(changes)}.")
     for key, values in report.varied.items():
@@ -58,7 +59,7 @@ def _facts(settings: Mapping[str, Any]) -> Iterator[str]:
     texts = {
         key: _frequency(value) if key.endswith("_hz") else _shown(value)
         for key, value in settings.items()
-        if value is not None and not idle_need(config, key)
+        if value is not None and not names_an_object(value) and not idle_need(config, key)
     }
     for sentence in _SENTENCES:
         if all(key in texts for _, key, _, _ in string.Formatter().parse(sentence) if key):

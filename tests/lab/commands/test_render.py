@@ -79,6 +79,25 @@ def test_a_file_is_replaced_only_when_asked():
         assert image.format == "PNG"
 
 
+def test_a_moment_shows_the_block_that_was_asked_for(monkeypatch):
+    saved, savefig = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda *a, **k: (saved.append(a[0]), savefig(*a, **k)))
+    run("render", *SMALL, "--policy", "always", "--time", "4", "--seed", "2", "--out", "a.pdf")
+    world = World(load_scene("small", duration_s=9), 2, 0)
+    for _ in range(4):
+        world.advance()
+    axes = saved[0].axes[0]
+    (ues,) = (layer for layer in axes.collections if layer.get_label() == "UE")
+    np.testing.assert_allclose(np.array(ues.get_offsets()), world.motion.positions_m)
+    assert axes.get_title().startswith("t = 4 s")
+    assert b"/Type3" not in Path("a.pdf").read_bytes()
+    run("render", *SMALL, "--policy", "always", "--time", "9", "--out", "end.png")
+    with pytest.raises(SettingsError, match="0 to 9 s"):
+        run("render", *SMALL, "--policy", "always", "--time", "10")
+    with pytest.raises(SettingsError, match="--policy"):
+        run("render", *SMALL, "--time", "1")
+
+
 def test_a_policy_gives_a_gif_of_the_episode():
     run("render", *SMALL, "--policy", "always", "--frames", "3")
     with Image.open("small.gif") as film:
