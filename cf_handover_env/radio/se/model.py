@@ -83,8 +83,8 @@ class SeModel:
     ) -> Links:
         pilots = self._in_turn[: len(snr)] if pilots is None else pilots
         if (key := speed_mps.tobytes() + pilots.tobytes()) != self._pilots_key:
-            used, renumbered = np.unique(pilots, return_inverse=True)
+            used = np.array(sorted(set(pilots.tolist())))  # Far quicker than np.unique.
             stale = lost_since_pilot(speed_mps, pilots, self._config)
-            self._pilots = renumbered, len(used), pilot_gain(self._config), stale
+            self._pilots = used.searchsorted(pilots), len(used), pilot_gain(self._config), stale
             self._pilots_key = key
         return Links(snr, self._starts, serving, *self._pilots)

@@ -64,7 +64,7 @@ def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[
         fading_table(),
     )
     for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
-        if not (only := left_out == reason).any():
+        if not np.count_nonzero(only := left_out == reason):
             continue
         channels = *_in_order_of_strength(links, *estimates), antennas
         sampled, shares = sampled_combiners(*channels, draws, np.random.default_rng(0), only)
