@@ -6,7 +6,7 @@ own episodes.
 
 import argparse
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -17,46 +17,15 @@ from cf_handover_env import UserError
 from cf_handover_env.evaluation import score_episode
 from cf_handover_env.files import read_versioned_json, write_json
 from cf_handover_env.simulation import Scene, load_scene
+from cf_handover_lab import tune
 from cf_handover_lab.commands.options import parse_settings
 from cf_handover_lab.reporting import cell
-from cf_handover_lab.runs import describe_scene, resolve_policies
+from cf_handover_lab.runs import TUNING_EPISODES, describe_scene, resolve_policies, tuned_by_default
 from cf_handover_lab.study.claims import lead_percent
 
 FORMAT_VERSION = 1
-GRID_DB = (
-    -20,
-    -4,
-    -1,
-    -0.3,
-    0,
-    0.1,
-    0.2,
-    0.35,
-    0.5,
-    0.75,
-    1,
-    1.5,
-    2,
-    3,
-    4,
-    5,
-    6,
-    8,
-    10,
-    13,
-    16,
-    20,
-)
-MARGIN = "margin(margin_db={})"
-FAIRDIFF = "fairdiff(gamma1_db={}, gamma2_db={})"
-HYSTERESES = (
-    "hysteresis(delta1_db={}, delta2_db={})",
-    "hysteresis(delta1_db={}, delta2_db={}, reference='last-handover')",
-)
-UPAS = ("upa(theta_db={})", "upa(theta_db={}, reference='last-handover')")
-POMDP, THRESHOLDS_DB = "pomdp(threshold_db={})", range(-10, 51, 4)
-UNTUNED = ("nearopt", "always", "never")
-FINALISTS, FINAL_EPISODES_TIMES = 3, 3
+SINCE_HANDOVER = ("hysteresis", "upa")
+"""These are also tuned with their other reference."""
 
 
 class Scores:
@@ -91,38 +60,19 @@ class Scores:
         return [[float(one.se.mean()), float(one.serving_size.mean())] for one in results]
 
 
-def climb(
-    rule: str, starts: Sequence[tuple[float, ...]], score: Callable, grid: Sequence[float] = GRID_DB
-) -> tuple[float, ...]:
-    """From the best start, move one value at a time along the grid while that raises the score."""
-    tried, new = {}, list(dict.fromkeys(starts))
-    while new:
-        tried |= zip(new, score([rule.format(*values) for values in new]), strict=True)
-        best = max(tried, key=tried.get)
-        around = [
-            (*best[:axis], grid[at], *best[axis + 1 :])
-            for axis, here in enumerate(map(grid.index, best))
-            for at in (here - 1, here + 1)
-            if 0 <= at < len(grid)
-        ]
-        new = [values for values in around if values not in tried]
-    return best
+def best_rule(scene: Scene, episodes: int) -> str:
+    """Of all the tuned rules, the one with the best reward on the tuning episodes, as a call."""
+    variants = [(name, {}) for name in tuned_by_default(scene.config)]
+    variants += [(name, {"reference": "last-handover"}) for name in SINCE_HANDOVER]
+    rules = {as_call(name, fixed): (name, fixed) for name, fixed in variants}
+    tunings = tune(list(rules), scene, episodes=episodes)
+    best = max(tunings, key=lambda label: tunings[label].reward)
+    name, fixed = rules[best]
+    return as_call(name, tunings[best].values | fixed)
 
 
-def best_rule(scores: Scores, episodes: int) -> str:
-    """Tune each rule. The best few then play more episodes, which decide."""
-
-    def score(policies: Sequence[str], times: int = 1) -> np.ndarray:
-        return scores.of(policies, VALIDATION_SEED, times * episodes)[..., 0].mean(axis=1)
-
-    (db,) = climb(MARGIN, [(0.2,), (1,), (3,), (6,)], score)
-    tuned = [MARGIN.format(db), *UNTUNED]
-    tuned.append(FAIRDIFF.format(*climb(FAIRDIFF, [(db, -1), (db, 1)], score)))
-    tuned += [one.format(*climb(one, [(db, 0), (0, db), (-1, db)], score)) for one in HYSTERESES]
-    tuned += [one.format(*climb(one, [(3,)], score)) for one in UPAS]
-    tuned.append(POMDP.format(*climb(POMDP, [(22,)], score, THRESHOLDS_DB)))
-    finalists = [tuned[at] for at in np.argsort(-score(tuned), kind="stable")[:FINALISTS]]
-    return finalists[score(finalists, FINAL_EPISODES_TIMES).argmax()]
+def as_call(name: str, parameters: dict) -> str:
+    return f"{name}({', '.join(f'{key}={value!r}' for key, value in parameters.items())})"
 
 
 def main(words: Sequence[str] | None = None) -> None:
@@ -130,7 +80,7 @@ def main(words: Sequence[str] | None = None) -> None:
     parser.add_argument("worlds", nargs="*", help=f"by default all: {', '.join(TEST_WORLDS)}")
     parser.add_argument("--agents", default="learned,learned-general", help="between commas")
     parser.add_argument("--episodes", type=int, default=64)
-    parser.add_argument("--tuning-episodes", type=int, default=4)
+    parser.add_argument("--tuning-episodes", type=int, default=TUNING_EPISODES)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--set", action="append", metavar="KEY=VALUE", help="for every world")
     parser.add_argument("--out", type=Path, default=Path("runs/general-benchmark"))
@@ -147,7 +97,7 @@ def main(words: Sequence[str] | None = None) -> None:
     for name in arguments.worlds or TEST_WORLDS:
         scene = load_scene(**TEST_WORLDS[name] | parse_settings(arguments.set))
         scores = Scores(scene, arguments.out / f"{name}.json")
-        rule = best_rule(scores, arguments.tuning_episodes)
+        rule = best_rule(scene, arguments.tuning_episodes)
         played = scores.of([rule, *agents], arguments.seed, arguments.episodes)
         se, size = played[..., 0], played[..., 1].mean(axis=1)
         cells = [f"`{name}`", f"`{rule}`", f"{se[0].mean():.3f}", f"{size[0]:.0f}"]

@@ -1,60 +1,62 @@
-"""Tune the margin of `margin` and the threshold of `pomdp`, for baselines/tuned.toml."""
+"""Tune rules for named scenarios, and with --write put the values into baselines/tuned.toml."""
 
 import argparse
+import re
+from collections.abc import Mapping
+from pathlib import Path
 
 import baselines
-from cf_handover_env.simulation.scene import load_scene
-from cf_handover_lab import compare
+from baselines.table import RULES
+from baselines.tuned import table_of
+from cf_handover_env.files import write_text
+from cf_handover_env.simulation import load_scene
+from cf_handover_lab import tune
 from cf_handover_lab.commands.options import parse_settings
+from cf_handover_lab.runs import TUNING_EPISODES, tuned_by_default
 
-TUNING_SEED = 2_000_000  # No reported result and no training uses it.
-MARGINS_DB = (0, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10)
-THRESHOLDS_DB = tuple(range(6, 71, 2))
-
-
-def climb(policy, grid_db, start_db, scene, episodes: int, workers: int | None) -> None:
-    """Walk along the grid until both neighbours of the best value have been tried."""
-    scores, best = {}, grid_db.index(start_db)
-    while new := [
-        at for at in (best - 1, best, best + 1) if 0 <= at < len(grid_db) and at not in scores
-    ]:
-        policies = {str(at): policy(grid_db[at]) for at in new}
-        results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
-        scores |= {at: results[str(at)].se.mean() for at in new}
-        best = max(scores, key=scores.get)
-    tried = (f"{grid_db[at]}: {scores[at]:.4f} " for at in sorted(scores))
-    print(
-        scene.config.scenario,
-        policy.__name__,
-        f"is best at {grid_db[best]} dB  ",
-        *tried,
-        flush=True,
-    )
+SHIPPED = Path(baselines.__file__).with_name("tuned.toml")
+STILL_THE_SCENARIO = {"assumptions", "map", "center"}
 
 
-def lowest_good_threshold(scene, episodes: int, workers: int | None) -> None:
-    """The paper's POMDP serves the baseline SE, whatever its handovers cost."""
-    policies = {str(db): baselines.Pomdp(db) for db in (*range(14, 41, 4), float("inf"))}
-    results = compare(policies, episodes, TUNING_SEED, scene, workers=workers)
-    scores = {db: result.baseline_se.mean() for db, result in results.items()}
-    best = next(db for db, score in scores.items() if score >= 0.99 * max(scores.values()))
-    tried = (f"{db}: {score:.4f} " for db, score in scores.items())
-    print(scene.config.scenario, f"Pomdp is within 1 % from {best} dB  ", *tried, flush=True)
+def with_entry(text: str, table: str, scenario: str, values: Mapping[str, float]) -> str:
+    """The text of tuned.toml with one scenario's line replaced or added. Comments stay."""
+    line = f"{scenario} = {{ {', '.join(f'{key} = {one:g}' for key, one in values.items())} }}\n"
+    found = re.search(rf"^\[{re.escape(table)}\]\n((?:.+\n)*)", text, re.M)
+    if not found:
+        return f"{text}\n[{table}]\n{line}"
+    lines, replaced = re.subn(rf"^{re.escape(scenario)} = .*\n", line, found[1], flags=re.M)
+    return text[: found.start(1)] + lines + line * (not replaced) + text[found.end(1) :]
+
+
+def best_values(rule: str, scene, episodes: int, workers: int | None) -> dict[str, float]:
+    if (rule, table_of(scene.config)) != ("pomdp", "paper"):
+        return tune(rule, scene, episodes=episodes, workers=workers)[rule].values
+    # The paper's POMDP serves the baseline SE, whatever its handovers cost.
+    scene = load_scene(scene, reward=lambda info: info["baseline_se"].mean())
+    lowest_db, _ = tune(rule, scene, episodes=episodes, workers=workers)[rule].flat("threshold_db")
+    return {"threshold_db": lowest_db}
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="+")
-    parser.add_argument("--episodes", type=int, default=12, help="a third of them for pomdp")
+    parser.add_argument("--rules", nargs="+", choices=RULES, help="default: those that ship values")
+    parser.add_argument("--episodes", type=int, default=TUNING_EPISODES)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--set", action="append", metavar="KEY=VALUE")
+    parser.add_argument("--write", action="store_true", help="this changes the rules' defaults")
     arguments = parser.parse_args()
+    settings = parse_settings(arguments.set)
+    if arguments.write and (others := settings.keys() - STILL_THE_SCENARIO):
+        parser.error(f"--write is for the named scenarios, so leave out {', '.join(others)}")
+    shipping = {rule.shipped_as for rule in RULES.values()}
     for name in arguments.scenarios:
-        scene, episodes = load_scene(name, **parse_settings(arguments.set)), arguments.episodes
-        start_db = 6 if scene.config.n_best_aps == 1 else 0.35
-        climb(baselines.Margin, MARGINS_DB, start_db, scene, episodes, arguments.workers)
-        if scene.config.assumptions == "paper":
-            lowest_good_threshold(scene, -(-episodes // 3), arguments.workers)
-        else:
-            start_db, episodes = 52 if scene.config.path_loss == "rays" else 20, -(-episodes // 3)
-            climb(baselines.Pomdp, THRESHOLDS_DB, start_db, scene, episodes, arguments.workers)
+        scene = load_scene(name, **settings)
+        usual = [rule for rule in tuned_by_default(scene.config) if rule in shipping]
+        for rule in arguments.rules or usual:
+            values = best_values(rule, scene, arguments.episodes, arguments.workers)
+            table = f"{rule}.{table_of(scene.config)}"
+            print(f"[{table}] {name}: {values}", flush=True)
+            if arguments.write:
+                text = SHIPPED.read_text("utf-8")
+                write_text(SHIPPED, with_entry(text, table, scene.config.scenario, values))

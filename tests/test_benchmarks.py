@@ -41,8 +41,8 @@ TINY = {
         r"(?s)20 APs +\d.*64 worlds +\d.*your settings +\d",
     ),
     "three_lines": ("--steps 1 --seeds 1 --episodes 2", r"lead [+-]\d"),
-    "tune": (f"small --episodes 1 {ALONE}", r"Pomdp is best at \d+ dB"),
-    "tune_select": (f"select-308 --rules strongest --episodes 1 {ALONE}", r"strongest.*\d"),
+    "tune": (f"small --episodes 1 {ALONE}", r"pomdp.default\] small: .*\d"),
+    "tuning": ("small --rules upa --episodes 2", r"`upa` \| \d.* \| [+-]\d"),
 }
 NO_COMMANDS = {"general_worlds"}
 

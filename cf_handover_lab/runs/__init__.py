@@ -41,6 +41,5 @@ from cf_handover_lab.runs.tuning import (
     TUNING_EPISODES,
     TUNING_SEED,
     Tuning,
-    mean_rewards,
     tuned,
 )

@@ -55,3 +55,9 @@ def test_the_tuned_values_lie_inside_the_ranges():
 def test_a_range_needs_two_ascending_numbers(ends):
     with pytest.raises(SettingsError, match=r"Range\(low=.*the lower one first"):
         baselines.Range(*ends)
+
+
+@pytest.mark.parametrize("wrong", [{"whole": True}, {"nothing_beyond": "left"}])
+def test_a_range_refuses_what_does_not_fit_it(wrong):
+    with pytest.raises(SettingsError, match=r"whole numbers|must be 'low'"):
+        baselines.Range(0.5, 3, **wrong)

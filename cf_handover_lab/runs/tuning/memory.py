@@ -31,7 +31,8 @@ class Memory:
 
     def __init__(self, family: Family, scene: Scene) -> None:
         world = describe_scene(scene)
-        key = [CODE_SHA256, _REWARDS_SHA256, versions(), world, family.identity, [*family.ranges]]
+        rule = family.identity, repr(family.ranges)
+        key = CODE_SHA256, _REWARDS_SHA256, versions(), world, rule
         digest = hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()
         self._path = cache_folder() / "tuning" / f"{digest[:32]}.json"
         self._is_sure = family.identity_is_complete and not names_an_object(world["settings"])
