@@ -12,7 +12,8 @@ from cf_handover_lab import commands
 from cf_handover_lab.reporting import printable, spell_out_what_streams_lack
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for _command in (commands.compare, commands.tune, commands.train, commands.study, commands.render):
+_EXPERIMENTS = (commands.compare, commands.sweep, commands.tune)
+for _command in (*_EXPERIMENTS, commands.train, commands.study, commands.render):
     app.command(cls=commands.WithExamples)(_command)
 app.command(cls=commands.WithExamples, context_settings=commands.CONTEXT)(commands.download)
 for _listing in (commands.scenarios, commands.settings, commands.policies):

@@ -132,7 +132,7 @@ class Config(BaseModel):
     area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
     n_best_aps: Count = _network(
-        7, "Strongest APs whose clusters are candidates, E", SITE, _BEST, ge=1, le=MAX_LINKS
+        7, "Strongest APs whose clusters are candidates, E", SITE | PLAY, _BEST, ge=1, le=MAX_LINKS
     )
     ap_height_m: Number = _network(10.0, "Height of the APs", gt=0, le=1000)
     ue_height_m: Number = _network(1.0, "Height of the UEs", ge=0, le=1000)

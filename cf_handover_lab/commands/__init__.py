@@ -8,5 +8,6 @@ from cf_handover_lab.commands.render import render
 from cf_handover_lab.commands.scenarios import scenarios
 from cf_handover_lab.commands.settings import listed_settings, settings
 from cf_handover_lab.commands.study import study
+from cf_handover_lab.commands.sweep import sweep
 from cf_handover_lab.commands.train import train
 from cf_handover_lab.commands.tune import tune

@@ -21,11 +21,13 @@ def compare(
     reference: options.ReferenceOption = None,
     metrics: options.MetricsOption = None,
     keep_blocks: options.KeepBlocksOption = False,
+    equal_g: options.EqualGOption = False,
 ) -> None:
     """Score handover policies on the same episodes, and write tables and figures."""
     settings = options.parse_settings(assignments)
     request = Request(
-        policies, episodes, seed, scenario, settings, rescore, reference, metrics, keep_blocks
+        *(policies, episodes, seed, scenario, settings, rescore, reference),
+        *(metrics, keep_blocks, equal_g),
     )
     scene = request.scene()
     options.tell_understood(scene)

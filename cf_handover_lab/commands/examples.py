@@ -10,6 +10,17 @@ EXAMPLES = {
         "Try a margin of your own against FairDiff, with faster UEs": (
             '--policies "fairdiff,margin(margin_db=3)" --set speed_mps=10'
         ),
+        "See how much of a lead comes from holding more APs": (
+            "--policies learned,fairdiff --equal-g"
+        ),
+    },
+    "sweep": {
+        "Draw three policies against the speed": (
+            "--vary speed_mps=0.8,3.6,10 --policies learned,fairdiff,margin"
+        ),
+        "Vary the cost of a handover, with few UEs and with many": (
+            "--vary cluster_delay_s=0.02,0.1 --vary n_ues=10,50 --policies fairdiff,always"
+        ),
     },
     "tune": {
         "Find the best margin for faster UEs": "--policies margin --set speed_mps=10",

@@ -63,6 +63,14 @@ MetricsOption = Annotated[
 KeepBlocksOption = Annotated[
     bool, typer.Option("--keep-blocks", help="Also store every block's values, as Parquet.")
 ]
+EqualGOption = Annotated[
+    bool,
+    typer.Option(
+        "--equal-g",
+        help="Also give each lead at that policy's own G, by playing the reference with larger or "
+        "smaller sets.",
+    ),
+]
 
 _OWN_OPTIONS = (
     "scenario",
@@ -78,7 +86,7 @@ _OWN_OPTIONS = (
 
 
 def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
-    """``--set`` options as settings. A value is read as TOML, or else as plain text."""
+    """``--set`` options as settings."""
     settings = {}
     for assignment in assignments or []:
         key, equals, text = (part.strip() for part in assignment.partition("="))
@@ -86,11 +94,16 @@ def parse_settings(assignments: list[str] | None) -> dict[str, Any]:
             raise SettingsError(f"--set {assignment} has no value. Write it as --set n_ues=20.")
         if key in _OWN_OPTIONS:
             raise SettingsError(f"{key} has an option of its own. Write --{key} {text}.")
-        try:
-            settings[key] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            settings[key] = text
+        settings[key] = parse_value(text)
     return settings
+
+
+def parse_value(text: str) -> Any:
+    """A setting's value, read as TOML, or else as plain text."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text
 
 
 def tell_understood(*scenes: Scene) -> None:

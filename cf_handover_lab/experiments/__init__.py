@@ -1,4 +1,4 @@
-"""What a researcher runs. Offers ``compare``, and its steps for the commands."""
+"""What a researcher runs. Offers ``compare``, ``sweep``, ``tune`` and their steps."""
 
 from cf_handover_lab.experiments.compare import (
     Outcome,
@@ -8,4 +8,5 @@ from cf_handover_lab.experiments.compare import (
     run_comparison,
 )
 from cf_handover_lab.experiments.points import point_name, points_of
+from cf_handover_lab.experiments.sweep import comparisons_at, run_sweep, sweep
 from cf_handover_lab.experiments.tune import tune

@@ -3,35 +3,43 @@
 import contextlib
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from cf_handover_env import Result, SettingsError
 from cf_handover_env.evaluation import check_episodes, scene_to_score
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Scenario, Scene
+from cf_handover_env.simulation import Scenario, Scene, prepare_scene
+from cf_handover_lab.experiments.equal_g import EqualG, at_equal_g, note_on_g, size_setting
 from cf_handover_lab.reporting import (
     Report,
     Table,
     print_leads,
     print_notes,
+    print_rows,
     print_summary,
     write_report,
 )
 from cf_handover_lab.runs import (
+    PER_UE_FILE,
     Comparison,
     Metrics,
     Policies,
     Runner,
+    by_label,
     choose_metrics,
     choose_reference,
     default_policies,
     finished_in_folder,
+    folder_name,
     open_runner,
+    refuse_other_code,
     resolve_policies,
     score_missing,
+    write_csv,
     write_leads,
 )
 
@@ -49,18 +57,25 @@ class Request:
     reference: str | None = None
     metrics: Metrics | None = None
     keep_blocks: bool = False
+    equal_g: bool = False
 
     def __post_init__(self) -> None:
         check_episodes(self.episodes, self.seed, self.rescore)
+        if isinstance(self.policies, Iterator):  # They are read again for each point and size.
+            object.__setattr__(self, "policies", list(self.policies))
 
     def scene(self) -> Scene:
         """The scenario with its settings, and its files read."""
         return scene_to_score(self.scenario, dict(self.settings), self.rescore)
 
+    def named_in(self, scene: Scene) -> Policies:
+        """The policies as they were given, or else those that suit ``scene``."""
+        return default_policies(scene.config) if self.policies is None else self.policies
+
     def comparison(self, scene: Scene, runner: Runner | None = None) -> Comparison:
         """The policies, built for ``scene``."""
-        named = default_policies(scene.config) if self.policies is None else self.policies
-        metrics, policies = choose_metrics(self.metrics), resolve_policies(named, scene, runner)
+        metrics = choose_metrics(self.metrics)
+        policies = resolve_policies(self.named_in(scene), scene, runner)
         return Comparison(
             scene,
             policies,
@@ -80,6 +95,7 @@ class Request:
             *(["--reference", self.reference] if self.reference else []),
             *(["--metrics", ",".join(names)] if names else []),
             *(["--keep-blocks"] if self.keep_blocks else []),
+            *(["--equal-g"] if self.equal_g else []),
         ]
         return replace(
             report,
@@ -99,10 +115,12 @@ class Outcome:
     comparison: Comparison
     results: dict[str, Result]
     reference: str
+    equal_g: EqualG | None = None
 
     def notes(self) -> list[str]:
         """What a reader of the tables must know."""
-        return self.comparison.notes()
+        of_g = self.equal_g.notes() if self.equal_g else note_on_g([self.results], self.reference)
+        return [*self.comparison.notes(), *of_g]
 
 
 def compare(
@@ -118,6 +136,7 @@ def compare(
     reference: str | None = None,
     metrics: Metrics | None = None,
     keep_blocks: bool = False,
+    equal_g: bool = False,
     **settings: Any,
 ) -> dict[str, Result]:
     """``evaluate`` for several policies, given as names or as a dict of labels and policies.
@@ -132,15 +151,19 @@ def compare(
     A label with a list of agents, or with a pattern such as ``runs/seed*``, is one row over
     training seeds. ``metrics`` names further columns for the tables, or is a dict of your own
     functions of a step's info. ``keep_blocks`` stores every step's info in ``out``.
+
+    ``equal_g`` also plays the reference with other set sizes, and prints each policy's lead at
+    that policy's own G. ``out`` gets these as ``equal_g.csv``, with a figure.
     """
     request = Request(
-        policies, episodes, seed, scenario, settings, rescore, reference, metrics, keep_blocks
+        *(policies, episodes, seed, scenario, settings, rescore, reference),
+        *(metrics, keep_blocks, equal_g),
     )
     scene = request.scene()
     with open_runner(workers, scheduler) as runner:
         comparison = request.comparison(scene, runner)
         outcome = run_comparison(request, comparison, runner, None if out is None else Path(out))
-    if reference is not None:
+    if reference is not None or equal_g:
         print_outcome(outcome)
     return outcome.results
 
@@ -149,7 +172,19 @@ def run_comparison(
     request: Request, comparison: Comparison, runner: Runner, folder: Path | None
 ) -> Outcome:
     """Run or resume a comparison, and write its files. Without a folder, nothing is kept."""
+    with finished(request, comparison, runner, folder) as outcome:
+        if folder is not None:
+            write_files(folder, outcome)
+        return outcome
+
+
+@contextlib.contextmanager
+def finished(
+    request: Request, comparison: Comparison, runner: Runner, folder: Path | None
+) -> Iterator[Outcome]:
+    """Play all episodes that ``folder`` lacks, and hold it while the caller adds files."""
     reference = choose_reference(comparison.policies, request.reference)
+    setting = size_setting(comparison, reference) if request.equal_g else None
     if comparison.keep_blocks and folder is None:
         raise SettingsError("keep_blocks stores the blocks in a folder. Name one with out=.")
     with contextlib.ExitStack() as held:
@@ -159,15 +194,34 @@ def run_comparison(
         else:
             results = held.enter_context(finished_in_folder(comparison, folder, runner))
         outcome = Outcome(request, comparison, results, reference)
-        if folder is not None:
-            write_files(folder, outcome)
-    return outcome
+        if setting:
+            play = partial(_reference_at, outcome, runner, folder, setting)
+            outcome = replace(outcome, equal_g=at_equal_g(comparison, results, reference, play))
+        yield outcome
+
+
+def _reference_at(
+    outcome: Outcome, runner: Runner, folder: Path | None, setting: str, size: int
+) -> Result:
+    """The reference alone with another set size. It is built anew, and so tuned for that size."""
+    label, asked, scene = outcome.reference, outcome.request, outcome.comparison.scene
+    request = Request({label: by_label(asked.named_in(scene))[label]}, asked.episodes, asked.seed)
+    place = folder and folder / "equal-g" / folder_name(label) / f"{setting}-{size}"
+    if folder and place and not (place / PER_UE_FILE).exists():
+        refuse_other_code(folder)
+    comparison = request.comparison(prepare_scene(scene, {setting: size}, [setting]), runner)
+    with finished(request, comparison, runner, place) as resized:
+        return resized.results[label]
 
 
 def write_files(folder: Path, outcome: Outcome) -> None:
     """All that is made from the stored results. The reference may differ from run to run."""
     write_leads(folder, outcome.results, outcome.reference)
     figures = draw_results(folder, outcome.results)
+    if equal_g := outcome.equal_g:
+        write_csv(folder / "equal_g.csv", equal_g.lead_rows())
+        write_csv(folder / "equal_g_curve.csv", equal_g.curve_rows())
+        figures = equal_g.draw(folder) | figures
     description = outcome.comparison.description()
     title = f"Handover policies in {description['settings']['scenario']}"
     report = Report(title, tables_of(outcome), outcome.notes(), figures, description)
@@ -184,6 +238,7 @@ def tables_of(outcome: Outcome) -> list[Table]:
     return [
         Table("Results by policy", {one: summaries[one] for one in order}, metrics=shown),
         Table(f"Lead over {reference}, paired by episode", leads, signed=True, metrics=shown),
+        *([outcome.equal_g.table()] if outcome.equal_g else []),
     ]
 
 
@@ -199,4 +254,7 @@ def print_outcome(outcome: Outcome, title: str | None = None) -> None:
     if title is not None:
         print_summary(outcome.results, title, outcome.comparison.metrics.shown)
     print_leads(outcome.results, outcome.reference, outcome.comparison.metrics.shown)
+    if outcome.equal_g:
+        print()
+        print_rows(outcome.equal_g.table())
     print_notes(outcome.notes())

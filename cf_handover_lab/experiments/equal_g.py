@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from cf_handover_env import Estimate, Result, SettingsError
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import env_for, mean_estimate, quantile_by_episode, with_seeds
 from cf_handover_env.simulation import Statistic, statistics_of
+from cf_handover_lab.reporting import Column, Table
 from cf_handover_lab.runs import Comparison, with_interval
 
 FIGURES = statistics_of(["se"])
@@ -64,19 +66,45 @@ class EqualG:
             return math.nan
         return 100 * match.leads["se_mean"].value / match.reference_se
 
+    def table(self) -> Table:
+        """The leads, the best mean SE first."""
+        rows = {
+            label: {
+                **self.leads(label),
+                "percent": Estimate(self.percent(label), math.nan, math.nan),
+            }
+            for label in sorted(self.others, key=lambda label: -self.others[label].se.mean())
+        }
+        columns = {name: Column(one.heading, one.metric.digits) for name, one in FIGURES.items()}
+        meaning = "The lead in mean SE, as a percentage of the reference's at that G."
+        columns["percent"] = Column("Mean SE in %", 1, meaning)
+        return Table(self.title, rows, columns, signed=True)
+
+    def draw(self, folder: Path) -> dict[Path, str]:
+        """Write the figure, and return its caption. matplotlib is loaded only now."""
+        from cf_handover_lab.reporting.figures import write_equal_g
+
+        leads = {label: self.leads(label)["se_mean"] for label in self.others}
+        write_equal_g(folder / "equal_g", self.others, self.reference, self.curve, leads)
+        return {
+            folder / "equal_g": f"Mean SE against G. The line is {self.reference} with "
+            f"{self.setting} from {min(self.curve)} to {max(self.curve)}. A bar is the 95 % "
+            "interval of a policy's paired lead over that line."
+        }
+
     def lead_rows(self) -> list[dict[str, Any]]:
         """A row for each other policy."""
         rows = []
         for label, result in self.others.items():
-            match = self.matches.get(label) or Match((math.nan, math.nan), math.nan, {})  # type: ignore[arg-type]
+            match = self.matches.get(label)
             row = {
                 "policy": label,
                 "reference": self.reference,
                 "serving_size": g_of(result),
                 "se_mean": result.summary()["se_mean"].value,
-                "reference_se_mean": match.reference_se,
-                f"{self.setting}_from": match.sizes[0],
-                f"{self.setting}_to": match.sizes[1],
+                "reference_se_mean": match.reference_se if match else math.nan,
+                f"{self.setting}_from": match.sizes[0] if match else math.nan,
+                f"{self.setting}_to": match.sizes[1] if match else math.nan,
                 "se_mean_lead_percent": self.percent(label),
             }
             for name, lead in self.leads(label).items():

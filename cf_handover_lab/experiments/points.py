@@ -29,6 +29,12 @@ class Point:
         """The name of its folder."""
         return point_name(self.values)
 
+    @property
+    def key(self) -> Any:
+        """Its value, or the pair of them."""
+        values = tuple(self.values.values())
+        return values if len(values) > 1 else values[0]
+
     def __str__(self) -> str:
         return ", ".join(f"{key}={value_text(value)}" for key, value in self.values.items())
 

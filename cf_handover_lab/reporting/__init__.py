@@ -1,6 +1,6 @@
 """What people read. Offers tables, reports and progress bars; ``figures`` loads matplotlib."""
 
-from cf_handover_lab.reporting.paper import Column, Report, Table, write_report
+from cf_handover_lab.reporting.paper import Column, Report, Table, print_rows, write_report
 from cf_handover_lab.reporting.shell import command_line
 from cf_handover_lab.reporting.terminal import (
     cell,

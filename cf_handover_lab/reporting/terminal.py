@@ -116,14 +116,16 @@ def print_entries(title: str, entries: Mapping[str, str]) -> None:
     print()
 
 
-def print_table(title: str, headings: list[str], rows: Mapping[str, list[str]]) -> None:
+def print_table(
+    title: str, headings: list[str], rows: Mapping[str, list[str]], stub: str = "Policy"
+) -> None:
     """Print rows of figures by policy, never cutting one short."""
     console, headings = Console(), list(map(printable, headings))
     lines = [list(map(printable, [label, *cells])) for label, cells in rows.items()]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-    table.add_column("Policy", overflow="fold")
+    table.add_column(Text(stub), overflow="fold")
     needed = (
-        sum(max(map(len, column)) + 2 for column in zip(["", *headings], *lines, strict=True)) - 2
+        sum(max(map(len, column)) + 2 for column in zip([stub, *headings], *lines, strict=True)) - 2
     )
     if not console.is_terminal:
         console.width = max(console.width, needed + 10)

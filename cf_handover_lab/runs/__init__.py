@@ -22,6 +22,7 @@ from cf_handover_lab.runs.metrics import ChosenMetrics, Metrics, choose_metrics
 from cf_handover_lab.runs.policies import (
     DEFAULT_POLICIES,
     Policies,
+    by_label,
     choose_reference,
     default_policies,
     resolve_policies,
@@ -32,6 +33,7 @@ from cf_handover_lab.runs.provenance import describe_scene, objects_sha256, vers
 from cf_handover_lab.runs.results import (
     PER_UE_FILE,
     load_results,
+    summary_row,
     with_interval,
     write_csv,
     write_leads,

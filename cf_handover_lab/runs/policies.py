@@ -88,7 +88,7 @@ def resolve_policies(
     The forms are ``fairdiff``, ``margin(margin_db=3)``, ``my_module:MyPolicy``, and whatever
     ``agents.load`` takes. ``tuned(...)`` around a rule is tuned for ``scene``, on ``runner``.
     """
-    given = _labelled(policies)
+    given = by_label(policies)
     to_tune = {label: one for label, one in given.items() if _asks_for_tuning(one)}
     built = {
         label: _one_row(label, [_with_identity(one) for one in agents_in(row)])
@@ -109,11 +109,12 @@ def tune_policies(
     policies: Policies, scene: Scene, runner: Runner | None = None, episodes: int = TUNING_EPISODES
 ) -> dict[str, Tuning]:
     """Tune each of these rules, whether or not ``tuned(...)`` stands around it."""
-    families = {label: _family(label, _to_tune(one)) for label, one in _labelled(policies).items()}
+    families = {label: _family(label, _to_tune(one)) for label, one in by_label(policies).items()}
     return tune_families(families, scene, runner or partial(run_jobs, workers=1), episodes)
 
 
-def _labelled(policies: Policies) -> dict[str, Any]:
+def by_label(policies: Policies) -> dict[str, Any]:
+    """The policies as they were given, each under its label."""
     if isinstance(policies, str):
         policies = [text.strip() for text in _COMMA_OUTSIDE_BRACKETS.split(policies)]
     if not isinstance(policies, Mapping):

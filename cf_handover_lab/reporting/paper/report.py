@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from cf_handover_env import Config, Estimate
 from cf_handover_env.settings import load_config
-from cf_handover_lab.reporting.terminal import cell, columns_of
+from cf_handover_lab.reporting.terminal import cell, columns_of, print_table
 
 
 class Column(NamedTuple):
@@ -94,3 +94,15 @@ class Report:
         named = load_config(config.scenario, **reading)
         differing = {key: value for key, value in config if value != getattr(named, key)}
         return reading | differing | dict(self.settings)
+
+
+def print_rows(table: Table) -> None:
+    """Print a table that has rows, and then a blank line."""
+    if table.rows:
+        texts = table.texts()
+        every = [table.stubs, *(labels for labels, _ in texts)]
+        widths = [max(map(len, column)) for column in zip(*every, strict=True)]
+        stub, *labels = ("  ".join(map(str.ljust, one, widths)).rstrip() for one in every)
+        rows = dict(zip(labels, (cells for _, cells in texts), strict=True))
+        print_table(table.title, [one.heading for one in table.shown().values()], rows, stub)
+        print()
