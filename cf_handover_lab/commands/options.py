@@ -37,8 +37,8 @@ PoliciesOption = Annotated[
     typer.Option(
         help="The policies, between commas. Each is a name from `cf-handover policies`, a call "
         "such as margin(margin_db=3), my_module:MyPolicy, agent.npz, or a Stable-Baselines3 "
-        "model.zip (a pickle: load only one that you trust). LABEL=POLICY gives a label, and a pattern "
-        "such as runs/seed* makes several agents one row.",
+        "model.zip (a pickle: load only one that you trust). LABEL=POLICY gives a label, and a "
+        "pattern such as runs/seed* makes several agents one row.",
         show_default="those that suit the scenario",
     ),
 ]

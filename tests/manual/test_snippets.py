@@ -53,7 +53,8 @@ def briefly_and_offline(tmp_path_factory):
         patch.setenv("CF_HANDOVER_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setattr(overpass, "download_map", lambda at, _, path, *__: write_map(at, path))
         patch.setattr(study, "open_runner", stop_the_study)
-        patch.setattr(compare, "draw_results", lambda *_: None)
+        patch.setattr(compare, "draw_results", lambda *_: {})
+        patch.setattr("cf_handover_lab.experiments.swept.Swept.draw", lambda *_: {})
         for city, center in CENTERS.items():
             write_map(center, downloaded_map(city))
         yield
