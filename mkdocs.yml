@@ -57,6 +57,7 @@ nav:
       - Comparing policies: guides/comparing.md
       - Training: guides/training.md
       - The network: guides/network.md
+      - Reports and failures: guides/reports.md
       - Places and files: guides/places.md
   - The project:
       - Results: results.md

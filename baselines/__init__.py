@@ -1,5 +1,6 @@
 """The handover schemes of the paper, and the references around them."""
 
+from baselines.a3 import A3
 from baselines.base import Baseline, Snrs
 from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
@@ -15,6 +16,7 @@ from baselines.table import NAMES, SELECT_NAMES, make
 from baselines.upa import UPA
 
 __all__ = [
+    "A3",
     "NAMES",
     "SELECT_NAMES",
     "UPA",

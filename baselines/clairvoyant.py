@@ -45,6 +45,10 @@ class Clairvoyant(Baseline):
                 "clairvoyant plans sets of whole clusters, and candidates='strongest-aps' makes "
                 "them of single APs. Take all-aps as the reference."
             )
+        if future.config.reconnect_s is not None:
+            raise SettingsError(
+                "clairvoyant plans for links that never fail. Leave reconnect_s out."
+            )
         _check_radio(future.config)
         margin = Margin(**tuned_values("margin", future.config))
         others = Player(margin, CFHandoverEnv(env.get_wrapper_attr("scene")), future)

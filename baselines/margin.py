@@ -1,4 +1,4 @@
-"""Hand over when the candidate set is better by a margin: 3GPP's event A3."""
+"""Hand over when the candidate set is better by a margin."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from cf_handover_env.arrays import Mask
 
 @dataclass
 class Margin(WithScenarioDefault):
-    """Hand over when the candidate set's SNR is better by a margin, as in 3GPP's event A3.
+    """Hand over when the candidate set's SNR is better by a margin.
 
     Args:
         margin_db: How much better it must be. By default this is tuned for the environment that

@@ -3,6 +3,7 @@
 import inspect
 from typing import Any
 
+from baselines.a3 import A3
 from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
 from baselines.fairdiff_tuned import TunedFairDiff
@@ -25,6 +26,7 @@ RULES: dict[str, type[Rule]] = {
     "upa": UPA,
     "pomdp": Pomdp,
     "margin": Margin,
+    "a3": A3,
     "always": Always,
     "never": Never,
     "all-aps": AllAps,

@@ -55,8 +55,8 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     `ap_cost` is charged for each serving AP.
 
     ## Info
-    `se`, `baseline_se`, `clusters_changed` and `serving_size`, each a float array of length K.
-    At a reset nothing has been played, and the first three are 0. Under
+    `se`, `baseline_se`, `clusters_changed`, `serving_size` and `link_quality_db`, each a float
+    array of length K. At a reset nothing has been played, and the first three are 0. Under
     `absent_ues="silent"`, `present` tells who was there in that block. With sets of single APs,
     `aps_changed` counts the APs added or dropped.
 
@@ -275,8 +275,18 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
 
     @property
     def snr_db(self) -> Floats:
-        """(K, M) SNR of every link in the block last observed."""
+        """(K, M) true SNR of every link in the block last observed."""
         return frozen_copy(self.simulator.world.snr_db)
+
+    @property
+    def measured_snr_db(self) -> Floats:
+        """(K, M) the same as it is reported. This is what all decisions go by."""
+        return frozen_copy(self.simulator.reports.snr_db)
+
+    @property
+    def measured_ue_positions(self) -> Floats:
+        """(K, 2) ``ue_positions`` as they are reported."""
+        return frozen_copy(self.simulator.reports.motion.positions_m)
 
     @property
     def serving(self) -> Mask:

@@ -77,8 +77,22 @@ class Shadowing(Protocol):
 
 
 @runtime_checkable
+class Measurement(Protocol):
+    """The setting ``measurement``: what the network learns of the SNRs."""
+
+    def reset(self, config: Config, rng: np.random.Generator) -> None:
+        """Start an episode."""
+
+    def report(self, snr_db: Floats, arrived: Mask | None) -> Floats:
+        """The (K, M) reports in dB, from each block's true SNRs in turn.
+
+        ``arrived`` is the (K,) mask of the UEs that have just come, if UEs come and go.
+        """
+
+
+@runtime_checkable
 class CandidateSelector(Protocol):
-    """The setting ``candidates``. It reads the world and must not change it.
+    """The setting ``candidates``. It reads the world as reported, and must not change it.
 
     With ``offers_aps = True`` its masks are (K, M), in the order of ``world.sorted_snr``.
     """
@@ -109,7 +123,7 @@ class Action(Protocol):
 
 @runtime_checkable
 class Observation(Protocol):
-    """The setting ``observation``. It reads the world and the sets, and must not change them."""
+    """The setting ``observation``. It reads the reported world and the sets, and changes none."""
 
     def space(self, config: Config) -> Space[Any]:
         """The observation space, a float32 ``Box``."""

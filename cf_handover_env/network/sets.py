@@ -5,31 +5,39 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import compiled, inlined
+from cf_handover_env.kernels import compiled, inlined, log2
 from cf_handover_env.network.clusters import Clusters
+from cf_handover_env.network.failures import Reconnection
 from cf_handover_env.network.ranking import highest_scores, strongest_first
 from cf_handover_env.protocols import CandidateSelector, World, checked_output
+
+_NO_QUALITY = f32(1e-19)  # That of an empty set.
 
 
 class ServingSets:
     """The sets of one episode, as masks of units: the APs that come and go together.
 
     Attributes:
+        world: The world as it is reported.
+        connected: (K,) the UEs that are there and not reconnecting, or None if all always are.
         single_aps: Whether each AP is a unit of its own. Otherwise the units are the CPU clusters.
         units: Their partition of the APs.
         serving: (K, units) what serves each UE.
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
-        last_change: (4, K) what the last action did: the clusters and the APs added or dropped,
-            the size of the set, and the share of the interval that the delays leave. A cluster
-            counts when its first AP comes or its last one goes.
+        last_change: (5, K) what the last action did: the clusters and the APs added or dropped,
+            the size of the set, the share of the interval that the delays leave, and the link's
+            quality in dB. A cluster counts when its first AP comes or its last one goes.
     """
 
     last_change: Floats
 
     def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
+        self._truth, world = world, world.reports  # Only the link's quality reads the truth.
         self.world, self._selector, config, clusters = world, selector, world.config, world.clusters
+        reconnect_s = config.reconnect_s
+        self._reconnection = None if reconnect_s is None else Reconnection(config, reconnect_s)
         self._offers_aps = getattr(selector, "offers_aps", False)
         self._reads_world_alone = getattr(selector, "reads_world_alone", False)
         self.single_aps: bool = picks_aps or self._offers_aps
@@ -40,22 +48,27 @@ class ServingSets:
             self.units, self._cluster_starts = clusters.split(), clusters.starts
             delays_s = config.cluster_delay_s, config.ap_delay_s
         self._costs = delays_s[0] / config.block_interval_s, delays_s[1] / config.block_interval_s
-        self._enter_block()
+        self._enter_block(world.present)
+        if self._reconnection and world.present is None:
+            self.connected = np.ones(config.n_ues, bool)
         self._take(selector.reset(world))
         self.serving: Mask = self.candidate.copy()
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
     def renew(self) -> None:
-        """Go on to the world's current block. UEs that come or go do so for free."""
-        world, before = self.world, self._present
+        """Go on to the world's current block. UEs that come, go or reconnect do so for free."""
+        world, before, connected = self.world, self.connected, self.world.present
         held = None if self._reads_world_alone else self._held_clusters()
-        self._enter_block()
+        if self._reconnection:
+            failed, is_off = self._reconnection.after_block(self.last_change[4], before)
+            before, connected = before & ~failed, ~is_off & (connected is None or connected)
+        self._enter_block(connected)
         if held is not None:
             self._take(self._selector.propose(world, held))
-        if before is not None and self._present is not None:
-            self.serving = np.where((self._present & before)[:, None], self.serving, self.candidate)
-            served = (self.unit_snr * self.serving)[world.arrived]
-            self.previous_snr[world.arrived] = served.sum(axis=1, dtype=float)
+        if before is not None and connected is not None and not (stays := before & connected).all():
+            self.serving = np.where(stays[:, None], self.serving, self.candidate)
+            served = self.unit_snr[connected & ~stays] * self.serving[connected & ~stays]
+            self.previous_snr[connected & ~stays] = served.sum(axis=1, dtype=float)
 
     @property
     def candidate(self) -> Mask:
@@ -64,9 +77,9 @@ class ServingSets:
             return self._take(self.world.once(type(self._selector), self._selector.reset))
         return self._candidate
 
-    def _enter_block(self) -> None:
+    def _enter_block(self, connected: Mask | None) -> None:
         self.unit_snr: Floats = self.world.unit_snr(self.single_aps)
-        self._present: Mask | None = self.world.present
+        self.connected: Mask | None = connected
         self._candidate: Mask | None = None
         self._shortlist: Integers | None = None
 
@@ -74,15 +87,17 @@ class ServingSets:
         """What a selector builds on. To it, an absent UE seems to hold what it was last offered."""
         held = self.serving.copy() if self._offers_aps else self.clusters_of(self.serving)
         return (
-            held if self._present is None else np.where(self._present[:, None], held, self._offered)
+            held
+            if self.connected is None
+            else np.where(self.connected[:, None], held, self._offered)
         )
 
     def _take(self, offered: Mask) -> Mask:
         shape = self.world.unit_snr(self._offers_aps).shape
         self._offered: Mask = checked_output("candidates", offered, shape, bool)
         candidate: Mask = self._offered
-        if self._present is not None:
-            candidate = candidate & self._present[:, None]
+        if self.connected is not None:
+            candidate = candidate & self.connected[:, None]
         if self.single_aps and not self._offers_aps:
             candidate = np.repeat(candidate, self.world.clusters.sizes, axis=1)
         self._candidate = candidate
@@ -117,10 +132,11 @@ class ServingSets:
         return _clusters_in(chosen, self._cluster_starts)
 
     def _everybody(self) -> Mask:
-        return np.ones(len(self.serving), bool) if self._present is None else self._present
+        return np.ones(len(self.serving), bool) if self.connected is None else self.connected
 
     def _change(self, decisions: Mask, wanted: Mask) -> None:
-        network = self.units.sizes, self._cluster_starts, self.unit_snr, *self._costs
+        snrs = self.unit_snr, self._truth.unit_snr(self.single_aps)
+        network = self.units.sizes, self._cluster_starts, *snrs, *self._costs
         self.serving, self.previous_snr, self.last_change = _changed(
             decisions, self.serving, wanted, *network
         )
@@ -135,25 +151,30 @@ def _changed(
     sizes: Integers,
     starts: Integers,
     unit_snr: Floats,
+    true_snr: Floats,
     cluster_cost: float,
     ap_cost: float,
 ) -> tuple[Mask, Floats, Floats]:
     """The new sets, their summed SNR, and ``last_change``."""
     (n_ues, n_units), after = serving.shape, np.empty_like(serving)
-    summed_snr, change = np.empty(n_ues), np.zeros((4, n_ues))
+    summed_snr, change = np.empty(n_ues), np.zeros((5, n_ues))
     clusters, aps, size, time_left = change[0], change[1], change[2], change[3]
     for ue in range(n_ues):
         old, new = serving[ue], wanted[ue] if hand_over[ue] else serving[ue]
         changed, held, summed = np.int32(0), np.int32(0), 0.0
+        served = unserved = f32(0)
         for unit in range(n_units):
             after[ue, unit] = serves = new[unit]
             changed = np.int32(changed + np.int32(serves != old[unit]) * np.int32(sizes[unit]))
             held = np.int32(held + np.int32(serves) * np.int32(sizes[unit]))
             summed += f32(serves) * unit_snr[ue, unit]
+            served += f32(serves) * true_snr[ue, unit]
+            unserved += f32(not serves) * true_snr[ue, unit]
         for cluster in range(len(starts) - 1 if changed else 0):
             clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(new, starts, cluster)
         aps[ue], size[ue], summed_snr[ue] = changed, held, summed
         time_left[ue] = 1 - clusters[ue] * cluster_cost - changed * ap_cost
+        change[4, ue] = 10 * np.log10(2) * log2(max(served / (unserved + f32(1)), _NO_QUALITY))
     return after, summed_snr, change
 
 

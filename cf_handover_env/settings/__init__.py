@@ -25,3 +25,4 @@ from cf_handover_env.settings.scenarios import (
     descriptions,
     load_config,
 )
+from cf_handover_env.settings.times import warn_of_timer, warn_of_times

@@ -111,7 +111,7 @@ _ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
 _network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
-_files = partial(setting, "Reading files")
+_files, _reports = partial(setting, "Reading files"), partial(setting, "Reports and failures")
 FILE, CITY, SITE, RADIO, PLAY, POLICY = Role
 
 
@@ -276,6 +276,32 @@ class Config(BaseModel):
         le=1e6,
     )
 
+    measurement: Any = _reports("3gpp", "`3gpp`, which has the next three settings, or an object")
+    measurement_noise_db: Number = _reports(
+        0.0, "Standard deviation of a measured SNR's error; 3GPP's is 1.216", ge=0, le=50
+    )
+    measurement_delay_s: Number = _reports(
+        0.0, "Age of the reports when they are read", ge=0, le=60
+    )
+    l3_filter_k: Number = _reports(
+        0.0, "Coefficient k of the layer-3 filter; 0 is none", ge=0, le=19
+    )
+    position_error_m: Number = _reports(
+        0.0, "Standard deviation of a reported position, along each axis", ge=0, le=1e4
+    )
+    ping_pong_s: Number = _reports(
+        5.0, "A return within this is a ping-pong; 3GPP's is 1", gt=0, le=1e9
+    )
+    q_out_db: Number = _reports(-8.0, "Link quality below which T310 starts", ge=-150, le=150)
+    q_in_db: Number = _reports(-6.0, "Link quality above which it stops", ge=-150, le=150)
+    t310_s: Number = _reports(1.0, "Time after which the link has then failed", ge=0, le=1e9)
+    reconnect_s: Number | None = _reports(
+        None,
+        "Time without service after a failure. Without it, they are only counted",
+        ge=0,
+        le=1e9,
+    )
+
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
     ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
     action: Any = _task(
@@ -406,6 +432,14 @@ class Config(BaseModel):
             "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
             f"score_every={self.score_every} would miss the UEs that stay only briefly under "
             "absent_ues='silent'. Make it 1.": self.score_every > 1 and self.absent_ues == "silent",
+            f"q_in_db={self.q_in_db:g} must not lie below q_out_db={self.q_out_db:g}.": (
+                self.q_in_db < self.q_out_db
+            ),
+            f"measurement_delay_s={self.measurement_delay_s:g} would keep too many blocks' SNRs "
+            "in memory. Lower it.": self.blocks_in(self.measurement_delay_s)
+            * self.n_ues
+            * self.n_aps
+            > 10 * MAX_LINKS,
             "near_breakpoint_m must not exceed far_breakpoint_m.": (
                 self.near_breakpoint_m > self.far_breakpoint_m
             ),
@@ -425,6 +459,16 @@ class Config(BaseModel):
     def n_blocks(self) -> int:
         """Steps in an episode."""
         return round(self.duration_s / self.block_interval_s)
+
+    def blocks_in(self, time_s: float) -> int:
+        """The blocks that must pass until this time is over."""
+        return math.ceil(time_s / self.block_interval_s - 1e-9)
+
+    @property
+    def has_reports(self) -> bool:
+        """Whether what the network measures can differ from the truth."""
+        errors = self.measurement_noise_db, self.measurement_delay_s, self.position_error_m
+        return any((*errors, self.l3_filter_k, self.measurement != "3gpp"))
 
     @property
     def n_listed_aps(self) -> int:

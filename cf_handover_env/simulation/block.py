@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import Channel, Moments, SeModel
 
 
@@ -31,6 +32,10 @@ class _Changes:
     def time_left(self) -> Floats:
         return self.change[..., 3, :]
 
+    @property
+    def link_quality_db(self) -> Floats:
+        return self.change[..., 4, :]
+
 
 class Block(_Changes):
     """A block after its handovers. It stays as it is, whatever the world does next.
@@ -41,11 +46,13 @@ class Block(_Changes):
     Attributes:
         number: From 0.
         channel: All that the SE depends on.
-        serving: (K, units) the sets after the action.
+        before, serving: (K, units) the sets before and after the action.
         present: (K,) the UEs that are there, or None if UEs never come and go.
+        connected: (K,) those of them that are not reconnecting, or None.
         clusters_changed, aps_changed: (K,) those added plus those dropped.
         serving_size: (K,) the APs that serve each UE after the action.
         time_left: (K,) the share of the interval that the handovers leave. It may be negative.
+        link_quality_db: (K,) the true served SNR over 1 + the unserved.
         se_weight: The blocks that its SE stands for in a mean. It is 0 unless it is scored.
     """
 
@@ -53,14 +60,16 @@ class Block(_Changes):
         self,
         number: int,
         channel: Channel,
-        change: Floats,
+        sets: ServingSets,
+        before: Mask,
         model: SeModel,
         se_weight: float,
         last: "Block | None",
     ) -> None:
         self.number, self.channel, self._model = number, channel, model
         self.serving, self.present = channel.serving, channel.present
-        self.change, self.se_weight = change, se_weight
+        self.change, self.connected, self.before = sets.last_change, sets.connected, before
+        self.se_weight = se_weight
         self._shows: Block | None = None if se_weight or last is None else last._shows or last
         self._scored: tuple[Moments, Floats] | None = None
 

@@ -43,10 +43,11 @@ class Simulator:
 
     def __init__(self, world: World, config: Config, observes: bool = True) -> None:
         self.world, self.config, self._observes = world, config, observes
+        self.reports = world.reports
         self.rules = rules = build_rules(config)
         self.sets = ServingSets(world, rules.selector, getattr(rules.action, "picks_aps", False))
         self.se_model = SeModel(config, self.sets.units.starts)
-        self.pilots = Pilots(config, world.sorted_snr, world.present)
+        self.pilots = Pilots(config, self.reports.sorted_snr, world.present)
         self.block: Block | None = None
         self.is_being_scored = False
         shown = [kind(config, self.sets) for kind in METRICS.values() if kind.info_key]
@@ -56,29 +57,29 @@ class Simulator:
             {key: metric.at_reset() for key, metric in self._in_info}, world.present
         )
         if observes:
-            rules.observation.reset(world, self.sets)
-            self.observation = rules.observation.observe(world, self.sets)
+            rules.observation.reset(self.reports, self.sets)
+            self.observation = rules.observation.observe(self.reports, self.sets)
 
     def act(self, action: Any) -> Block:
         """Carry out a checked action, on the channel that was observed."""
         world, sets, pilots, before = self.world, self.sets, self.pilots, self.sets.serving
         self.rules.action.apply(action, sets)
-        pilots.follow_handovers(world.sorted_snr, before, sets.serving)
+        pilots.follow_handovers(self.reports.sorted_snr, before, sets.serving)
         moment = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
         channel = Channel(world.sorted_snr, sets.serving, *moment, pilots.numbers)
         self.block = Block(
-            world.block, channel, sets.last_change, self.se_model, world.se_weight, self.block
+            world.block, channel, sets, before, self.se_model, world.se_weight, self.block
         )
         self._info = self._reward = None
         return self.block
 
     def observe(self) -> None:
         """Renew the candidate sets and the observation, after the world has advanced."""
-        world = self.world
+        reports = self.reports
         self.sets.renew()
-        self.pilots.follow_presence(world.sorted_snr, world.present)
+        self.pilots.follow_presence(reports.sorted_snr, reports.present)
         if self._observes:
-            self.observation = self.rules.observation.observe(world, self.sets)
+            self.observation = self.rules.observation.observe(reports, self.sets)
 
     @property
     def info(self) -> dict[str, Any]:

@@ -3,23 +3,22 @@
 import copy
 import math
 import warnings
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Iterable
 from enum import IntEnum
-from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError, SettingsWarning
 from cf_handover_env.network import Clusters
-from cf_handover_env.protocols import Motion, PathLoss, checked_output
-from cf_handover_env.radio import Rays, measure_links
+from cf_handover_env.protocols import Motion, checked_output
+from cf_handover_env.radio import Rays
+from cf_handover_env.simulation.reports import Reports
 from cf_handover_env.simulation.sampling import ScoredBlocks
 from cf_handover_env.simulation.scene import Scene, episode_scene
+from cf_handover_env.simulation.view import View
 
 FARTHEST_UNSCORED_M = 20
-_Shared = TypeVar("_Shared")
 
 
 class _Stream(IntEnum):
@@ -28,6 +27,8 @@ class _Stream(IntEnum):
     SHADOWING = 2
     FADING = 3
     SCORING = 4
+    MEASUREMENT = 5
+    POSITION = 6
 
 
 _FADING = int(_Stream.FADING)
@@ -53,7 +54,7 @@ def trace_ahead(scene: Scene, seed: int, episodes: Iterable[int]) -> None:
     scene.path_loss.trace_ahead(aps_m)
 
 
-class World:
+class World(View):
     """Episode number ``episode`` of ``seed``, one block at a time.
 
     Attributes:
@@ -72,29 +73,27 @@ class World:
     """
 
     def __init__(self, scene: Scene, seed: int, episode: int) -> None:
-        scene = episode_scene(scene, seed, episode)
-        self.config = config = scene.config
-        self.block = 0
-        self.budget_db = config.tx_power_dbm - config.noise_dbm
-        self.seed, self.episode = seed, episode
-        self._scene = scene
-        self._followers: dict[Hashable, Any] = {}
-        self._of_this_block: dict[Hashable, Any] = {}
+        super().__init__(scene := episode_scene(scene, seed, episode), seed, episode)
+        config = self.config
         layout, self.mobility, self._path_loss, self.shadowing = copy.deepcopy(
             (scene.layout, scene.mobility, scene.path_loss, scene.shadowing)
         )
         placed_m = layout.place(config, self._rng(_Stream.LAYOUT))
-        self.ap_positions_m: Floats = checked_output("aps", placed_m, (config.n_aps, 2), float)
+        self.ap_positions_m = checked_output("aps", placed_m, (config.n_aps, 2), float)
         if isinstance(self._path_loss, Rays):
             self.ap_positions_m = self._path_loss.mount_aps(self.ap_positions_m)
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
         motion = self.mobility.reset(config, self._rng(_Stream.MOBILITY))
         self.motion = self._checked(motion, np.zeros(config.n_ues))
-        self.arrived: Mask | None = self.present
+        self.arrived = self.present
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
         self._scored = ScoredBlocks(config.score_every, config.n_blocks, self._rng(_Stream.SCORING))
         self._weigh()
+        self._reports: Reports | None = None
+        if config.has_reports:
+            rngs = self._rng(_Stream.MEASUREMENT), self._rng(_Stream.POSITION)
+            self._reports = Reports(scene, self, *rngs)
 
     def advance(self) -> None:
         """Move the UEs and measure the next block."""
@@ -105,34 +104,13 @@ class World:
             self.arrived = self.present & ~before
         self._measure(self.shadowing.move(self.motion))
         self._weigh()
-        self._of_this_block.clear()
-        for follower in self._followers.values():
-            follower.renew(self)
-
-    def follower(self, kind: Callable[..., _Shared], *given: Hashable) -> _Shared:
-        """The one ``kind(world, *given)`` that all policies share. Each block calls ``renew``."""
-        if (key := (kind, *given)) not in self._followers:
-            self._followers[key] = kind(self, *given)
-            self._followers[key].renew(self)
-        shared: _Shared = self._followers[key]
-        return shared
-
-    def once(self, key: Hashable, work: Callable[["World"], _Shared]) -> _Shared:
-        """``work(world)`` for the current block, done by the first policy that asks for ``key``."""
-        if key not in self._of_this_block:
-            self._of_this_block[key] = work(self)
-        shared: _Shared = self._of_this_block[key]
-        return shared
-
-    def unit_snr(self, single_aps: bool) -> Floats:
-        """``sorted_snr`` for sets of single APs, and else ``cluster_snr``."""
-        return self.sorted_snr if single_aps else self.cluster_snr
+        if self._reports:
+            self._reports.follow(self)
 
     @property
-    def is_uplink(self) -> bool:
-        """Whether the current block carries the uplink."""
-        link = self.config.link
-        return self.block % 2 == 0 if link == "alternating" else link == "uplink"
+    def reports(self) -> View:
+        """What the network knows of the block, which is all that a decision may read."""
+        return self._reports or self
 
     @property
     def fading_seed(self) -> tuple[int, ...]:
@@ -143,27 +121,12 @@ class World:
         """The (K, M) path loss where the UEs are now. Call it once per block."""
         return self._loss_db(self._path_loss, self.motion.positions_m)
 
-    def mean_snr_db(self, ue_positions_m: Floats) -> Floats:
-        """The (positions, M) SNR without shadowing: what the path loss alone tells."""
-        return self.budget_db - self._loss_db(self._spare_path_loss, ue_positions_m)
-
-    @cached_property
-    def _spare_path_loss(self) -> PathLoss:
-        """A policy's questions must not change a model that keeps state."""
-        return copy.deepcopy(self._scene.path_loss)
-
     def _rng(self, stream: _Stream) -> np.random.Generator:
         return _rng(self.seed, self.episode, stream)
 
-    def _loss_db(self, model: PathLoss, ue_positions_m: Floats) -> Floats:
-        loss_db = model.loss_db(ue_positions_m, self.ap_positions_m, self.config)
-        shape = (len(ue_positions_m), self.config.n_aps)
-        checked: Floats = checked_output("path_loss", loss_db, shape, np.float32)
-        return checked
-
     def _checked(self, motion: Motion, walked_m: Floats | None) -> Motion:
         n_ues = self.config.n_ues
-        self.present: Mask | None = None
+        self.present = None
         if self.config.absent_ues == "silent" and hasattr(self.mobility, "present"):
             self.present = checked_output("mobility", self.mobility.present, (n_ues,), bool).copy()
         # Copied, since a model may go on to change its own array.
@@ -188,11 +151,9 @@ class World:
                 )
 
     def _measure(self, shadowing_db: Floats) -> None:
-        loss_db, clusters = self.loss_db(), self.clusters
+        loss_db = self.loss_db()
         shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
-        self.snr_db, self.sorted_snr, self.cluster_snr, self.cluster_peak, are_numbers = (
-            measure_links(self.budget_db, loss_db, shadowing_db, clusters.ap_order, clusters.starts)
-        )
+        are_numbers = self._take_links(self.budget_db, loss_db, shadowing_db)
         if not are_numbers or not math.isfinite(self.motion.speed_mps.dot(self.motion.speed_mps)):
             raise SettingsError(
                 f"Block {self.block} holds NaN or an infinite speed. Check what your aps, "

@@ -26,6 +26,8 @@ _GUIDES = {
     "Reading files": "[Tables](files.md#tables) lists the roles and the units.",
     "Channel": "[The model](../appendix/model.md#large-scale-channel) gives the equations.",
     "Radio": "[The guide](../guides/network.md#the-radio) explains the choices.",
+    "Reports and failures": "[The guide](../guides/reports.md) explains these. With Δt the block "
+    "interval, the filter is F ← (1 − a)·F + a·M in dB, with a = 1 − (1 − 2^(−k/4))^(Δt/200 ms).",
     "Action, reward and score": "[Spaces](spaces.md) has the columns and the rewards.",
     "Training": "Only [`cf-handover train`](../guides/training.md#options) and `train` take these.",
 }

@@ -16,6 +16,12 @@ from cf_handover_env.simulation.metrics.of_steps import MeanReward, OwnMetric
 from cf_handover_env.simulation.metrics.rescored_se import RescoredSe
 from cf_handover_env.simulation.metrics.se import BaselineSe, Outage, Se
 from cf_handover_env.simulation.metrics.service import JainIndex, NoService
+from cf_handover_env.simulation.metrics.stability import (
+    FailureRate,
+    LinkQuality,
+    PingPongShare,
+    TimeOfStay,
+)
 from cf_handover_env.simulation.metrics.tally import Tally
 
 _TABLE: tuple[type[Metric], ...] = (
@@ -30,6 +36,10 @@ _TABLE: tuple[type[Metric], ...] = (
     NoService,
     JainIndex,
     MeanReward,
+    PingPongShare,
+    TimeOfStay,
+    LinkQuality,
+    FailureRate,
 )
 METRICS = {metric.name: metric for metric in _TABLE}
 INFO_KEYS = (*(metric.info_key for metric in _TABLE if metric.info_key), "present")

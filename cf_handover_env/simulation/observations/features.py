@@ -13,7 +13,7 @@ from cf_handover_env.kernels import LANES, compiled, load, log2, maximum, spread
 from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import Config, finest_grid
 from cf_handover_env.simulation.observations.surroundings import Surroundings
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 SPEED_UNIT_MPS = 10.0
 _MAX_SPEED_MPS = 1000.0
@@ -115,12 +115,12 @@ class Features:
         high[:, Column.DELAY] = _MAX_DELAY_S
         return Box(low, high)
 
-    def reset(self, world: World, sets: ServingSets) -> None:
+    def reset(self, world: View, sets: ServingSets) -> None:
         around = world.follower(Surroundings, sets.single_aps)
         network = sets.units.sizes, world.clusters.count, sets.delay_s
         self._lasting = around.smoothed, around.shares, *network
 
-    def observe(self, world: World, sets: ServingSets) -> Floats:
+    def observe(self, world: View, sets: ServingSets) -> Floats:
         masks = sets.serving, sets.candidate
         block = sets.previous_snr, sets.unit_snr, world.motion.speed_mps, world.is_uplink
         rows = _rows(*masks + block + self._lasting)
@@ -128,8 +128,8 @@ class Features:
             now, new = map(sets.clusters_of, masks)
             rows[:, Column.CLUSTERS_ADDED] = (new > now).sum(axis=1)
             rows[:, Column.CLUSTERS_DROPPED] = (new < now).sum(axis=1)
-        if world.present is not None:
-            rows[~world.present] = 0
+        if sets.connected is not None:
+            rows[~sets.connected] = 0
         return rows
 
 

@@ -9,7 +9,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.network import ServingSets
 from cf_handover_env.protocols import Observation
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 
 class Flat:
@@ -21,8 +21,8 @@ class Flat:
     def space(self, config: Config) -> Space[Any]:
         return flatten_space(self._inner.space(config))
 
-    def reset(self, world: World, sets: ServingSets) -> None:
+    def reset(self, world: View, sets: ServingSets) -> None:
         self._inner.reset(world, sets)
 
-    def observe(self, world: World, sets: ServingSets) -> Floats:
+    def observe(self, world: View, sets: ServingSets) -> Floats:
         return self._inner.observe(world, sets).ravel()

@@ -5,25 +5,25 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.kernels import compiled, log2
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 
 class History:
-    """No action changes it, so all policies of a world share it. See ``World.follower``.
+    """No action changes it, so all policies of a world share it. See ``View.follower``.
 
     Attributes:
         smoothed_log2: (2, K, units) over ``fast_smoothing_s`` and over ``slow_smoothing_s``.
         track: (K, 4) the position and the heading. A UE that stands still keeps its heading.
     """
 
-    def __init__(self, world: World, single_aps: bool) -> None:
+    def __init__(self, world: View, single_aps: bool) -> None:
         config, self._single_aps = world.config, single_aps
         time_constants_s = np.array([config.fast_smoothing_s, config.slow_smoothing_s])
         self._renewal = -np.expm1(-config.block_interval_s / time_constants_s).astype(f32)
         self.smoothed_log2 = np.stack([np.log2(world.unit_snr(single_aps))] * 2)
         self.track = np.hstack([world.motion.positions_m, np.zeros((config.n_ues, 2))])
 
-    def renew(self, world: World) -> None:
+    def renew(self, world: View) -> None:
         """Take in the world's current block."""
         snr = world.unit_snr(self._single_aps)
         if world.arrived is not None and world.arrived.any():  # Nothing is known of their past.

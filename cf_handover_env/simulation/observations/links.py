@@ -7,7 +7,7 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.network import ServingSets
 from cf_handover_env.radio import SNR_LIMIT_DB
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 
 class EveryLink:
@@ -21,10 +21,10 @@ class EveryLink:
         low[0], high[0] = -SNR_LIMIT_DB / 10, SNR_LIMIT_DB / 10
         return Box(low, high)
 
-    def reset(self, world: World, sets: ServingSets) -> None:
+    def reset(self, world: View, sets: ServingSets) -> None:
         """It remembers nothing."""
 
-    def observe(self, world: World, sets: ServingSets) -> Floats:
+    def observe(self, world: View, sets: ServingSets) -> Floats:
         masks = map(sets.units.to_aps, (sets.serving, sets.candidate))
         links = np.stack([world.snr_db / 10, *masks], dtype=np.float32)
         if world.present is not None:

@@ -13,7 +13,7 @@ from cf_handover_env.kernels import compiled, log2, short_loop
 from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.observations.history import History
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 LOOK_AHEAD_M = 20.0
 _SPEED_UNIT_MPS = 10.0
@@ -85,7 +85,7 @@ class Shortlists:
         links = config.n_ues, config.n_listed_aps, 1
         return Box(np.tile(low, links), np.tile(high, links))
 
-    def reset(self, world: World, sets: ServingSets) -> None:
+    def reset(self, world: View, sets: ServingSets) -> None:
         config, order = world.config, world.clusters.ap_order
         self._history = world.follower(_LinkHistory, True)
         self._everybody = np.ones(config.n_ues, bool)
@@ -94,8 +94,8 @@ class Shortlists:
             (config.ap_height_m - config.ue_height_m, config.cluster_delay_s, config.ap_delay_s),
         )
 
-    def observe(self, world: World, sets: ServingSets) -> Floats:
-        present = self._everybody if world.present is None else world.present
+    def observe(self, world: View, sets: ServingSets) -> Floats:
+        present = self._everybody if sets.connected is None else sets.connected
         return _link_rows(
             (sets.shortlist, sets.serving, present),
             (world.snr_db, world.sorted_snr, self._history.smoothed_log2),
@@ -107,7 +107,7 @@ class Shortlists:
 class _LinkHistory(History):
     """Here a UE that has just come has no heading yet."""
 
-    def renew(self, world: World) -> None:
+    def renew(self, world: View) -> None:
         super().renew(world)
         if world.arrived is not None:
             self.track[world.arrived, 2:] = 0

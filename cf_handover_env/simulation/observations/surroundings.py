@@ -6,7 +6,7 @@ from numpy import float32 as f32
 from cf_handover_env.arrays import Floats
 from cf_handover_env.kernels import compiled, exp2
 from cf_handover_env.simulation.observations.history import History
-from cf_handover_env.simulation.world import World
+from cf_handover_env.simulation.view import View
 
 STEPS_AHEAD = (0.0, 0.25, 0.6)
 """Where the shares are taken, in sides of a cluster's cell ahead of the UE."""
@@ -21,7 +21,7 @@ class Surroundings(History):
             n APs whose centre lies at distance d counts n/(1 + (2d/cell side)²)².
     """
 
-    def __init__(self, world: World, single_aps: bool) -> None:
+    def __init__(self, world: View, single_aps: bool) -> None:
         super().__init__(world, single_aps)
         units = world.clusters.split() if single_aps else world.clusters
         cell_m = world.config.area_m / world.config.cluster_grid
@@ -30,7 +30,7 @@ class Surroundings(History):
         self.smoothed = np.empty_like(self.smoothed_log2)
         self.shares = np.empty((len(STEPS_AHEAD), *self.smoothed.shape[1:]), f32)
 
-    def renew(self, world: World) -> None:
+    def renew(self, world: View) -> None:
         super().renew(world)
         _fill(self.smoothed, self.shares, self.smoothed_log2, self.track, *self._units)
 

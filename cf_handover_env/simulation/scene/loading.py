@@ -1,7 +1,6 @@
 """A scenario made ready to run: its files read and its models built."""
 
 import copy
-import math
 import os
 import warnings
 from collections.abc import Collection, Mapping
@@ -14,9 +13,10 @@ from cf_handover_env.city import City, count_corners, load_city, map_path
 from cf_handover_env.errors import SettingsError, SettingsWarning
 from cf_handover_env.inputs import Square, fit_aps, fit_traces, read_aps
 from cf_handover_env.mobility import MOBILITY_MODELS, Replay, Walks
-from cf_handover_env.network import CornerLayout, FixedLayout, UniformLayout
+from cf_handover_env.network import MEASUREMENTS, CornerLayout, FixedLayout, UniformLayout
 from cf_handover_env.protocols import (
     ApLayout,
+    Measurement,
     Mobility,
     PathLoss,
     Processing,
@@ -40,6 +40,7 @@ from cf_handover_env.settings import (
     names_with,
     refuse_given_and_drawn,
     warn_of_idle,
+    warn_of_times,
 )
 from cf_handover_env.simulation.scene.drawn import (
     SharedByEpisodes,
@@ -106,8 +107,7 @@ def prepare_scene(
         refuse_draws_of_inputs(scene.config)
         extremes = [_with_draw(scene, one).config for one in scene.config.randomize.extremes()]
         warn_of_draws(scene.config, extremes, doubtful)
-    if {"duration_s", "block_interval_s"} & {*given}:
-        _warn_of_rounding(scene.config)
+    warn_of_times(scene.config, given)
     return scene
 
 
@@ -150,19 +150,8 @@ def _with_new_models(scene: Scene, config: Config, inputs: Collection[str]) -> S
 def _check_radio(config: Config) -> None:
     """Refuse now what would fail at the first reset."""
     given_pilots(config)
+    build_model("measurement", config.measurement, Measurement, MEASUREMENTS)
     build_model("processing", config.processing, Processing, PROCESSINGS)
-
-
-def _warn_of_rounding(config: Config) -> None:
-    played_s = config.n_blocks * config.block_interval_s
-    if not math.isclose(played_s, config.duration_s):
-        warnings.warn(
-            f"duration_s={config.duration_s:g} is no multiple of block_interval_s="
-            f"{config.block_interval_s:g}, so an episode has {config.n_blocks} blocks and lasts "
-            f"{played_s:g} s. Set duration_s={played_s:g}.",
-            SettingsWarning,
-            stacklevel=2,
-        )
 
 
 def _settle(asked: Config, city: City | None) -> Scene:
