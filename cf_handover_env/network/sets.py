@@ -32,6 +32,7 @@ class ServingSets:
     """
 
     last_change: Floats
+    connected: Mask | None
 
     def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
         self._truth, world = world, world.reports  # Only the link's quality reads the truth.
@@ -79,7 +80,7 @@ class ServingSets:
 
     def _enter_block(self, connected: Mask | None) -> None:
         self.unit_snr: Floats = self.world.unit_snr(self.single_aps)
-        self.connected: Mask | None = connected
+        self.connected = connected
         self._candidate: Mask | None = None
         self._shortlist: Integers | None = None
 
@@ -140,6 +141,8 @@ class ServingSets:
         self.serving, self.previous_snr, self.last_change = _changed(
             decisions, self.serving, wanted, *network
         )
+        if self.connected is not None:
+            self.last_change[4, ~self.connected] = 0
         self._shortlist = None
 
 

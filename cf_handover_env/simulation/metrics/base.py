@@ -30,7 +30,7 @@ class Mean:
         self._total: Any = 0.0
         self.count: Any = 0
 
-    def add(self, values: Floats, present: Mask | None = None) -> None:
+    def add(self, values: Floats | Mask, present: Mask | None = None) -> None:
         """Take in values with a first axis for the blocks."""
         if present is not None:
             values = np.where(present, values, 0)

@@ -53,7 +53,7 @@ class TimeOfStay(EventRate):
 class LinkQuality(Metric):
     """The true SNR of the serving set over 1 + that of all other APs, in dB.
 
-    Its mean is over the blocks in which the user is connected.
+    Its mean is over the blocks in which the user is connected. In the others, `info` holds 0.
     """
 
     name, heading, title, unit = "link_quality_db", "Quality", "Link quality", "dB"
