@@ -27,6 +27,7 @@ class Strongest(Rule):
         cpu_bonus_db: For an AP of a CPU cluster that serves the UE, so also for a serving AP.
 
     Each is by default tuned for the bound environment, or else for ``select-308``.
+    Where ``n_serving_aps`` is a range, it asks for the most.
     """
 
     serving_bonus_db: float | None = None
@@ -74,7 +75,8 @@ class Strongest(Rule):
                 SettingsWarning,
                 stacklevel=2,
             )
-        return links @ self._weights, None
+        scores = links @ self._weights
+        return (scores + 1) / 2 if self._fills_a_range else scores, None
 
     def _follow(self, config: Config) -> None:
         tuned, self._bonuses_db = tuned_values("strongest", config, SINGLE_APS), []
@@ -82,6 +84,7 @@ class Strongest(Rule):
             if given is None:
                 warn_of_other_radio(config, "strongest", name)
             self._bonuses_db.append(float(tuned[name] if given is None else given))
+        self._fills_a_range = config.min_serving_aps < config.max_serving_aps
         weights = np.zeros(len(LinkColumn))
         weights[[LinkColumn.SNR, LinkColumn.SERVES, LinkColumn.CPU_SERVES]] = 10, *self._bonuses_db
         self._weights = (weights / (_LINK_SPAN_DB + np.abs(self._bonuses_db).sum())).astype("f4")

@@ -68,7 +68,7 @@ def tuning_config(config: Config, assumptions: str | None = None) -> Config:
 def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
     """Say so if the default of a policy's parameter was tuned for another radio or set size."""
     other, changes = "radio", radio_changes(config, tuning_config(config))
-    if config.has_single_aps and config.n_serving_aps != _scenario_config(_SELECT).n_serving_aps:
+    if config.has_single_aps and config.max_serving_aps != _scenario_config(_SELECT).n_serving_aps:
         other, changes = "set size", [f"n_serving_aps={config.n_serving_aps}"]
     if changes:
         warnings.warn(

@@ -41,7 +41,7 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     `MultiBinary(K)`. A 1 replaces that UE's serving set with its candidate set. With
     `action="multi-discrete"` the same decisions are a `MultiDiscrete`. With `action="select"`, as
     in `CFHandover-select-v0`, it is a (K, L) `Box`: a score for each AP on each UE's shortlist.
-    The `n_serving_aps` highest serve.
+    The `n_serving_aps` highest serve. If that is a range, the positive ones do, within it.
 
     ## Observation
     A float32 `Box` of shape (K, 26), one row per UE; `cf_handover_env.Column` names the columns.

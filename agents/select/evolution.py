@@ -131,7 +131,7 @@ class EvolutionTrainer(Trainer[EvolutionSettings]):
                 seen.append(players[len(seen) % len(players)].simulator.observation)
         se, time_lost = np.moveaxis(totals / np.maximum(blocks, 1), 1, 0)
         links = np.concatenate(seen)
-        sample = links[present_in(links).any(axis=1)], world.config.n_serving_aps
+        sample = links[present_in(links).any(axis=1)], world.config.max_serving_aps
         return np.asarray((se * (1 - time_lost)).mean(axis=1)), sample
 
     def _follow(self, samples: Sequence[tuple[Floats, int]], share: float) -> None:

@@ -31,7 +31,7 @@ class AllAps:
 
 
 class StrongestAps:
-    """The UE's ``n_serving_aps`` strongest APs, each on its own.
+    """The UE's ``n_serving_aps`` strongest APs, each on its own. Of a range, it is the most.
 
     Its masks are (K, M), in the order of ``world.sorted_snr``.
     """
@@ -39,7 +39,7 @@ class StrongestAps:
     offers_aps = reads_world_alone = True
 
     def reset(self, world: World) -> Mask:
-        return strongest_mask(world.sorted_snr, world.config.n_serving_aps)
+        return strongest_mask(world.sorted_snr, world.config.max_serving_aps)
 
     def propose(self, world: World, serving: Mask) -> Mask:
         return self.reset(world)

@@ -63,8 +63,11 @@ def strongest_mask(snr: Floats, count: int) -> Mask:
 
 
 @compiled
-def highest_scores(scores: Floats, columns: Integers, count: int, width: int) -> Mask:
-    """A (K, width) mask of the ``columns`` with the highest scores. Ties go to the earlier one."""
+def highest_scores(scores: Floats, columns: Integers, least: int, most: int, width: int) -> Mask:
+    """A (K, width) mask of the ``columns`` with the highest scores. Ties go to the earlier one.
+
+    It holds those with positive scores, but no fewer than ``least`` and no more than ``most``.
+    """
     n_ues, n_listed = scores.shape
     chosen = np.zeros((n_ues, width), np.bool_)
     for ue in range(n_ues):
@@ -72,7 +75,7 @@ def highest_scores(scores: Floats, columns: Integers, count: int, width: int) ->
             ahead, score = 0, scores[ue, at]
             for other in range(n_listed):
                 ahead += (scores[ue, other] > score) | ((scores[ue, other] == score) & (other < at))
-            chosen[ue, columns[ue, at]] = ahead < count
+            chosen[ue, columns[ue, at]] = ahead < (most if score > 0 else least)
     return chosen
 
 

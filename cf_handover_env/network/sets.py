@@ -49,6 +49,7 @@ class ServingSets:
             self.units, self._cluster_starts = clusters.split(), clusters.starts
             delays_s = config.cluster_delay_s, config.ap_delay_s
         self._costs = delays_s[0] / config.block_interval_s, delays_s[1] / config.block_interval_s
+        self._set_sizes = config.min_serving_aps, config.max_serving_aps
         self._enter_block(world.present)
         if self._reconnection and world.present is None:
             self.connected = np.ones(config.n_ues, bool)
@@ -114,8 +115,8 @@ class ServingSets:
 
     def select(self, scores: Floats) -> None:
         """Serve each UE from the entries of its shortlist that have the highest (K, L) scores."""
-        count, width = self.world.config.n_serving_aps, self.units.count
-        self._change(self._everybody(), highest_scores(scores, self.shortlist, count, width))
+        chosen = highest_scores(scores, self.shortlist, *self._set_sizes, self.units.count)
+        self._change(self._everybody(), chosen)
 
     def hand_over(self, decisions: Mask) -> None:
         """Give these UEs their candidate sets."""

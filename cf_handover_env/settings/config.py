@@ -40,6 +40,25 @@ def _pairs(value: Any) -> Any:
     return () if value is None else value
 
 
+def _size_or_range(value: Any) -> Any:
+    """A whole number, or the least and the most as a pair. Equal ends are one number."""
+    ends = value.strip("()[] ").split(",") if isinstance(value, str) else value
+    ends = list(ends) if isinstance(ends, list | tuple) or np.ndim(ends) else [ends]
+    try:
+        sizes = [float(_plain_number(end)) for end in ends]
+    except (TypeError, ValueError, OverflowError):
+        sizes = []
+    if len(sizes) not in (1, 2) or not all(map(float.is_integer, sizes)):
+        raise ValueError("it must be a whole number, or a range of two such as [1,16]")
+    least, most = int(sizes[0]), int(sizes[-1])
+    if least < 1:
+        raise ValueError("it must be greater than or equal to 1")
+    if least > most:
+        raise ValueError("a range must have its lower end first")
+    return most if least == most else (least, most)
+
+
+Sizes = Annotated[int | tuple[int, int], BeforeValidator(_size_or_range)]
 Pairs = Annotated[tuple[tuple[str, str], ...], BeforeValidator(_pairs)]
 Count = Annotated[int, BeforeValidator(_plain_number)]
 Number = Annotated[float, BeforeValidator(_plain_number)]
@@ -148,7 +167,9 @@ class Config(BaseModel):
         "`best-aps`, `all-aps`, `strongest-aps` (the default under `select`) or an object",
         PLAY | POLICY,
     )
-    n_serving_aps: Count = _network(12, "Single APs that serve each UE", PLAY, _SINGLE, ge=1)
+    n_serving_aps: Sizes = _network(
+        12, "Single APs that serve each UE, or a range such as `[1,16]`", PLAY, _SINGLE
+    )
 
     map: str | None = _city(
         None, "OpenStreetMap file, or a GIS file of footprints", FILE | CITY | SITE
@@ -471,9 +492,21 @@ class Config(BaseModel):
         return any((*errors, self.l3_filter_k, self.measurement != "3gpp"))
 
     @property
+    def min_serving_aps(self) -> int:
+        """The fewest single APs that a UE asks for: ``n_serving_aps``, or its lower end."""
+        sizes = self.n_serving_aps
+        return sizes if isinstance(sizes, int) else sizes[0]
+
+    @property
+    def max_serving_aps(self) -> int:
+        """The most single APs that serve a UE: ``n_serving_aps``, or its upper end."""
+        sizes = self.n_serving_aps
+        return sizes if isinstance(sizes, int) else sizes[1]
+
+    @property
     def n_listed_aps(self) -> int:
         """L, the length of a UE's shortlist under ``action="select"``."""
-        return min(self.n_serving_aps + self.n_other_aps, self.n_aps)
+        return min(self.max_serving_aps + self.n_other_aps, self.n_aps)
 
     @property
     def has_single_aps(self) -> bool:

@@ -30,7 +30,7 @@ def build_rules(config: Config) -> Rules:
     """Those of a new episode."""
     action = build_model("action", config.action, Action, ACTIONS)
     selector = build_model("candidates", config.candidates, CandidateSelector, CANDIDATE_SELECTORS)
-    if config.has_single_aps and config.n_serving_aps > config.n_aps:
+    if config.has_single_aps and config.max_serving_aps > config.n_aps:
         raise SettingsError(
             f"n_serving_aps={config.n_serving_aps} is more than the {config.n_aps} APs. Lower it."
         )

@@ -16,6 +16,9 @@ class Select:
 
     Only their order counts, so scores outside the space are taken too. A tie goes to the earlier
     entry, and the serving APs come first: equal scores change nothing.
+
+    If ``n_serving_aps`` is a range, the sign counts too: the positive scores serve, and the highest
+    decide where those are too few or too many.
     """
 
     picks_aps = scores_shortlist = True
