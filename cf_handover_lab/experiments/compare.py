@@ -36,6 +36,7 @@ from cf_handover_lab.runs import (
     finished_in_folder,
     folder_name,
     open_runner,
+    read_description,
     refuse_other_code,
     resolve_policies,
     score_missing,
@@ -222,7 +223,7 @@ def write_files(folder: Path, outcome: Outcome) -> None:
         write_csv(folder / "equal_g.csv", equal_g.lead_rows())
         write_csv(folder / "equal_g_curve.csv", equal_g.curve_rows())
         figures = equal_g.draw(folder) | figures
-    description = outcome.comparison.description()
+    description = read_description(folder)  # It names the release that made the results.
     title = f"Handover policies in {description['settings']['scenario']}"
     report = Report(title, tables_of(outcome), outcome.notes(), figures, description)
     write_report(folder, outcome.request.noted_in(report))

@@ -138,12 +138,14 @@ class Swept:
         request, tables = self._first.request, self.tables()
         settings = {key: one for key, one in request.settings.items() if key not in self.varied}
         vary = [f"{key}={','.join(map(value_text, one))}" for key, one in self.varied.items()]
+        first, *others = (point.scene.config.to_plain() for point, _ in self.pairs)
+        shared = {key: one for key, one in first.items() if all(at[key] == one for at in others)}
         report = Report(
             tables[0].title,
             tables,
             self.notes(),
             self.draw(folder),
-            self._first.comparison.description() | {"command": "sweep"},
+            self._first.comparison.description() | {"command": "sweep", "settings": shared},
             options=[word for one in vary for word in ("--vary", one)],
             varied=self.varied,
         )

@@ -43,7 +43,7 @@ def setup_paragraph(report: Report) -> str:
         sentences.append(f"These settings were given: {', '.join(changes)}.")
     for key, values in report.varied.items():
         sentences.append(f"The setting {key} took the values {', '.join(map(_shown, values))}.")
-    if settings.get("randomize"):
+    if settings.get("randomize") or "randomize" in report.varied:
         sentences.append("Each episode drew a world of its own, by the setting randomize.")
     else:
         sentences += _facts({k: one for k, one in settings.items() if k not in report.varied})
