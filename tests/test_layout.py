@@ -16,7 +16,7 @@ MODULES = {
 
 def reexports(source, module):
     """Whether a package offers a function under the name of its module, as ``step``."""
-    return re.search(rf"from {module} import .*\b{module.rpartition('.')[2]}\b", source)
+    return re.search(rf"from {module} import (\([^)]*|.*)\b{module.rpartition('.')[2]}\b", source)
 
 
 def imported_by(module):
