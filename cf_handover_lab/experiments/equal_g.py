@@ -37,17 +37,24 @@ class EqualG:
     Attributes:
         setting: The setting that sizes the reference's sets.
         curve: The reference's result at each size that was played, in their order.
-        others: The results of the other policies.
-        matches: Those of them whose G the curve reaches.
+        results: Every policy's, at the size that the scenario gives.
+        matches: The other policies whose G the curve reaches.
+        is_untuned: Whether the reference has parameters that were not tuned for each size.
         refusal: Why the reference could not play a further size, if so.
     """
 
     reference: str
     setting: str
     curve: dict[int, Result]
-    others: dict[str, Result]
+    results: Mapping[str, Result]
     matches: dict[str, Match]
+    is_untuned: bool = False
     refusal: str = ""
+
+    @property
+    def others(self) -> dict[str, Result]:
+        """The results of all but the reference."""
+        return {label: one for label, one in self.results.items() if label != self.reference}
 
     @property
     def title(self) -> str:
@@ -85,7 +92,7 @@ class EqualG:
         from cf_handover_lab.reporting.figures import write_equal_g
 
         leads = {label: self.leads(label)["se_mean"] for label in self.others}
-        write_equal_g(folder / "equal_g", self.others, self.reference, self.curve, leads)
+        write_equal_g(folder / "equal_g", self.results, self.reference, self.curve, leads)
         return {
             folder / "equal_g": f"Mean SE against G. The line is {self.reference} with "
             f"{self.setting} from {min(self.curve)} to {max(self.curve)}. A bar is the 95 % "
@@ -125,6 +132,11 @@ class EqualG:
     def notes(self) -> list[str]:
         """Which policies have no lead, and which leads flatter."""
         notes = []
+        if self.is_untuned and len(self.curve) > 1:
+            notes.append(
+                f"{self.reference} was not tuned for each {self.setting}. A reference that is "
+                "written as tuned(NAME) is."
+            )
         if beyond := [label for label in self.others if label not in self.matches]:
             reach = [g_of(one) for one in self.curve.values()]
             notes.append(
@@ -213,7 +225,9 @@ def at_equal_g(
     curve = dict(sorted(curve.items()))
     found = {label: match_on(curve, result) for label, result in others.items()}
     matches = {label: match for label, match in found.items() if match}
-    return EqualG(reference, setting, curve, others, matches, refusal)
+    rival = comparison.policies[reference]
+    is_untuned = bool(getattr(rival.policy, "tunable", None)) and not rival.tuning
+    return EqualG(reference, setting, curve, results, matches, is_untuned, refusal)
 
 
 def match_on(curve: Mapping[int, Result], result: Result) -> Match | None:

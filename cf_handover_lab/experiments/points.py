@@ -50,7 +50,10 @@ def points_of(request: Request, vary: Vary) -> list[Point]:
     points = []
     for combination in itertools.product(*grid.values()):
         values = dict(zip(grid, combination, strict=True))
-        own = replace(request, settings={**request.settings, **values})
+        settings = {**request.settings, **values}
+        own = replace(
+            request, scenario=settings.pop("scenario", request.scenario), settings=settings
+        )
         points.append(Point(values, own, own.scene()))
     return points
 

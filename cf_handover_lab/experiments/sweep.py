@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from cf_handover_env import Result, SettingsError
-from cf_handover_env.settings import DEFAULT_SCENARIO
+from cf_handover_env.settings import DEFAULT_SCENARIO, plain_value
 from cf_handover_env.simulation import Scenario
 from cf_handover_lab.experiments.compare import Request, finished
 from cf_handover_lab.experiments.points import Point, Vary, points_of
@@ -81,9 +81,12 @@ def comparisons_at(points: Sequence[Point], runner: Runner) -> list[Comparison]:
 
 def describe_sweep(points: Sequence[Point], first: Comparison) -> dict[str, Any]:
     """Each point guards its own folder too, so values can be added later."""
+    varied, given = points[0].values, points[0].request.settings
+    given = {"scenario": first.scene.config.scenario, **given}
     return {
         "command": "sweep",
-        "vary": list(points[0].values),
+        "vary": list(varied),
+        "given": {key: plain_value(one) for key, one in given.items() if key not in varied},
         "episodes": int(first.episodes),
         "seed": int(first.seed),
         "policies": sorted(first.policies),

@@ -39,6 +39,12 @@ class Swept:
         return self.pairs[0][1]
 
     @cached_property
+    def _shared(self) -> dict[str, Any]:
+        """The settings that all points have. One that is varied may move others with it."""
+        first, *others = (point.scene.config.to_plain() for point, _ in self.pairs)
+        return {key: one for key, one in first.items() if all(at[key] == one for at in others)}
+
+    @cached_property
     def _summaries(self) -> list[Figures]:
         return self._each(lambda one: {k: result.summary() for k, result in one.results.items()})
 
@@ -77,7 +83,9 @@ class Swept:
         """The figures, their leads, and the leads at equal G if those were asked for."""
         first, config = self._first, self._first.comparison
         played = f"{config.episodes} episode{'s' * (config.episodes > 1)} of seed {config.seed}"
-        title = f"{config.scene.config.scenario} by {' and '.join(self.varied)}, on {played}"
+        title = (
+            f"{self._shared.get('scenario', 'Results')} by {' and '.join(self.varied)}, on {played}"
+        )
         tables = [self._table(title, self._summaries)]
         title = f"Lead over {first.reference}, paired by episode"
         tables.append(self._table(title, self._leads, first.reference))
@@ -137,15 +145,13 @@ class Swept:
         write_csv(folder / "sweep.csv", self.rows())
         request, tables = self._first.request, self.tables()
         settings = {key: one for key, one in request.settings.items() if key not in self.varied}
-        vary = [f"{key}={','.join(map(value_text, one))}" for key, one in self.varied.items()]
-        first, *others = (point.scene.config.to_plain() for point, _ in self.pairs)
-        shared = {key: one for key, one in first.items() if all(at[key] == one for at in others)}
+        vary = [f"{key}={','.join(map(_exact, one))}" for key, one in self.varied.items()]
         report = Report(
             tables[0].title,
             tables,
             self.notes(),
             self.draw(folder),
-            self._first.comparison.description() | {"command": "sweep", "settings": shared},
+            self._first.comparison.description() | {"command": "sweep", "settings": self._shared},
             options=[word for one in vary for word in ("--vary", one)],
             varied=self.varied,
         )
@@ -185,6 +191,10 @@ class Swept:
             label = "Lead at equal G (bit/s/Hz)"
             drawn["se_mean_lead_at_equal_g"] = (label, self._leads_at_equal_g, "se_mean")
         return drawn
+
+
+def _exact(value: Any) -> str:
+    return repr(value).removesuffix(".0") if isinstance(value, float) else value_text(value)
 
 
 def _curves(figures: list[Figures], numbers: list[int], name: str) -> dict[str, list[Estimate]]:

@@ -1,6 +1,7 @@
 """A sweep's figures against the varied setting, each with G below it."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from cf_handover_env import Estimate
+from cf_handover_env import Config, Estimate
 from cf_handover_lab.reporting.figures.style import (
     add_legend_below,
     column_figure,
@@ -23,6 +24,7 @@ Curves = Mapping[str, Sequence[Estimate]]
 """By policy, an estimate for each value."""
 _LOGARITHMIC_FROM = 30
 _MOST_TICKS = 7
+_UNITS = {"mps": "m/s", "m": "m", "s": "s", "db": "dB", "dbm": "dBm", "hz": "Hz"}
 
 
 def write_curves(
@@ -35,15 +37,26 @@ def write_curves(
         column = figure.subplots(len(panels), sharex=True, height_ratios=heights, squeeze=False)
         places, is_scale = _lay_out(column[-1, 0], values)
         handles: dict[str, Artist] = {}
-        for axes, (label, curves) in zip(column[:, 0], panels.items(), strict=True):
+        for axes, height, (label, curves) in zip(
+            column[:, 0], heights, panels.items(), strict=True
+        ):
             handles |= _draw(axes, places, curves, is_scale)
-            axes.set_ylabel(label, parse_math=False)
+            axes.set_ylabel(textwrap.fill(label, round(14 * height)), parse_math=False)
             axes.grid(alpha=0.3)
         column[0, 0].set_title(title, parse_math=False)
-        column[-1, 0].set_xlabel(setting)
+        column[-1, 0].set_xlabel(_axis_label(setting))
         figure.align_ylabels()
         add_legend_below(figure, handles)
         save(figure, stem)
+
+
+def _axis_label(setting: str) -> str:
+    """A setting's meaning and unit, or its name where the meaning is more than a short phrase."""
+    meaning = Config.model_fields[setting].description or ""
+    if not 0 < len(meaning) <= 45 or "`" in meaning:
+        return setting
+    unit = _UNITS.get(setting.rpartition("_")[2])
+    return f"{meaning} ({unit})" if unit else meaning
 
 
 def _lay_out(axes: Axes, values: Mapping[str, Any]) -> tuple[list[float], bool]:

@@ -27,7 +27,7 @@ def write_equal_g(
     """The bars are those of the paired ``leads``, so a clear lead misses the curve."""
     with journal_style():
         figure = column_figure()
-        axes, looks = figure.subplots(), looks_of([*results, reference])
+        axes, looks = figure.subplots(), looks_of(results)
         places = {size: _place(result) for size, result in curve.items()}
         line = looks[reference].line() | {"markersize": 3}
         handles: dict[str, Artist] = {}

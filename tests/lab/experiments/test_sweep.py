@@ -11,7 +11,7 @@ from cf_handover_lab import sweep
 from cf_handover_lab.cli import app
 from cf_handover_lab.experiments import point_name
 from cf_handover_lab.experiments.swept import Swept
-from cf_handover_lab.runs import Comparison
+from cf_handover_lab.runs import Comparison, policies
 
 BRIEF = {"scenario": "small", "duration_s": 10, "episodes": 2}
 
@@ -53,10 +53,32 @@ def test_a_further_value_plays_only_its_own_episodes(tmp_path, no_figures, monke
     sweep({"speed_mps": [1, 2, 3]}, "fairdiff", out=tmp_path, **BRIEF)
     assert played == [2, 2] and len(rows(tmp_path)) == 3
     with pytest.raises(UserError, match="other settings"):
-        sweep({"speed_mps": [1]}, "fairdiff", out=tmp_path, n_ues=3, **BRIEF)
+        sweep({"speed_mps": [7]}, "fairdiff", out=tmp_path, n_ues=3, **BRIEF)
     monkeypatch.setattr("cf_handover_lab.runs.folder.CODE_SHA256", "later")
     with pytest.raises(UserError, match="cannot be mixed"):
         sweep({"speed_mps": [5]}, "fairdiff", out=tmp_path, **BRIEF)
+
+
+def test_the_setup_states_only_what_all_points_share(tmp_path, no_figures):
+    sweep({"scenario": ["small", "ppp-308"]}, "never", 1, out=tmp_path, n_ues=3, duration_s=2)
+    setup = (tmp_path / "setup.txt").read_text("utf-8")
+    assert "serves 3 users" in setup and "access points" not in setup
+    assert float(rows(tmp_path)[0]["serving_size"]) < float(rows(tmp_path)[1]["serving_size"])
+
+
+def test_a_tuned_reference_is_tuned_at_each_point_and_each_size(tmp_path, no_figures, monkeypatch):
+    monkeypatch.setenv("CF_HANDOVER_CACHE", str(tmp_path / "cache"))
+    worlds, tune = [], policies.tune_policies
+
+    def watched(rules, scene, *others):
+        worlds.append((scene.config.speed_mps, scene.config.n_best_aps))
+        return tune(rules, scene, *others, episodes=1)
+
+    monkeypatch.setattr(policies, "tune_policies", watched)
+    named = {"rival": "tuned(margin)", "learned": "learned"}
+    sweep({"speed_mps": [2, 9]}, named, equal_g=True, n_ues=4, **BRIEF)
+    assert worlds[:2] == [(2, 3), (9, 3)]
+    assert {speed for speed, size in worlds if size != 3} == {2, 9}
 
 
 def test_the_command_passes_on_what_compare_takes(tmp_path):
