@@ -63,6 +63,8 @@ class EqualG:
 
     def leads(self, label: str) -> dict[str, Estimate]:
         """A policy's leads, which are NaN where there is no curve to compare with."""
+        if label == self.reference:
+            return dict.fromkeys(FIGURES, Estimate(0.0, 0.0, 0.0))
         match = self.matches.get(label)
         return match.leads if match else dict.fromkeys(FIGURES, _NO_ESTIMATE)
 

@@ -93,6 +93,6 @@ def _draw(axes: Axes, places: list[float], curves: Curves, is_scale: bool) -> di
             axes.fill_between(x, low, high, color=look.color, alpha=0.15, linewidth=0)
         else:  # A line would suggest values between the names.
             beside = x + (0 if is_scale else 0.6 * ((number + 0.5) / len(curves) - 0.5))
-            style = look.line() | {"linestyle": "none"}
+            style: dict[str, Any] = look.line() | {"linestyle": "none"}
             handles[label] = axes.errorbar(beside, *error_bars(estimates), **style).lines[0]
     return handles

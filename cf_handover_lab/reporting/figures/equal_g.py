@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -29,7 +30,7 @@ def write_equal_g(
         figure = column_figure()
         axes, looks = figure.subplots(), looks_of(results)
         places = {size: _place(result) for size, result in curve.items()}
-        line = looks[reference].line() | {"markersize": 3}
+        line: dict[str, Any] = looks[reference].line() | {"markersize": 3}
         handles: dict[str, Artist] = {}
         (handles[reference],) = axes.plot(*np.transpose(list(places.values())), **line)
         for size in dict.fromkeys([min(curve), max(curve)]):
@@ -37,7 +38,11 @@ def write_equal_g(
             axes.annotate(str(size), places[size], ha="center", fontsize=6, **offset)  # type: ignore[arg-type]
         for label, (lead, low, high) in leads.items():
             bar = np.nan_to_num([[lead - low], [high - lead]]).clip(0)
-            style = looks[label].line() | {"linestyle": "none", "markersize": 5, "capsize": 1.5}
+            style: dict[str, Any] = looks[label].line() | {
+                "linestyle": "none",
+                "markersize": 5,
+                "capsize": 1.5,
+            }
             handles[label] = axes.errorbar(*_place(results[label]), bar, **style).lines[0]
         axes.set(xlabel=AXIS_LABELS["serving_size"], ylabel=AXIS_LABELS["se_mean"])
         axes.margins(0.06, 0.1)
