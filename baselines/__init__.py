@@ -5,6 +5,7 @@ from baselines.base import Baseline, Snrs
 from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
 from baselines.fairdiff_tuned import TunedFairDiff
+from baselines.frugal import Frugal
 from baselines.hysteresis import Hysteresis
 from baselines.margin import Margin
 from baselines.nearopt import NearOpt
@@ -25,6 +26,7 @@ __all__ = [
     "Baseline",
     "Clairvoyant",
     "FairDiff",
+    "Frugal",
     "Hysteresis",
     "Margin",
     "NearOpt",

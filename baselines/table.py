@@ -7,6 +7,7 @@ from baselines.a3 import A3
 from baselines.clairvoyant import Clairvoyant
 from baselines.fairdiff import FairDiff
 from baselines.fairdiff_tuned import TunedFairDiff
+from baselines.frugal import Frugal
 from baselines.hysteresis import Hysteresis
 from baselines.margin import Margin
 from baselines.nearopt import NearOpt
@@ -19,6 +20,7 @@ from cf_handover_env.errors import unknown_name
 
 RULES: dict[str, type[Rule]] = {
     "strongest": Strongest,
+    "frugal": Frugal,
     "fairdiff-tuned": TunedFairDiff,
     "nearopt": NearOpt,
     "fairdiff": FairDiff,

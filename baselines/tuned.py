@@ -48,7 +48,8 @@ def plays_own_values(policy: object, config: Config) -> bool:
 def _most_alike(config: Config, table: str, scenarios: Collection[str]) -> str:
     n_aps = 665 if config.n_aps / (config.area_m / 1000) ** 2 > _DENSE_APS_PER_KM2 else 308
     if table == SINGLE_APS:
-        return f"select-{n_aps}"
+        alike = (name for name in (config.scenario, f"select-{n_aps}") if name in scenarios)
+        return next(alike, next(iter(scenarios)))
     suffix = "-e1" if config.n_best_aps == 1 else ""
     if _has_values_for_rays(config, table):
         return _WITH_RAYS + suffix

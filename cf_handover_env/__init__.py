@@ -29,7 +29,14 @@ from cf_handover_env.protocols import (
 )
 from cf_handover_env.radio import spectral_efficiency
 from cf_handover_env.settings import Config
-from cf_handover_env.simulation import OBSERVATION_COLUMNS, Column, LinkColumn, Metric, World
+from cf_handover_env.simulation import (
+    OBSERVATION_COLUMNS,
+    Column,
+    DemandColumn,
+    LinkColumn,
+    Metric,
+    World,
+)
 
 __version__ = "0.2.0"
 __all__ = [
@@ -40,6 +47,7 @@ __all__ = [
     "CandidateSelector",
     "Column",
     "Config",
+    "DemandColumn",
     "Estimate",
     "InputFileError",
     "InputWarning",
@@ -75,6 +83,7 @@ _IDS: dict[str, dict[str, object]] = {
         "action": "select",
         "candidates": "strongest-aps",
     },
+    "CFHandover-energy-v0": {"scenario": "energy"},
 }
 for _id, _settings in _IDS.items():
     gymnasium.register(

@@ -10,7 +10,7 @@ from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, import_extra
 from cf_handover_env.interop import is_setting
 from cf_handover_env.settings import DEFAULT_SCENARIO
-from cf_handover_env.simulation import Binary, Scenario, Select, build_rules, less_ap_cost
+from cf_handover_env.simulation import Binary, Scenario, Select, build_rules
 
 if TYPE_CHECKING:
     from pettingzoo import ParallelEnv
@@ -21,7 +21,8 @@ else:
 class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
     """The agents are ``ue_0``, ``ue_1``, … Each sees its own part of the observation.
 
-    Its action is ``Discrete(2)``, and its reward is its own SE, less ``ap_cost`` per serving AP.
+    Its action is ``Discrete(2)``, and its reward is its own part of the network's: its SE or its
+    demand met, less ``ap_cost`` for its APs and ``power_cost`` for the watts that it causes.
     Under ``action="select"`` it sees its shortlist, and its action is a ``Box`` of scores.
     The arguments and the episodes are those of ``CFHandover-v0``.
     """
@@ -40,8 +41,11 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
             self.env = CFHandoverEnv(self.env.scene, self.env.render_mode, observation="features")
         self.render_mode = self.env.render_mode
         self._ue_axis = getattr(build_rules(self.env.config).observation, "ue_axis", 0)
-        if self.env.config.reward != "mean":
-            raise SettingsError("Each agent's reward is its own SE. Leave the setting reward out.")
+        if self.env.config.reward not in ("mean", "demand"):
+            raise SettingsError(
+                "Each agent's reward is its own SE or demand met. Leave the setting reward out, "
+                "or make it 'demand'."
+            )
         if not isinstance(self.env.action, Binary | Select):
             raise SettingsError(
                 "Each agent's action is 'binary' or 'select', and no object of yours."
@@ -78,7 +82,7 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         if odd := sorted(actions.keys() ^ set(agents), key=str):
             raise SettingsError(f"actions needs one entry per agent. Missing or unknown: {odd}.")
         observation, _, _, truncated, info = self.env.step([actions[agent] for agent in agents])
-        rewards = less_ap_cost(info["se"], info["serving_size"], self.env.config)
+        rewards = self.env.simulator.ue_rewards()
         if truncated:
             self.agents = []
         return (
@@ -107,7 +111,8 @@ class CFHandoverParallelEnv(ParallelEnv):  # type: ignore[misc]
         super().__setattr__(name, value)
 
     def _infos(self, info: dict[str, Floats]) -> dict[str, dict[str, float]]:
-        rows = zip(*(values.tolist() for values in info.values()), strict=True)
+        shape = len(self.possible_agents)
+        rows = zip(*(np.full(shape, values).tolist() for values in info.values()), strict=True)
         return {agent: dict(zip(info, next(rows), strict=True)) for agent in self.possible_agents}
 
     def _shared_out(self, observation: Floats) -> dict[str, Floats]:

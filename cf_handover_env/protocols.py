@@ -123,7 +123,10 @@ class Action(Protocol):
 
 @runtime_checkable
 class Observation(Protocol):
-    """The setting ``observation``. It reads the reported world and the sets, and changes none."""
+    """The setting ``observation``. It reads the reported world and the sets, and changes none.
+
+    If it has ``follow(block)``, that gets each block that has been played, before ``observe``.
+    """
 
     def space(self, config: Config) -> Space[Any]:
         """The observation space, a float32 ``Box``."""
@@ -137,7 +140,10 @@ class Observation(Protocol):
 
 @runtime_checkable
 class Processing(Protocol):
-    """The setting ``processing``: how the APs combine and precode."""
+    """The setting ``processing``: how the APs combine and precode.
+
+    For the costs, it may declare ``is_distributed = True``, and return ``Moments.radiating``.
+    """
 
     def moments(self, links: Any, uplink: bool, config: Config, seed: Any) -> Any:
         """From one block's ``radio.Links`` to its ``radio.Moments``, by ``config.se_model``.

@@ -1,4 +1,4 @@
-"""Random waypoint at constant speed."""
+"""Random waypoint with a constant speed for each UE."""
 
 import math
 
@@ -16,7 +16,7 @@ class RandomWaypoint:
     def reset(self, config: Config, rng: np.random.Generator) -> Motion:
         self._positions_m = rng.uniform(0, config.area_m, (config.n_ues, 2))
         self._waypoints_m = self._positions_m.copy()
-        self._speed_mps = np.full(config.n_ues, config.speed_mps)
+        self._speed_mps = config.ue_speeds_mps
         # With a stream per UE, a seed gives the same walks at every speed and block interval.
         self._streams = new_streams(rng, config.n_ues)
         scale_m = config.mean_leg_m / math.sqrt(math.pi / 2)

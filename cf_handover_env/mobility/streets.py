@@ -57,7 +57,7 @@ class StreetWalks:
         self._streams = new_streams(rng, n_ues)
         self._phases_s = rng.uniform(0, config.signal_cycle_s, len(streets.nodes_m))
         self._onward = np.empty((n_ues, len(streets.nodes_m)), np.int32)
-        self._rules = (config.speed_mps, config.signal_cycle_s, config.signal_red_s)
+        self._rules = (config.ue_speeds_mps, config.signal_cycle_s, config.signal_red_s)
         self._time_s = 0.0
         # Each UE starts as if it had just ended a trip.
         self._walkers = walkers = np.zeros(n_ues, _WALKER)
@@ -66,7 +66,7 @@ class StreetWalks:
             walker["goal_piece"] = piece
         walkers["at_m"], walkers["next_node"] = walkers["goal_m"], GOAL
         walkers["since_signal_m"] = JUNCTION_M
-        return Motion(walkers["at_m"].copy(), np.full(n_ues, config.speed_mps))
+        return Motion(walkers["at_m"].copy(), config.ue_speeds_mps)
 
     def move(self, interval_s: float) -> Motion:
         self._time_s += interval_s
@@ -88,7 +88,7 @@ def _walk(
     phases_s: Floats,
     until_s: float,
     interval_s: float,
-    speed_mps: float,
+    own_speeds_mps: Floats,
     cycle_s: float,
     red_s: float,
 ) -> tuple[Floats, Floats, Floats]:
@@ -97,7 +97,7 @@ def _walk(
     positions_m = np.empty((len(walkers), 2))
     speeds_mps, walked_m = np.zeros(len(walkers)), np.zeros(len(walkers))
     for ue in range(len(walkers)):
-        walker, left_s = walkers[ue], interval_s
+        walker, left_s, speed_mps = walkers[ue], interval_s, own_speeds_mps[ue]
         at_m, goal_m = walker["at_m"], walker["goal_m"]
         while speed_mps > 0:
             if walker["wait_s"] >= left_s:

@@ -17,5 +17,6 @@ from cf_handover_env.radio.se import (
     Pilots,
     SeModel,
     given_pilots,
+    is_distributed,
     spectral_efficiency,
 )

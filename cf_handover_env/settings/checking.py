@@ -12,6 +12,7 @@ from pydantic import BaseModel, ValidationError
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.settings.draws import Draws
 from cf_handover_env.settings.frozen_array import LargeArray
+from cf_handover_env.settings.groups import UeGroup
 
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -42,7 +43,7 @@ def plain_value(value: Any) -> Any:
         return str(value)
     if value is None or isinstance(value, str | int | float):
         return value
-    if isinstance(value, Draws):
+    if isinstance(value, Draws | UeGroup):
         return _plain_table(value.to_dict())
     if isinstance(value, tuple | list):
         return [plain_value(item) for item in value]

@@ -9,10 +9,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
+from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS, UNDER_SELECT
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
+from cf_handover_env.settings.groups import group_of_each, read_groups
 from cf_handover_env.settings.randomize import on_top, read_draws
 
 MAX_LINKS = 50_000_000
@@ -96,6 +98,10 @@ _TRACE_FILE = Need("a file as traces", lambda c: "traces" in c.files)
 _A_MAP = Need("a map", lambda c: c.has_map)
 _COMING = Need("traces", lambda c: c.traces is not None or not isinstance(c.mobility, str))
 _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
+_ONE_SPEED = Need(
+    "UEs that do not follow traces, and have no speed in ue_groups",
+    lambda c: c.traces is None and None in ([g.speed_mps for g in c.ue_groups or ()] or [None]),
+)
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
 _RAYS = Need("path_loss='rays'", _model_is("path_loss", "rays"))
 _PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
@@ -131,6 +137,7 @@ _ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
 _network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
 _files, _reports = partial(setting, "Reading files"), partial(setting, "Reports and failures")
+_costs = partial(setting, "Power and fronthaul")
 FILE, CITY, SITE, RADIO, PLAY, POLICY = Role
 
 
@@ -148,6 +155,9 @@ class Config(BaseModel):
         308, "Number of APs, M; in a city `all` puts one on every corner", SITE, None, "aps", ge=1
     )
     n_ues: Count = _network(50, "Number of UEs, K", follows="traces", ge=1, le=MAX_UES)
+    ue_groups: Any = _network(
+        None, "Kinds of UEs by name, each with a `share`, a `speed_mps` and a `demand_mbps`"
+    )
     area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
     n_best_aps: Count = _network(
@@ -204,7 +214,7 @@ class Config(BaseModel):
     mobility: Any = _walks(
         "random-waypoint", "`random-waypoint`, `streets` (in a city) or an object", needs=_NO_TRACES
     )
-    speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=_NO_TRACES, ge=0, le=1000)
+    speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=_ONE_SPEED, ge=0, le=1000)
     mean_leg_m: Number = _walks(100.0, "Mean length of a leg", needs=_WAYPOINTS, ge=1, le=1e6)
     at_border: Literal["redraw", "reflect"] = _walks(
         "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=_WAYPOINTS
@@ -323,6 +333,23 @@ class Config(BaseModel):
         le=1e9,
     )
 
+    # The watts are those in the code of Chen et al., arXiv:2208.13552.
+    amplifier_efficiency: Number = _costs(0.4, "Radiated over drawn power", PLAY, ge=1e-3, le=1)
+    antenna_power_w: Number = _costs(0.2, "Per antenna of an AP that is awake", PLAY, ge=0, le=1e6)
+    fronthaul_power_w: Number = _costs(0.825, "For that AP's fronthaul", PLAY, ge=0, le=1e6)
+    sleep_power_w: Number = _costs(0.0, "For an AP that serves nobody", PLAY, ge=0, le=1e6)
+    link_power_w: Number = _costs(0.8, "Per antenna and UE that an AP serves", PLAY, ge=0, le=1e6)
+    link_fronthaul_power_w: Number = _costs(
+        0.01, "Per UE that an AP serves, for the fronthaul of its data", PLAY, ge=0, le=1e6
+    )
+    ue_power_w: Number = _costs(0.1, "For the circuits of a UE", PLAY, ge=0, le=1e6)
+    cpu_power_w: Number = _costs(5.0, "For all CPUs together", PLAY, ge=0, le=1e9)
+    decoding_w_per_gbps: Number = _costs(0.8, "For the uplink's data", PLAY, ge=0, le=1e6)
+    encoding_w_per_gbps: Number = _costs(0.1, "For the downlink's data", PLAY, ge=0, le=1e6)
+    fronthaul_sample_bits: Number = _costs(
+        32.0, "Bits of one complex value on the fronthaul", PLAY, gt=0, le=1024
+    )
+
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
     ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
     action: Any = _task(
@@ -331,13 +358,16 @@ class Config(BaseModel):
     n_other_aps: Count = _task(12, "APs on a shortlist besides the serving", PLAY, _SELECT, ge=1)
     observation: Any = _task(
         "features",
-        "`features`, a row per UE; `flat`, the same as one vector; `snr`; or an object",
+        "`features`, a row per UE; `flat`, the same as one vector; `demand`; `snr`; or an object",
         PLAY | POLICY,
     )
     fast_smoothing_s: Number = _task(3.0, "Memory of the `FAST` columns", needs=_ROWS, gt=0, le=1e9)
     slow_smoothing_s: Number = _task(12.0, "Memory of the `SLOW` ones", needs=_ROWS, gt=0, le=1e9)
-    reward: Any = _task("mean", "`mean`, `proportional-fair`, or a function of the info", PLAY)
+    reward: Any = _task(
+        "mean", "`mean`, `proportional-fair`, `demand`, or a function of the info", PLAY
+    )
     ap_cost: Number = _task(0.0, "SE that the reward charges per serving AP", PLAY, ge=0, le=100)
+    power_cost: Number = _task(0.0, "What the reward charges per watt", PLAY, ge=0, le=100)
     floor_episode_se: bool = _task(True, "Whether a UE's SE over an episode is floored at 0")
     outage_se: Number = _task(0.1, "An episode's SE below this is an outage", gt=0, le=100)
 
@@ -371,6 +401,11 @@ class Config(BaseModel):
     @classmethod
     def _as_draws(cls, value: Any) -> Any:
         return read_draws(value, cls)
+
+    @field_validator("ue_groups")
+    @classmethod
+    def _as_groups(cls, value: Any) -> Any:
+        return read_groups(value)
 
     @field_validator("map", mode="before")
     @classmethod
@@ -453,6 +488,13 @@ class Config(BaseModel):
             "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
             f"score_every={self.score_every} would miss the UEs that stay only briefly under "
             "absent_ues='silent'. Make it 1.": self.score_every > 1 and self.absent_ues == "silent",
+            f"observation='demand' shows every block's SE, so score_every={self.score_every} would "
+            "save nothing. Make it 1.": self.score_every > 1 and self.observation == "demand",
+            f"n_ues={self.n_ues} leaves one of the ue_groups without a UE. Raise n_ues, or that "
+            "group's share.": len(set(self.ue_group.tolist())) < len(self.ue_groups or ()),
+            "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "
+            "or None.": self.traces is not None
+            and any(group.speed_mps is not None for group in self.ue_groups or ()),
             f"q_in_db={self.q_in_db:g} must not lie below q_out_db={self.q_out_db:g}.": (
                 self.q_in_db < self.q_out_db
             ),
@@ -521,7 +563,30 @@ class Config(BaseModel):
     @property
     def rewards_mean_se(self) -> bool:
         """Whether the reward is the mean SE and nothing else."""
-        return self.reward == "mean" and not self.ap_cost
+        return self.reward == "mean" and not self.ap_cost and not self.power_cost
+
+    @property
+    def ue_group(self) -> Integers:
+        """(K,) each UE's place in ``ue_groups``. It is the same in every episode."""
+        groups = self.ue_groups
+        return group_of_each(groups, self.n_ues) if groups else np.zeros(self.n_ues, int)
+
+    @property
+    def ue_speeds_mps(self) -> Floats:
+        """(K,) the speed that each UE is to have: its group's, or else ``speed_mps``."""
+        given = [group.speed_mps for group in self.ue_groups or ()] or [None]
+        return np.array([self.speed_mps if one is None else one for one in given])[self.ue_group]
+
+    @property
+    def has_demands(self) -> bool:
+        """Whether ``ue_groups`` gives the UEs a demand."""
+        return bool(self.ue_groups) and self.ue_groups[0].demand_mbps is not None
+
+    @property
+    def ue_demands_mbps(self) -> Floats:
+        """(K,) each UE's demand, or NaN without any."""
+        given = [group.demand_mbps for group in self.ue_groups or ()] or [None]
+        return np.array(given, float)[self.ue_group]
 
     @property
     def has_city(self) -> bool:

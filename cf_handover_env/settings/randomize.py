@@ -24,6 +24,8 @@ _NEVER_DRAWN = {
     "duration_s": "all episodes have the same number of blocks",
     "scenario": "the draws go on top of it. Draw a group of the settings that differ",
     "randomize": "it holds the draws. Nest them in a group",
+    "ue_groups": "results come by group, so each UE stays in its own",
+    "power_cost": _SCORES,
     "all_corners": "it stands for n_aps='all'. Draw that",
     **dict.fromkeys(["aps", "traces", "map", "center", "center_m", "trace_frame_rate_hz"], _FILES),
     **dict.fromkeys(["reward", "ap_cost", "floor_episode_se", "outage_se", "absent_ues"], _SCORES),

@@ -16,6 +16,7 @@ from cf_handover_env.simulation.metrics import (
 from cf_handover_env.simulation.observations import (
     OBSERVATION_COLUMNS,
     Column,
+    DemandColumn,
     LinkColumn,
     checked_features,
     checked_shortlists,

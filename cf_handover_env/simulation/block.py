@@ -73,6 +73,11 @@ class Block(_Changes):
         self._shows: Block | None = None if se_weight or last is None else last._shows or last
         self._scored: tuple[Moments, Floats] | None = None
 
+    @property
+    def scored(self) -> "Block":
+        """The block whose SE it shows."""
+        return self._shows or self
+
     def score(self) -> tuple[Moments, Floats]:
         """The moments and the baseline SE. This is the costly part, and any thread may run it."""
         return (self._shows or self).own_score()

@@ -27,7 +27,7 @@ def less_ap_cost(se: Any, serving_size: Any, config: Config) -> Any:
 
 
 def build_reward(config: Config) -> Reward:
-    """The reward function of a new episode, before ``ap_cost``."""
+    """The reward function of a new episode, before ``ap_cost`` and ``power_cost``."""
     if callable(config.reward):
         return _UsersReward(config.reward)
     if not isinstance(config.reward, str) or config.reward not in _REWARDS:
@@ -79,10 +79,18 @@ def mean_of_present(values: Floats, present: Any) -> float:
 
 
 class _MeanSe:
-    keeps_state = False
+    keeps_state, mean_of = False, "se"
 
     def __call__(self, info: Mapping[str, Floats]) -> float:
-        return mean_of_present(info["se"], info.get("present"))
+        return mean_of_present(info[self.mean_of], info.get("present"))
+
+
+class _MeanDemandMet(_MeanSe):
+    mean_of = "demand_met"
+
+    def __init__(self, config: Config) -> None:
+        if not config.has_demands:
+            raise SettingsError("reward='demand' needs ue_groups that have a demand_mbps.")
 
 
 class _ProportionalFair:
@@ -111,4 +119,5 @@ class _ProportionalFair:
 _REWARDS: dict[str, Callable[[Config], Reward]] = {
     "mean": lambda config: _MeanSe(),
     "proportional-fair": _ProportionalFair,
+    "demand": _MeanDemandMet,
 }

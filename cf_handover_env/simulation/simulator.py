@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.network import CANDIDATE_SELECTORS, ServingSets
 from cf_handover_env.protocols import Action, CandidateSelector, Observation, build_model
@@ -11,6 +12,7 @@ from cf_handover_env.radio import Channel, Pilots, SeModel
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.actions import ACTIONS
 from cf_handover_env.simulation.block import Block
+from cf_handover_env.simulation.costs import PowerModel
 from cf_handover_env.simulation.metrics import METRICS
 from cf_handover_env.simulation.observations import OBSERVATIONS
 from cf_handover_env.simulation.reward import Reward, build_reward, less_ap_cost, mean_of_present
@@ -48,6 +50,8 @@ class Simulator:
         self.sets = ServingSets(world, rules.selector, getattr(rules.action, "picks_aps", False))
         self.se_model = SeModel(config, self.sets.units.starts)
         self.pilots = Pilots(config, self.reports.sorted_snr, world.present)
+        self.power = PowerModel(config, self.sets.units.sizes)
+        self.shows_blocks = observes and hasattr(rules.observation, "follow")
         self.block: Block | None = None
         self.is_being_scored = False
         shown = [kind(config, self.sets) for kind in METRICS.values() if kind.info_key]
@@ -78,6 +82,8 @@ class Simulator:
         reports = self.reports
         self.sets.renew()
         self.pilots.follow_presence(reports.sorted_snr, reports.present)
+        if self.shows_blocks:
+            self.rules.observation.follow(self.block)  # type: ignore[attr-defined]
         if self._observes:
             self.observation = self.rules.observation.observe(reports, self.sets)
 
@@ -94,12 +100,29 @@ class Simulator:
         """That of the last block."""
         if self._reward is None:
             info, config = self.info, self.config
-            self._reward = float(self.rules.reward(info))
+            charge = config.power_cost and config.power_cost * float(info["power_w"])
+            self._reward = float(self.rules.reward(info)) - charge
             if config.ap_cost:
                 assert self.block is not None
                 size = mean_of_present(self.block.serving_size, self.block.present)
                 self._reward = less_ap_cost(self._reward, size, config)
         return self._reward
+
+    def ue_watts(self) -> Floats:
+        """(K,) the watts that each UE caused in the last block. They add up to ``power_w``."""
+        assert self.block is not None
+        return self.power.watts_by_ue(self.block)
+
+    def ue_rewards(self) -> Floats:
+        """(K,) each UE's own part of the last reward, which is their mean over those present."""
+        config, info = self.config, self.info
+        if not (key := getattr(self.rules.reward, "mean_of", None)):
+            raise SettingsError("Only reward='mean' and 'demand' have a part for each UE.")
+        own: Floats = less_ap_cost(info[key], info["serving_size"], config)
+        if config.power_cost:
+            n_present = max(info["present"].sum(), 1) if "present" in info else config.n_ues
+            own = own - config.power_cost * n_present * self.ue_watts()
+        return own
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"is_being_scored": False}  # A copy is its owner's to play.

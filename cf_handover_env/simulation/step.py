@@ -26,6 +26,8 @@ def step(
     for world in dict.fromkeys([one.world for one in simulators]):
         world.advance()
     for one in simulators:
+        if one.shows_blocks:
+            scoring = list(scoring)
         one.observe()
     list(scoring)
     return blocks

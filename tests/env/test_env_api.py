@@ -125,7 +125,7 @@ def test_changing_what_was_returned_does_not_change_the_episode():
         observation, _, _, _, info = step = env.step(action)
         assert data_equivalence(step, untouched.step(action), exact=True)
         for array in (observation, *info.values()):
-            array[:] = 7
+            np.asarray(array)[...] = 7
 
 
 def test_a_headless_frame_shows_the_episode():

@@ -51,11 +51,15 @@ class SeModel:
             return moments
         n_ues, pairs = len(present), np.ix_(present, present)
         signal, (fresh, aged) = np.zeros(n_ues, "f4"), np.zeros((2, n_ues, n_ues), "f4")
+        powers = None
         if present.any():
             there = snr[present], serving[present], speed_mps[present], uplink, seed, None
             alone = Channel(*there, None if pilots is None else pilots[present])
-            signal[present], fresh[pairs], aged[pairs] = self.moments(alone)
-        return Moments(signal, fresh, aged)
+            signal[present], fresh[pairs], aged[pairs] = found = self.moments(alone)
+            if (sent := getattr(found, "powers", None)) is not None:
+                powers = np.zeros(n_ues)
+                powers[present] = sent
+        return Moments(signal, fresh, aged).radiating(powers)
 
     def se(self, moments: Moments, speed_mps: Floats, uplink: bool) -> Floats:
         """Each UE's SE over one block, in bit/s/Hz."""

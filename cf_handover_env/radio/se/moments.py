@@ -25,10 +25,31 @@ class Moments(NamedTuple):
     aged: Floats
     """(K, K) B_ki = Σ_m E|v_km|²·b_im: interference from a channel that has changed entirely."""
 
+    @property
+    def powers(self) -> Floats | None:
+        """(K,) what is radiated for each UE's data, in units of ``tx_power_dbm``.
+
+        None stands for 1: from each UE in the uplink, and to each that is served in the downlink.
+        """
+        return getattr(self, "_powers", None)
+
+    def radiating(self, powers: Floats | None) -> "Moments":
+        """The same moments, with a note of the powers that they already include."""
+        if powers is None:
+            return self
+        noted = _WithPowers(*self)
+        noted._powers = powers
+        return noted
+
     def sent_with(self, powers: Floats) -> "Moments":
         """For precoders of these (K,) powers."""
         rows = powers.astype(f32)[:, None]
-        return Moments(self.signal * rows[:, 0], self.fresh * rows, self.aged * rows)
+        scaled = Moments(self.signal * rows[:, 0], self.fresh * rows, self.aged * rows)
+        return scaled.radiating(powers)
+
+
+class _WithPowers(Moments):
+    _powers: Floats
 
 
 def pilot_gain(config: Config) -> float:

@@ -6,6 +6,15 @@
 from collections.abc import Iterable
 
 from cf_handover_env.simulation.metrics.base import Metric, Statistic
+from cf_handover_env.simulation.metrics.costs import (
+    ActiveAps,
+    ApLoad,
+    EnergyEfficiency,
+    Fronthaul,
+    PeakApLoad,
+    Power,
+)
+from cf_handover_env.simulation.metrics.demand import DemandMet, Throughput
 from cf_handover_env.simulation.metrics.handovers import (
     ApChangeRate,
     EventRate,
@@ -40,6 +49,14 @@ _TABLE: tuple[type[Metric], ...] = (
     TimeOfStay,
     LinkQuality,
     FailureRate,
+    Throughput,
+    DemandMet,
+    Power,
+    ActiveAps,
+    ApLoad,
+    PeakApLoad,
+    Fronthaul,
+    EnergyEfficiency,
 )
 METRICS = {metric.name: metric for metric in _TABLE}
 INFO_KEYS = (*(metric.info_key for metric in _TABLE if metric.info_key), "present")

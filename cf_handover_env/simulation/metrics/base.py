@@ -87,7 +87,7 @@ class Metric:
 
     def at_reset(self) -> Any:
         """What ``info`` holds before any block has been played."""
-        return np.zeros(self.config.n_ues) if self.per_ue else 0.0
+        return np.zeros(self.config.n_ues) if self.per_ue else np.float64(0)
 
     def watch(self, simulator: Any) -> None:
         """Look at the simulator after each step. That is slower than ``add``."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from cf_handover_env.protocols import Action, Observation
+from cf_handover_env.simulation.observations.demand import DemandColumn, WithDemands
 from cf_handover_env.simulation.observations.features import (
     OBSERVATION_COLUMNS,
     Column,
@@ -26,6 +27,7 @@ def _features_for(action: Action) -> Observation:
 OBSERVATIONS: dict[str, Callable[[Action], Observation]] = {
     "features": _features_for,
     "flat": lambda action: Flat(_features_for(action)),
+    "demand": lambda action: WithDemands(_features_for(action)),
     "snr": lambda action: EveryLink(),
 }
 """Each is built for the action in use."""

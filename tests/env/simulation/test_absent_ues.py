@@ -61,7 +61,7 @@ def test_the_present_score_as_if_the_absent_did_not_exist(trace, settings):
     assert alone["clusters_changed"].any()
     np.testing.assert_allclose(silent.pop("reward"), alone["reward"], rtol=1e-12)
     for key, values in silent.items():
-        np.testing.assert_array_equal(values[:, there], alone[key])
+        np.testing.assert_array_equal(values[:, there] if values.ndim > 1 else values, alone[key])
         assert not values[:, ~there].any()
 
 

@@ -16,6 +16,8 @@ from cf_handover_env.settings import Config
 class LocalPartialMmse:
     """v_km = (Σ p_i·ĥ_im·ĥ_imᴴ + z_m·I)⁻¹·ĥ_km, over the UEs that AP m serves."""
 
+    is_distributed = True
+
     def moments(self, links: Links, uplink: bool, config: Config, seed: Any) -> Moments:
         view = local_view(links, uplink, config)
         if config.se_model == "analytic":

@@ -18,6 +18,8 @@ from cf_handover_env.settings import Config
 class MaximumRatio:
     """v_km = ĥ_km, which is the local MMSE combiner of an AP that suppresses nobody."""
 
+    is_distributed = True
+
     def moments(self, links: Links, uplink: bool, config: Config, seed: Any) -> Moments:
         view = local_view(links, uplink, config)
         if config.se_model == "analytic":

@@ -40,8 +40,8 @@ class PartialMmse:
                 downlink_powers(links, peak_share, config) if is_fractional and not uplink else None
             )
         if powers is None and not uplink and config.precoder_power != 1:
-            powers = np.full(len(links.snr), config.precoder_power)
-        return moments if powers is None else moments.sent_with(powers)
+            powers = config.precoder_power * links.serving.any(axis=1)
+        return moments.radiating(power) if powers is None else moments.sent_with(powers)
 
 
 def _any_radio(

@@ -16,7 +16,7 @@ from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import LANES, compiled, in_place, load, spread, store, total
 from cf_handover_env.radio.se.estimates import Links
 from cf_handover_env.radio.se.moments import Moments
-from cf_handover_env.radio.se.power import ap_power
+from cf_handover_env.radio.se.power import ap_power, uplink_powers
 from cf_handover_env.radio.se.processing.distributed.local import LocalView, Responses
 from cf_handover_env.settings import Config
 
@@ -26,7 +26,10 @@ def joined_moments(
 ) -> Moments:
     """The weights are LSFD's in the uplink, and the roots of the APs' powers in the downlink."""
     sets = links.starts, links.serving, links.pilots
-    return Moments(*_join(links.snr, *sets, *view[:3], *responses, uplink, ap_power(config)))
+    moments = Moments(*_join(links.snr, *sets, *view[:3], *responses, uplink, ap_power(config)))
+    if uplink:
+        return moments.radiating(uplink_powers(links, config))
+    return moments.radiating(ap_power(config) * _shares_of_power(links.snr, *sets[:2]))
 
 
 @compiled
@@ -110,6 +113,18 @@ def _summed_roots(snr: Floats, starts: Integers, serving: Mask) -> Floats:
                 for ap in range(starts[unit], starts[unit + 1]):
                     sums[ap] += np.sqrt(snr[ue, ap])
     return sums
+
+
+@compiled
+def _shares_of_power(snr: Floats, starts: Integers, serving: Mask) -> Floats:
+    """(K,) each UE's shares of its APs' downlink power, summed."""
+    roots, shares = _summed_roots(snr, starts, serving), np.zeros(len(snr))
+    for ue in range(len(snr)):
+        for unit in range(len(starts) - 1):
+            if serving[ue, unit]:
+                for ap in range(starts[unit], starts[unit + 1]):
+                    shares[ue] += np.sqrt(snr[ue, ap]) / max(roots[ap], 1e-300)
+    return shares
 
 
 @in_place
