@@ -111,6 +111,12 @@ class Baseline(Rule, ABC):
             is_count = isinstance(value, Integral) and 1 <= int(value) <= 10**9
             self._require(parameter, is_count, "a whole number, from 1 to a billion")
 
+    def _require_no_limit(self, config: Config, reason: str) -> None:
+        if config.has_limit:
+            raise SettingsError(
+                f"{reason}, so it cannot obey ap_max_ues. Leave out the policy or the limit."
+            )
+
     def _require_candidates(self, config: Config, fit: bool) -> None:
         if not fit:
             raise SettingsError(

@@ -28,6 +28,7 @@ class Clairvoyant(Baseline):
     n_sets: int = 24
 
     plays_sets = Sets.CLUSTERS
+    obeys_limit = False
     compared_by_default = False  # It takes longer than all the others together.
     figure_look = ("#882255", ":", "h")
 
@@ -49,6 +50,9 @@ class Clairvoyant(Baseline):
             raise SettingsError(
                 "clairvoyant plans for links that never fail. Leave reconnect_s out."
             )
+        self._require_no_limit(future.config, "clairvoyant plans for each UE on its own")
+        if future.config.wake_delay_s:
+            raise SettingsError("clairvoyant plans for APs that are awake. Leave wake_delay_s out.")
         _check_radio(future.config)
         margin = Margin(**tuned_values("margin", future.config))
         others = Player(margin, CFHandoverEnv(env.get_wrapper_attr("scene")), future)

@@ -35,6 +35,7 @@ class Never(Baseline):
 class AllAps(Never):
     """Every AP serves every UE: cell-free massive MIMO as it was first proposed."""
 
+    obeys_limit = False
     figure_look = ("#000000", ":", "X")
 
     @property

@@ -61,6 +61,8 @@ class Rule:
     """The rule in ``tuned.toml`` whose values it plays where its tunable parameters are None."""
     plays_sets: ClassVar[Sets] = Sets.CLUSTERS | Sets.SINGLE_APS
     """The scenarios in which it is on offer. It always plays their own sets, if it can."""
+    obeys_limit: ClassVar[bool] = True
+    """False if it cannot play under ``ap_max_ues``. It is then left out, or refused if named."""
     compared_by_default: ClassVar[bool] = True
     is_default_reference: ClassVar[bool] = False
     """Whether leads are measured from it where no reference is named."""

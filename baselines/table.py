@@ -1,6 +1,7 @@
 """The one table of the built-in rules. Every list of their names follows from it."""
 
 import inspect
+from collections.abc import Iterable
 from typing import Any
 
 from baselines.a3 import A3
@@ -16,6 +17,7 @@ from baselines.references import AllAps, Always, Never
 from baselines.rule import Rule, Sets
 from baselines.strongest import Strongest
 from baselines.upa import UPA
+from cf_handover_env import Config
 from cf_handover_env.errors import unknown_name
 
 RULES: dict[str, type[Rule]] = {
@@ -52,6 +54,13 @@ def rivals(*sets: Sets) -> tuple[str, ...]:
     """The default rules that have something to tune, and play clusters and all these sets."""
     names = (name for name in default_rules(Sets.CLUSTERS) if RULES[name].tunable)
     return tuple(name for name in names if all(one in RULES[name].plays_sets for one in sets))
+
+
+def playing_in(names: Iterable[str], *configs: Config) -> tuple[str, ...]:
+    """These policies, less the rules that cannot obey the ``ap_max_ues`` of a config."""
+    if not any(config.has_limit for config in configs):
+        return tuple(names)
+    return tuple(name for name in names if RULES.get(name, Rule).obeys_limit)
 
 
 def make(name: str, /, **parameters: Any) -> Any:

@@ -54,6 +54,7 @@ class Pomdp(Baseline):
     tunable = {"threshold_db": Range(6, 70)}
     shipped_as = "pomdp"
     plays_sets = Sets.CLUSTERS
+    obeys_limit = False
     figure_look = ("#CC79A7", "-", "P")
 
     def __post_init__(self) -> None:
@@ -81,6 +82,7 @@ class Pomdp(Baseline):
 
     def follow(self, config: Config) -> None:
         """Take the defaults from ``config``. The policy's candidates call this at each reset."""
+        self._require_no_limit(config, "pomdp plans for sets of a fixed size")
         self._config, usual = config, tuning_config(config, self.variant)
         self._followed_db = self.threshold_in(config)  # Too slow to look up in every block.
         if self.threshold_db is not None:

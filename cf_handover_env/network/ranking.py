@@ -63,6 +63,16 @@ def strongest_mask(snr: Floats, count: int) -> Mask:
 
 
 @compiled
+def put_last(snr: Floats, kept: Mask) -> Floats:
+    """The SNRs, with all that are not ``kept`` below the others, and in their own order."""
+    keys = np.empty_like(snr)
+    for ue in range(len(snr)):
+        for ap in range(snr.shape[1]):
+            keys[ue, ap] = snr[ue, ap] * (f32(1) if kept[ue, ap] else f32(1) / _PRECEDENCE)
+    return keys
+
+
+@compiled
 def highest_scores(scores: Floats, columns: Integers, least: int, most: int, width: int) -> Mask:
     """A (K, width) mask of the ``columns`` with the highest scores. Ties go to the earlier one.
 

@@ -6,9 +6,10 @@ from numpy import float32 as f32
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.kernels import compiled, inlined, log2
+from cf_handover_env.network.admission import Admission
 from cf_handover_env.network.clusters import Clusters
 from cf_handover_env.network.failures import Reconnection
-from cf_handover_env.network.ranking import highest_scores, strongest_first
+from cf_handover_env.network.ranking import highest_scores, put_last, strongest_first
 from cf_handover_env.protocols import CandidateSelector, World, checked_output
 
 _NO_QUALITY = f32(1e-19)  # That of an empty set.
@@ -23,15 +24,21 @@ class ServingSets:
         single_aps: Whether each AP is a unit of its own. Otherwise the units are the CPU clusters.
         units: Their partition of the APs.
         serving: (K, units) what serves each UE.
+        before: (K, units) the sets from which the next change is counted. They differ from
+            ``serving`` only by the links that UEs which have just come have taken away.
         unit_snr: (K, units) the linear SNR summed over each.
         previous_snr: (K,) s_bef, the serving set's summed SNR at the previous block.
         delay_s: d = d_C + Q·d_AP, the cost of each whole cluster added or dropped.
         last_change: (5, K) what the last action did: the clusters and the APs added or dropped,
             the size of the set, the share of the interval that the delays leave, and the link's
             quality in dB. A cluster counts when its first AP comes or its last one goes.
+        last_setbacks: (2, K) the APs that were refused then, and those that were taken away, or
+            None without ``ap_max_ues``.
     """
 
+    before: Mask
     last_change: Floats
+    last_setbacks: Floats | None = None
     connected: Mask | None
 
     def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
@@ -50,11 +57,14 @@ class ServingSets:
             delays_s = config.cluster_delay_s, config.ap_delay_s
         self._costs = delays_s[0] / config.block_interval_s, delays_s[1] / config.block_interval_s
         self._set_sizes = config.min_serving_aps, config.max_serving_aps
+        self._wake_cost = config.wake_delay_s / config.block_interval_s
+        limit, self._all_ues = config.ap_max_ues, np.ones(config.n_ues, bool)
+        self._admission = None if limit is None else Admission(limit, config.n_ues, self.units)
         self._enter_block(world.present)
         if self._reconnection and world.present is None:
             self.connected = np.ones(config.n_ues, bool)
-        self._take(selector.reset(world))
-        self.serving: Mask = self.candidate.copy()
+        self.serving: Mask = np.zeros_like(self._take(selector.reset(world)))
+        self._seat(self._all_ues)
         self.previous_snr: Floats = (self.unit_snr * self.serving).sum(axis=1, dtype=float)
 
     def renew(self) -> None:
@@ -68,20 +78,41 @@ class ServingSets:
         if held is not None:
             self._take(self._selector.propose(world, held))
         if before is not None and connected is not None and not (stays := before & connected).all():
-            self.serving = np.where(stays[:, None], self.serving, self.candidate)
+            self._seat(~stays)
             served = self.unit_snr[connected & ~stays] * self.serving[connected & ~stays]
             self.previous_snr[connected & ~stays] = served.sum(axis=1, dtype=float)
 
     @property
     def candidate(self) -> Mask:
-        """(K, units) what a handover would give each UE."""
-        if self._candidate is None:  # They are found only if somebody asks, and once for all.
-            return self._take(self.world.once(type(self._selector), self._selector.reset))
+        """(K, units) what a handover would give each UE, if no other UE took the room first."""
+        if self._candidate is None:
+            self._candidate = self._obtainable(self._offer())
         return self._candidate
+
+    def _offer(self) -> Mask:
+        if self._offered_units is None:  # They are found only if somebody asks, and once for all.
+            return self._take(self.world.once(type(self._selector), self._selector.reset))
+        return self._offered_units
+
+    def _obtainable(self, offered: Mask) -> Mask:
+        if self._admission is None:
+            return offered
+        return self._admission.obtainable(self.serving, offered, self._everybody(), self.unit_snr)
+
+    def _seat(self, anew: Mask) -> None:
+        """These UEs lose their sets, and those of them that are connected get their first ones."""
+        offer, rows = self._offer(), anew[:, None]
+        if self._admission is None:
+            self.serving = self.before = np.where(rows, offer, self.serving)
+            return
+        held = self.serving & ~rows
+        self.serving = self._admission.grant(held, anew, offer, self._everybody(), self.unit_snr)
+        self.before = np.where(rows, self.serving, held)
 
     def _enter_block(self, connected: Mask | None) -> None:
         self.unit_snr: Floats = self.world.unit_snr(self.single_aps)
         self.connected = connected
+        self._offered_units: Mask | None = None
         self._candidate: Mask | None = None
         self._shortlist: Integers | None = None
 
@@ -102,15 +133,20 @@ class ServingSets:
             candidate = candidate & self.connected[:, None]
         if self.single_aps and not self._offers_aps:
             candidate = np.repeat(candidate, self.world.clusters.sizes, axis=1)
-        self._candidate = candidate
+        self._offered_units = candidate
         return candidate
 
     @property
     def shortlist(self) -> Integers:
-        """(K, L) single APs, as units: the serving, then the others, each from the strongest on."""
+        """(K, L) single APs, as units: the serving, then the others, each from the strongest on.
+
+        Those that would refuse the UE come last, so they are listed only if too few others exist.
+        """
         if self._shortlist is None:
-            length = self.world.config.n_listed_aps
-            self._shortlist = strongest_first(self.unit_snr, self.serving, length)
+            snr, length = self.unit_snr, self.world.config.n_listed_aps
+            if self._admission is not None:
+                snr = put_last(snr, self._obtainable(np.ones_like(self.serving)))
+            self._shortlist = strongest_first(snr, self.serving, length)
         return self._shortlist
 
     def select(self, scores: Floats) -> None:
@@ -134,14 +170,22 @@ class ServingSets:
         return _clusters_in(chosen, self._cluster_starts)
 
     def _everybody(self) -> Mask:
-        return np.ones(len(self.serving), bool) if self.connected is None else self.connected
+        return self._all_ues if self.connected is None else self.connected
 
     def _change(self, decisions: Mask, wanted: Mask) -> None:
+        if self._admission is not None:
+            request = self.serving, decisions, wanted
+            wanted = self._admission.grant(*request, self._everybody(), self.unit_snr)
+            self.last_setbacks = self._admission.setbacks(self.before, *request, wanted)
+            decisions = self._all_ues
         snrs = self.unit_snr, self._truth.unit_snr(self.single_aps)
         network = self.units.sizes, self._cluster_starts, *snrs, *self._costs
-        self.serving, self.previous_snr, self.last_change = _changed(
-            decisions, self.serving, wanted, *network
+        after, self.previous_snr, self.last_change = _changed(
+            decisions, self.before, wanted, *network
         )
+        if self._wake_cost:  # The APs that a UE wakes do so side by side.
+            self.last_change[3] -= self._wake_cost * (after > self.serving.any(axis=0)).any(axis=1)
+        self.serving = self.before = after
         if self.connected is not None:
             self.last_change[4, ~self.connected] = 0
         self._shortlist = None

@@ -180,6 +180,9 @@ class Config(BaseModel):
     n_serving_aps: Sizes = _network(
         12, "Single APs that serve each UE, or a range such as `[1,16]`", PLAY, _SINGLE
     )
+    ap_max_ues: Count | None = _network(
+        None, "The most UEs that an AP serves. Without it, there is no limit", PLAY, ge=1, le=10**6
+    )
 
     map: str | None = _city(
         None, "OpenStreetMap file, or a GIS file of footprints", FILE | CITY | SITE
@@ -352,6 +355,9 @@ class Config(BaseModel):
 
     cluster_delay_s: Number = _task(0.1, "Delay per cluster changed, d_C", ge=0, le=3600)
     ap_delay_s: Number = _task(0.02, "Delay per AP changed, d_AP", ge=0, le=3600)
+    wake_delay_s: Number = _task(
+        0.0, "Further delay for a UE that adds an AP which served nobody", PLAY, ge=0, le=3600
+    )
     action: Any = _task(
         "binary", "`binary`, `multi-discrete`, `select` or an object", PLAY | POLICY
     )
@@ -484,6 +490,8 @@ class Config(BaseModel):
             "action='select' starts from each UE's strongest APs, and needs candidates="
             "'strongest-aps'. Leave candidates out.": self.has_shortlist
             and not self.has_single_aps,
+            f"all-aps has every AP serve all {self.n_ues} UEs, which ap_max_ues forbids. Leave one "
+            "of them out.": self.candidates == "all-aps" and self.has_limit,
             "action='select' scores a shortlist, which observation='snr' does not show. Use "
             "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
             f"score_every={self.score_every} would miss the UEs that stay only briefly under "
@@ -532,6 +540,12 @@ class Config(BaseModel):
         """Whether what the network measures can differ from the truth."""
         errors = self.measurement_noise_db, self.measurement_delay_s, self.position_error_m
         return any((*errors, self.l3_filter_k, self.measurement != "3gpp"))
+
+    @property
+    def has_limit(self) -> bool:
+        """Whether ``ap_max_ues`` keeps an AP from serving all UEs, in any episode."""
+        limits = [self.ap_max_ues, *(self.randomize.reach("ap_max_ues") if self.randomize else ())]
+        return any(isinstance(limit, int) and limit < self.n_ues for limit in limits)
 
     @property
     def min_serving_aps(self) -> int:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from itertools import combinations
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from pydantic import BaseModel
@@ -109,6 +109,7 @@ def _entry(name: str, given: Any, model: type[BaseModel]) -> Draw:
     _check_name(name, model)
     values = [value.item() if isinstance(value, np.generic) else value for value in values]
     kind = model.model_fields[name].annotation if name not in DERIVED else float
+    kind = int if int in get_args(kind) else kind  # Of a number or a range, it draws the number.
     for value in values:
         _check_value(name, value, kind)
     if law != "choice":

@@ -53,6 +53,7 @@ class Block(_Changes):
         serving_size: (K,) the APs that serve each UE after the action.
         time_left: (K,) the share of the interval that the handovers leave. It may be negative.
         link_quality_db: (K,) the true served SNR over 1 + the unserved.
+        setbacks: (2, K) the APs refused and those taken away, or None without ``ap_max_ues``.
         se_weight: The blocks that its SE stands for in a mean. It is 0 unless it is scored.
     """
 
@@ -69,7 +70,7 @@ class Block(_Changes):
         self.number, self.channel, self._model = number, channel, model
         self.serving, self.present = channel.serving, channel.present
         self.change, self.connected, self.before = sets.last_change, sets.connected, before
-        self.se_weight = se_weight
+        self.se_weight, self.setbacks = se_weight, sets.last_setbacks
         self._shows: Block | None = None if se_weight or last is None else last._shows or last
         self._scored: tuple[Moments, Floats] | None = None
 

@@ -66,7 +66,7 @@ class Simulator:
 
     def act(self, action: Any) -> Block:
         """Carry out a checked action, on the channel that was observed."""
-        world, sets, pilots, before = self.world, self.sets, self.pilots, self.sets.serving
+        world, sets, pilots, before = self.world, self.sets, self.pilots, self.sets.before
         self.rules.action.apply(action, sets)
         pilots.follow_handovers(self.reports.sorted_snr, before, sets.serving)
         moment = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present

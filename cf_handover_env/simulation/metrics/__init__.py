@@ -22,6 +22,7 @@ from cf_handover_env.simulation.metrics.handovers import (
     ServingSize,
 )
 from cf_handover_env.simulation.metrics.of_steps import MeanReward, OwnMetric
+from cf_handover_env.simulation.metrics.refusals import EvictionRate, RefusalRate
 from cf_handover_env.simulation.metrics.rescored_se import RescoredSe
 from cf_handover_env.simulation.metrics.se import BaselineSe, Outage, Se
 from cf_handover_env.simulation.metrics.service import JainIndex, NoService
@@ -57,6 +58,8 @@ _TABLE: tuple[type[Metric], ...] = (
     PeakApLoad,
     Fronthaul,
     EnergyEfficiency,
+    RefusalRate,
+    EvictionRate,
 )
 METRICS = {metric.name: metric for metric in _TABLE}
 INFO_KEYS = (*(metric.info_key for metric in _TABLE if metric.info_key), "present")

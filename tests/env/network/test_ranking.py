@@ -20,5 +20,5 @@ def test_the_strongest_come_first_and_the_favoured_before_them(n_aps, levels):
 
 def test_the_highest_scores_win_and_ties_go_to_the_earlier():
     scores = np.array([[0, 1, 1, 1], [-np.inf, np.inf, -1, 0], [0, 0, 0, 0]])
-    chosen = highest_scores(scores, np.array([[5, 4, 3, 0]] * 3), 2, 6)
+    chosen = highest_scores(scores, np.array([[5, 4, 3, 0]] * 3), 2, 2, 6)
     assert [np.flatnonzero(row).tolist() for row in chosen] == [[3, 4], [0, 4], [4, 5]]
