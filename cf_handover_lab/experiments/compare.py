@@ -35,6 +35,7 @@ from cf_handover_lab.runs import (
     default_policies,
     finished_in_folder,
     folder_name,
+    notes_on_left_out,
     open_runner,
     read_description,
     refuse_other_code,
@@ -121,7 +122,12 @@ class Outcome:
     def notes(self) -> list[str]:
         """What a reader of the tables must know."""
         of_g = self.equal_g.notes() if self.equal_g else note_on_g([self.results], self.reference)
-        return [*self.comparison.notes(), *of_g]
+        return [*self.notes_on_policies(), *of_g]
+
+    def notes_on_policies(self) -> list[str]:
+        """Those of the notes that are not about G."""
+        config, are_named = self.comparison.scene.config, self.request.policies is not None
+        return [*([] if are_named else notes_on_left_out(config)), *self.comparison.notes()]
 
 
 def compare(
@@ -210,7 +216,9 @@ def _reference_at(
     place = folder and folder / "equal-g" / folder_name(label) / f"{setting}-{size}"
     if folder and place and not (place / PER_UE_FILE).exists():
         refuse_other_code(folder)
-    comparison = request.comparison(prepare_scene(scene, {setting: size}, [setting]), runner)
+    is_range = isinstance(given := getattr(scene.config, setting), tuple)
+    sizes = (min(given[0], size), size) if is_range else size  # A range varies its upper end.
+    comparison = request.comparison(prepare_scene(scene, {setting: sizes}, [setting]), runner)
     with finished(request, comparison, runner, place) as resized:
         return resized.results[label]
 

@@ -209,7 +209,8 @@ def at_equal_g(
 ) -> EqualG:
     """Have ``play`` score the reference at further sizes, until neighbours enclose each G."""
     setting, config = size_setting(comparison, reference), comparison.scene.config
-    curve = {getattr(config, setting): results[reference]}
+    own_size = config.max_serving_aps if setting == "n_serving_aps" else config.n_best_aps
+    curve = {own_size: results[reference]}
     others = {label: result for label, result in results.items() if label != reference}
     smallest, largest, refusal = 1, config.n_aps, ""
     for target in sorted(map(g_of, others.values())):

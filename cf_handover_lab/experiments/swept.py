@@ -108,7 +108,7 @@ class Swept:
         where: dict[str, list[Point]] = {}
         for point, outcome in self.pairs:
             of_g = outcome.equal_g.notes() if outcome.equal_g else []
-            for note in (*outcome.comparison.notes(), *of_g):
+            for note in (*outcome.notes_on_policies(), *of_g):
                 where.setdefault(note, []).append(point)
         notes = [
             note if len(points) == len(self.pairs) else f"At {'; '.join(map(str, points))}: {note}"

@@ -25,6 +25,7 @@ from cf_handover_lab.runs.policies import (
     by_label,
     choose_reference,
     default_policies,
+    notes_on_left_out,
     resolve_policies,
     tune_policies,
     tuned_by_default,

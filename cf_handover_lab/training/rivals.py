@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 import baselines
 from agents.training import validate
 from baselines.rule import Sets
-from baselines.table import rivals
+from baselines.table import playing_in, rivals
 from cf_handover_env import Result
 from cf_handover_env.simulation import Scene
 
 
 def all_rivals(scenes: Sequence[Scene]) -> tuple[str, ...]:
     """The rules that play in all of these scenarios, and that are worth beating."""
-    return rivals(*(Sets.of(scene.config) for scene in scenes))
+    configs = [scene.config for scene in scenes]
+    return playing_in(rivals(*map(Sets.of, configs)), *configs)
 
 
 def score_rivals(

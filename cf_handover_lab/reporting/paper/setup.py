@@ -26,6 +26,7 @@ _SENTENCES = (
     "A UE is offered the clusters of its {n_best_aps} strongest APs, in a grid of {cluster_grid} × "
     "{cluster_grid} clusters.",
     "A UE is served by {n_serving_aps} single APs.",
+    "An AP serves at most {ap_max_ues} UEs.",
     "A block is simulated every {block_interval_s} s, and an episode lasts {duration_s} s.",
     "A handover costs {cluster_delay_s} s per cluster and {ap_delay_s} s per AP changed.",
 )

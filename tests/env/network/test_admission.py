@@ -68,13 +68,13 @@ class ChooseAps:
         sets.serve(action)
 
 
-def visits(n_ues=12, n_times=41):
-    """Walks of UEs that come late and go early."""
-    rng = np.random.default_rng(0)
-    walks = 100 + rng.normal(0, 8, (n_times, n_ues, 2)).cumsum(axis=0).clip(-99, 99)
-    for ue in range(2, n_ues):
-        walks[: 2 * ue, ue] = walks[2 * ue + 15 :, ue] = np.nan
-    return walks
+def visits(folder):
+    """A file of walks of twelve UEs, four of which come late and go early."""
+    walks = 100 + np.random.default_rng(0).normal(0, 8, (12, 41, 2)).cumsum(axis=1).clip(-99, 99)
+    stays = [range(41) if ue < 8 else range(ue, ue + 20) for ue in range(12)]
+    rows = [f"{ue},{t},{walks[ue, t, 0]},{walks[ue, t, 1]}" for ue in range(12) for t in stays[ue]]
+    (folder / "visits.csv").write_text("\n".join(["id,time_s,x_m,y_m", *rows]))
+    return folder / "visits.csv"
 
 
 SMALL = {"n_aps": 20, "area_m": 200, "cluster_grid": 2, "duration_s": 40}
@@ -91,20 +91,25 @@ WORLDS = {
     "plain": WALKING,
     "failures": WALKING | {"reconnect_s": 2, "t310_s": 0, "q_out_db": 0, "q_in_db": 0},
     "reports": WALKING | {"measurement_noise_db": 4, "measurement_delay_s": 1},
-    "visits": {"traces": visits(), "absent_ues": "silent"},
+    "visits": {"absent_ues": "silent"},
 }
 
 
-def started(kind, world, **settings):
-    env = CFHandoverEnv(**SMALL | KINDS[kind] | WORLDS[world] | settings)
-    env.reset(seed=1)
-    env.action_space.seed(2)
-    return env, env.simulator.sets
+@pytest.fixture
+def started(tmp_path):
+    def start(kind, world, **settings):
+        traces = {"traces": visits(tmp_path)} if world == "visits" else {}
+        env = CFHandoverEnv(**SMALL | KINDS[kind] | WORLDS[world] | traces | settings)
+        env.reset(seed=1)
+        env.action_space.seed(2)
+        return env, env.simulator.sets
+
+    return start
 
 
 @pytest.mark.parametrize("world", WORLDS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_no_ap_exceeds_its_limit_and_no_ue_goes_without(kind, world):
+def test_no_ap_exceeds_its_limit_and_no_ue_goes_without(started, kind, world):
     env, sets = started(kind, world)
     limit, fullest = env.config.ap_max_ues, 0
 
@@ -132,7 +137,7 @@ def test_no_ap_exceeds_its_limit_and_no_ue_goes_without(kind, world):
 
 @pytest.mark.parametrize("world", WORLDS)
 @pytest.mark.parametrize("kind", ["binary", "binary, single APs"])
-def test_a_ue_that_alone_hands_over_gets_its_candidate_set(kind, world):
+def test_a_ue_that_alone_hands_over_gets_its_candidate_set(started, kind, world):
     env, sets = started(kind, world)
     while not env.has_ended:
         for ue in range(12):
@@ -143,7 +148,7 @@ def test_a_ue_that_alone_hands_over_gets_its_candidate_set(kind, world):
         env.step(env.action_space.sample())
 
 
-def test_a_shortlist_holds_only_aps_that_would_take_the_ue():
+def test_a_shortlist_holds_only_aps_that_would_take_the_ue(started):
     env, sets = started("select", "plain", n_serving_aps=2, n_other_aps=3)
     skipped = 0
     while not env.has_ended:
@@ -211,7 +216,7 @@ def test_admission_reads_only_the_reports():
         assert (env.simulator.block.serving[:, :2] == first[:, :2]).all()
 
 
-def test_a_limit_that_never_binds_changes_nothing():
+def test_a_limit_that_never_binds_changes_nothing(started):
     (free, _), (wide, _) = (started("select", "failures", ap_max_ues=n) for n in (None, 12))
     while not free.has_ended:
         action = free.action_space.sample()
@@ -219,6 +224,6 @@ def test_a_limit_that_never_binds_changes_nothing():
         assert (seen == seen_wide).all() and reward == reward_wide
 
 
-def test_a_world_without_room_for_all_is_refused():
+def test_a_world_without_room_for_all_is_refused(started):
     with pytest.raises(SettingsError, match=r"ap_max_ues=2 .* room for 8 of the 12 .* at least 3"):
         started("binary", "plain", ap_max_ues=2)
