@@ -24,6 +24,10 @@ TINY = {
     ),
     "learned": (f"fairdiff small --episodes 2 {ALONE}", r"on fairdiff +se -?\d"),
     "learned_select": (f"select-308 --episodes 2 --rescore 1 --draws 2 {ALONE}", r"strongest.*\d"),
+    "limit": (
+        "hoarding steps --episodes 2 --rounds 1 --set n_ues=12 --set n_aps=40",
+        r"(?s)5 \| \d.*strongest, 3: ratio \d",
+    ),
     "long_trace": ("metres.parquet --times 500", r"1000 UEs for 499 s"),
     "memory": ("1 --no-sweeps --set n_ues=4", r"1 episodes: \d+ MB"),
     "rays": (
