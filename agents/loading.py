@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from agents.files import check_columns, kind_of, read_arrays
 from agents.general import GeneralAgent
 from agents.handover import NetworkAgent
+from agents.links import LinkScorer
 from agents.sb3_files import load_model, load_statistics, statistics_beside
 from agents.select import LinkAgent
 from cf_handover_env import OBSERVATION_COLUMNS, InputFileError, Policy, SettingsError
@@ -23,7 +24,9 @@ SHIPPED = {
     "learned-select": "A network that chooses single APs, trained by evolution strategies.",
 }
 """The agents that come with the package, each as ``NAME.npz`` beside this file."""
-_KINDS: dict[str, Any] = {agent.kind: agent for agent in (NetworkAgent, LinkAgent, GeneralAgent)}
+_KINDS: dict[str, Any] = {
+    agent.kind: agent for agent in (NetworkAgent, LinkAgent, GeneralAgent, LinkScorer)
+}
 
 
 def find(source: str | os.PathLike[str]) -> Path:
@@ -71,7 +74,7 @@ def load(
     if model.observation_space.shape != (len(OBSERVATION_COLUMNS),):
         raise InputFileError(
             f"{path} takes observations of shape {model.observation_space.shape}, and a UE's row "
-            f"has {len(OBSERVATION_COLUMNS)} columns. Train it on agents.per_ue.PerUeVecEnv."
+            f"has {len(OBSERVATION_COLUMNS)} columns. Train it on agents.PerUeVecEnv."
         )
     return PerUeModel(policy)
 

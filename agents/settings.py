@@ -1,11 +1,12 @@
 """What decides a training run, apart from its length and its worlds."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
-from cf_handover_env import SettingsError
+from cf_handover_env import Config, SettingsError
 from cf_handover_env.settings import Need, checked_model, setting, warn_of_idle
 
 FIRST_TRAINING_SEED = 1_000_000_000
@@ -29,7 +30,7 @@ class Settings(BaseModel):
         evaluation_episodes: int
 
     @classmethod
-    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+    def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
         """Whether a user's keywords mean this trainer."""
         return bool(given.get("algorithm") == cls.model_fields["algorithm"].default)
 
@@ -80,7 +81,7 @@ class TrainingSettings(Settings):
         return self
 
     @classmethod
-    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
+    def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
         """It takes all that no other trainer does."""
         return True
 
@@ -101,19 +102,54 @@ class EvolutionSettings(Settings):
     evaluation_episodes: int = _training(2, "Episodes per scenario in an evaluation", ge=1)
 
     @classmethod
-    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
-        by_default = selects_aps and given.get("agent", "shared") == "shared"
-        return by_default or super().is_asked_for(given, selects_aps)
+    def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
+        return _shared_agent_selects(given, worlds) or super().is_asked_for(given, worlds)
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
         if (settings.get("agent", "shared"), settings.get("algorithm", "es")) != ("shared", "es"):
             raise SettingsError(
-                "Under action='select', agent='shared' learns by algorithm='es', and "
-                "agent='central' by 'ppo' or 'a2c'. Leave algorithm out."
+                "Under action='select', agent='shared' learns by algorithm='es' or 'ppo', and "
+                "agent='central' by 'ppo' or 'a2c'."
             )
         return checked_model(cls, settings, "setting of algorithm='es'")
+
+
+class LinkSettings(Settings):
+    """The same for the shared agent under ``action="select"`` with ``algorithm="ppo"``."""
+
+    agent: Literal["shared"] = _training("shared", "One network for each link")
+    algorithm: Literal["ppo"] = _training("ppo", "PPO, with each UE as a sample")
+    seed: int = _training(0, "Seed of the first weights and of the worlds", ge=0, le=1_000_000)
+    worlds: int = _training(4, "Worlds, dealt out to the scenarios", ge=1, le=MAX_WORLDS)
+    hidden_units: int = _training(32, "Units in the one hidden layer", ge=1, le=4096)
+    learning_rate: float = _training(
+        3e-3, "First learning rate; it falls linearly to 0", gt=0, le=1
+    )
+    gamma: float = _training(0.9, "Discount per block", ge=0, le=1)
+    gae_lambda: float = _training(0.5, "λ of the advantages' estimate", ge=0, le=1)
+    altruism: float = _training(0.0, "Weight of the harm to other UEs", ge=0, le=10)
+    rollout_blocks: int = _training(16, "Blocks per world and update", ge=2, le=100_000)
+    epochs: int = _training(2, "Passes over a rollout", ge=1, le=1000)
+    batches: int = _training(8, "Parts of each pass", ge=1, le=10_000)
+    evaluate_every: int = _training(10_000, "Steps between evaluations", ge=1)
+    evaluation_episodes: int = _training(2, "Episodes per scenario in an evaluation", ge=1)
+
+    @classmethod
+    def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
+        """Evolution stays the default wherever it can learn, so that its runs resume."""
+        default = "es" if all(world.reward == "mean" for world in worlds) else "ppo"
+        return _shared_agent_selects(given, worlds) and given.get("algorithm", default) == "ppo"
+
+    @classmethod
+    def checked(cls, settings: dict[str, Any]) -> Self:
+        """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
+        return checked_model(cls, settings, "setting of algorithm='ppo' under action='select'")
+
+
+def _shared_agent_selects(given: dict[str, Any], worlds: Sequence[Config]) -> bool:
+    return given.get("agent", "shared") == "shared" and any(one.has_shortlist for one in worlds)
 
 
 class GeneralSettings(Settings):
@@ -128,8 +164,8 @@ class GeneralSettings(Settings):
     evaluation_episodes: int = _training(16, "Episodes per scenario in an evaluation", ge=1)
 
     @classmethod
-    def is_asked_for(cls, given: dict[str, Any], selects_aps: bool) -> bool:
-        return given.get("agent") == "general" or super().is_asked_for(given, selects_aps)
+    def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
+        return given.get("agent") == "general" or super().is_asked_for(given, worlds)
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:

@@ -4,7 +4,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from agents.settings import EvolutionSettings, GeneralSettings, Settings, TrainingSettings
+from agents.settings import (
+    EvolutionSettings,
+    GeneralSettings,
+    LinkSettings,
+    Settings,
+    TrainingSettings,
+)
 from agents.training import Trainer
 from cf_handover_env.errors import import_extra
 from cf_handover_env.simulation import Scene
@@ -12,6 +18,7 @@ from cf_handover_env.simulation import Scene
 TRAINERS: dict[type[Settings], str] = {
     TrainingSettings: "agents.sb3.Sb3Trainer",
     EvolutionSettings: "agents.select.EvolutionTrainer",
+    LinkSettings: "agents.sb3.LinkTrainer",
     GeneralSettings: "agents.general.GeneralTrainer",
 }
 """Each trainer's settings, and its class by name, since importing that may load torch."""
@@ -24,8 +31,8 @@ def training_keywords() -> list[str]:
 
 def choose_settings(given: dict[str, Any], scenes: Sequence[Scene]) -> Settings:
     """The checked settings of the last trainer in the table that is asked for."""
-    selects = any(scene.config.has_shortlist for scene in scenes)
-    kind = next(kind for kind in reversed(TRAINERS) if kind.is_asked_for(given, selects))
+    worlds = [scene.config for scene in scenes]
+    kind = next(kind for kind in reversed(TRAINERS) if kind.is_asked_for(given, worlds))
     return kind.checked(given)
 
 

@@ -28,6 +28,7 @@ TINY = {
         "hoarding steps --episodes 2 --rounds 1 --set n_ues=12 --set n_aps=40",
         r"(?s)5 \| \d.*strongest, 3: ratio \d",
     ),
+    "link_lines": ("small --blocks 1 --seeds 1 --episodes 2", r"small` \| 1 .*\d ±"),
     "long_trace": ("metres.parquet --times 500", r"1000 UEs for 499 s"),
     "memory": ("1 --no-sweeps --set n_ues=4", r"1 episodes: \d+ MB"),
     "rays": (

@@ -10,10 +10,12 @@ from stable_baselines3 import A2C, DQN, PPO
 from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.vec_env import VecEnv, VecMonitor
 
+from agents.sb3.per_link_policy import PerLinkPolicy
 from agents.sb3.per_ue import PerUeVecEnv
+from agents.sb3.ppo_settings import LINK_PPO_SETTINGS
 from agents.sb3.shared_policy import MaskedPolicy, UeFeatures
 from agents.sb3.vec_env import CFHandoverVecEnv
-from agents.settings import TrainingSettings
+from agents.settings import LinkSettings, TrainingSettings
 from cf_handover_env import OBSERVATION_COLUMNS, SettingsError
 from cf_handover_env.simulation import Scene
 
@@ -28,7 +30,7 @@ class FallingRate:
         return self.first * max(share_left, 0)
 
 
-def training_env(scenes: Sequence[Scene], settings: TrainingSettings) -> VecEnv:
+def training_env(scenes: Sequence[Scene], settings: TrainingSettings | LinkSettings) -> VecEnv:
     """The worlds to train in."""
     if settings.worlds < len(scenes):
         raise SettingsError(f"worlds={settings.worlds} is too few for {len(scenes)} scenarios.")
@@ -61,13 +63,7 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
     }
     model: BaseAlgorithm
     if settings.algorithm == "ppo":
-        batch_size = max(settings.rollout_blocks * env.num_envs // settings.batches, 2)
-        sizes: dict[str, Any] = {
-            "n_steps": settings.rollout_blocks,
-            "batch_size": batch_size,
-            "n_epochs": settings.epochs,
-        }
-        model = PPO(policy, **sizes, **advantages, **common)
+        model = PPO(policy, **_ppo_sizes(env, settings), **advantages, **common)
     elif settings.algorithm == "a2c":
         model = A2C(policy, n_steps=16, normalize_advantage=True, **advantages, **common)
     else:
@@ -84,3 +80,23 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
     # Stable-Baselines3 stores every attribute, and `agents.load` checks this one.
     vars(model)["observation_columns"] = list(OBSERVATION_COLUMNS)
     return model
+
+
+def new_link_model(env: VecEnv, settings: LinkSettings) -> PPO:
+    """An untrained model that chooses single APs."""
+    own = _ppo_sizes(env, settings) | {
+        "learning_rate": FallingRate(settings.learning_rate),
+        "gamma": settings.gamma,
+        "gae_lambda": settings.gae_lambda,
+        "policy_kwargs": {"net_arch": [settings.hidden_units]},
+        "seed": settings.first_world_seed,
+    }
+    return PPO(PerLinkPolicy, env, **LINK_PPO_SETTINGS | own)
+
+
+def _ppo_sizes(env: VecEnv, settings: TrainingSettings | LinkSettings) -> dict[str, Any]:
+    return {
+        "n_steps": settings.rollout_blocks,
+        "batch_size": max(settings.rollout_blocks * env.num_envs // settings.batches, 2),
+        "n_epochs": settings.epochs,
+    }

@@ -9,8 +9,8 @@ from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvS
 
 from agents.credit import harm_to_others
 from agents.sb3.vec_env import AssignableVecEnv
-from cf_handover_env import CFHandoverEnv, Column, SettingsError
-from cf_handover_env.arrays import Floats, Mask
+from cf_handover_env import CFHandoverEnv, SettingsError
+from cf_handover_env.arrays import Floats
 from cf_handover_env.interop import assign_to_all
 from cf_handover_env.simulation import (
     Binary,
@@ -27,24 +27,48 @@ from cf_handover_env.simulation import (
 _REWARD_SCALE = 0.5
 
 
+class Scores(gym.spaces.Box):
+    """One UE's scores for its ``shortlist``. ``sizes`` are the fewest and most links that serve."""
+
+    def __init__(self, shortlist: gym.spaces.Box, sizes: tuple[int, int]) -> None:
+        super().__init__(-1, 1, shortlist.shape[:1], np.float32)
+        self.shortlist, self.sizes = shortlist, sizes
+
+
 class PerUeVecEnv(AssignableVecEnv):
-    """The UEs of one world per scenario. Each sees its own row, and acts in ``Discrete(2)``.
+    """The UEs of one world per scenario. Each sees its own part of the observation.
+
+    A UE acts in ``Discrete(2)``, or scores its shortlist under ``action="select"``. Name one
+    ``scenario``, or a list of ``scenarios``.
 
     A UE is credited with its SE, less ``ap_cost`` per serving AP, less ``altruism`` times the SE
     that its interference takes from the others. Its reward is that credit less the one that it
-    would have if everybody always handed over, for free. No action changes this last term, so the
+    would have if everybody always took the strongest APs, for free. No action changes this last term, so the
     best policy stays the same, but it takes most of the channel's luck out of the reward.
+    ``altruism`` is by default 1, and 0 under ``action="select"``.
     """
 
     def __init__(
-        self, scenarios: Sequence[Scenario], altruism: float = 1.0, **settings: Any
+        self,
+        scenarios: Sequence[Scenario] = (),
+        altruism: float | None = None,
+        *,
+        scenario: Scenario | None = None,
+        **settings: Any,
     ) -> None:
+        named: Any = [scenarios] if isinstance(scenarios, str) else list(scenarios)
+        if bool(named) == (scenario is not None):
+            raise SettingsError("Give PerUeVecEnv either one scenario, or a list of scenarios.")
         self._worlds = [
-            _TwinnedWorld(load_scene(scenario, **settings), altruism) for scenario in scenarios
+            _TwinnedWorld(load_scene(one, **settings), altruism) for one in named or [scenario]
         ]
         self._first_ues = np.cumsum([0, *(world.env.config.n_ues for world in self._worlds)])
-        row = gym.spaces.Box(-np.inf, np.inf, (len(Column),), np.float32)
-        super().__init__(int(self._first_ues[-1]), row, gym.spaces.Discrete(2))
+        if len({world.form for world in self._worlds}) > 1:
+            raise SettingsError(
+                "One agent needs the same kind of action in every scenario, and under "
+                "action='select' the same observation, n_serving_aps and n_other_aps."
+            )
+        super().__init__(int(self._first_ues[-1]), *self._worlds[0].spaces_of_a_ue())
 
     def reset(self) -> Floats:
         starts = zip(self._worlds, self._seeds, self._options, strict=False)
@@ -54,7 +78,7 @@ class PerUeVecEnv(AssignableVecEnv):
         return np.concatenate(observations)
 
     def step_async(self, actions: Any) -> None:
-        self._decisions = np.asarray(actions, dtype=bool)
+        self._decisions = np.asarray(actions)
 
     def step_wait(self) -> VecEnvStepReturn:
         observations, rewards, infos = [], [], list[dict[str, Any]]()
@@ -102,36 +126,54 @@ class PerUeVecEnv(AssignableVecEnv):
 
 
 class _TwinnedWorld:
-    """An environment, and a second simulator in its world whose UEs always hand over."""
+    """An environment, and a second simulator in its world whose UEs take the strongest APs."""
 
-    def __init__(self, scene: Scene, altruism: float) -> None:
-        self.env, self._altruism = CFHandoverEnv(scene), altruism
-        self._check_settings()
+    def __init__(self, scene: Scene, altruism: float | None) -> None:
+        self.env = CFHandoverEnv(scene)
+        self._altruism = float(not scene.config.has_shortlist) if altruism is None else altruism
+        self.form = self._checked_form()
 
-    def _check_settings(self) -> None:
+    def spaces_of_a_ue(self) -> tuple[gym.spaces.Box, gym.Space[Any]]:
+        shape, sizes = self.form
+        seen = gym.spaces.Box(-np.inf, np.inf, shape, np.float32)
+        return seen, Scores(seen, sizes) if sizes else gym.spaces.Discrete(2)
+
+    def _checked_form(self) -> tuple[tuple[int, ...], tuple[int, int] | None]:
+        """The shape of a UE's observation, and the sizes of its set if it scores a shortlist."""
         config = self.env.config
-        if not isinstance(build_rules(config).action, Binary):
+        if config.action != "select" and not isinstance(build_rules(config).action, Binary):
             raise SettingsError(
-                f"The shared agent cannot learn action={config.action!r}, since each UE only stays "
-                "or hands over. Use action='binary', or train the central agent."
+                f"The shared agent cannot learn action={config.action!r}. Use action='binary' or "
+                "'select', or train the central agent."
             )
         if (config.observation, config.reward) != ("features", "mean"):
             raise SettingsError(
                 "The shared agent needs observation='features' and reward='mean', since each UE "
                 "learns from its own row and its own SE. Train the central agent for the others."
             )
+        sizes = (config.min_serving_aps, config.max_serving_aps) if config.has_shortlist else None
+        return (self.env.observation_space.shape or ())[1:], sizes
 
     def reset(self, seed: int | None = None, options: dict[str, Any] | None = None) -> Floats:
         observation, _ = self.env.reset(seed=seed, options=options)
-        self._check_settings()  # One may have been assigned since.
+        if self._checked_form() != self.form:  # A setting may have been assigned since.
+            raise SettingsError("action and n_serving_aps cannot change during a training.")
         self._twin = Simulator(self.env.simulator.world, self.env.config, observes=False)
         return observation
 
-    def step(self, decisions: Mask) -> tuple[Floats, Floats]:
-        simulator = self.env.simulator
-        own, twin = step([simulator, self._twin], [decisions, np.ones_like(decisions)])
+    def step(self, actions: Any) -> tuple[Floats, Floats]:
+        simulator, env = self.env.simulator, self.env
+        actions = env.action.checked(actions, env.action_space.shape or ())
+        own, twin = step([simulator, self._twin], [actions, self._take_the_strongest()])
         lead = self._credit(own, simulator.info["se"]) - self._credit(twin, twin.baseline_se)
         return simulator.observation, _REWARD_SCALE * lead
+
+    def _take_the_strongest(self) -> Any:
+        """The twin's action."""
+        sets = self._twin.sets
+        if not self.env.config.has_shortlist:
+            return np.ones(len(sets.serving), bool)
+        return np.take_along_axis(sets.unit_snr, sets.shortlist, axis=1).astype(float)
 
     def _credit(self, block: Block, se: Floats) -> Floats:
         config, channel = self.env.config, block.channel

@@ -40,6 +40,11 @@ class RowNetwork(nn.Module):
         outputs: Tensor = self._layers[-1](values)
         return outputs[..., 0]
 
+    def arrays(self) -> tuple[list[Floats], list[Floats]]:
+        """Each layer's (inputs, outputs) weights, and its biases."""
+        weights = [layer.weight.numpy(force=True).T for layer in self._layers]
+        return weights, [layer.bias.numpy(force=True) for layer in self._layers]
+
     def in_numpy(self, values: Floats) -> Floats:
         """``forward`` without gradients. For a single step, torch's overhead exceeds the work."""
         for layer in self._layers:

@@ -1,4 +1,4 @@
-"""The keywords with which Stable-Baselines3's PPO trains ``PerUePolicy``."""
+"""The keywords with which Stable-Baselines3's PPO trains ``PerUePolicy`` and ``PerLinkPolicy``."""
 
 from collections.abc import Generator
 from typing import Any
@@ -35,6 +35,17 @@ PPO_SETTINGS: dict[str, Any] = {
     "learning_rate": 0.003,
     "gamma": 0.97,
     "gae_lambda": 0.2,
+    "rollout_buffer_class": CentredRollouts,
+    "device": "cpu",
+}
+
+LINK_PPO_SETTINGS: dict[str, Any] = {
+    "n_steps": 32,
+    "batch_size": 400,
+    "n_epochs": 2,
+    "learning_rate": 0.003,
+    "gamma": 0.9,
+    "gae_lambda": 0.5,
     "rollout_buffer_class": CentredRollouts,
     "device": "cpu",
 }

@@ -1,16 +1,18 @@
 """Training by Stable-Baselines3's PPO, A2C or DQN."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from stable_baselines3.common.base_class import BaseAlgorithm
 from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.logger import KVWriter, Logger
 
-from agents.sb3.models import new_model, training_env
+from agents.sb3.models import new_link_model, new_model, training_env
+from agents.sb3.per_link_policy import PerLinkPolicy
 from agents.sb3.shared_policy import to_numpy
 from agents.sb3_files import load_model
-from agents.settings import TrainingSettings
+from agents.settings import LinkSettings, TrainingSettings
 from agents.threads import one_thread
 from agents.training import LATEST, Trainer
 from cf_handover_env import Policy
@@ -19,16 +21,20 @@ from cf_handover_env.kernels import clean_interrupts
 from cf_handover_env.simulation import Scene
 
 
-class Sb3Trainer(Trainer[TrainingSettings]):
+class Sb3Trainer(Trainer[TrainingSettings | LinkSettings]):
     """The shared agent is stored as a model and as arrays, and the central one only as a model."""
 
     checkpoint = f"{LATEST}.zip"
     shows_all_rivals = True
+    _new_model: Callable[..., BaseAlgorithm] = staticmethod(new_model)
+    _to_numpy: Callable[..., Any] = staticmethod(to_numpy)
 
-    def __init__(self, scenes: Sequence[Scene], settings: TrainingSettings, folder: Path) -> None:
+    def __init__(
+        self, scenes: Sequence[Scene], settings: TrainingSettings | LinkSettings, folder: Path
+    ) -> None:
         super().__init__(scenes, settings, folder)
         self.env, self._is_shared = training_env(scenes, settings), settings.agent == "shared"
-        self.model = new_model(self.env, settings)
+        self.model = self._new_model(self.env, settings)
         self.suffix = ".npz" if self._is_shared else ".zip"
 
     @property
@@ -37,7 +43,8 @@ class Sb3Trainer(Trainer[TrainingSettings]):
 
     @property
     def agent(self) -> Policy:
-        return to_numpy(self.model.policy) if self._is_shared else self.model
+        agent: Policy = self._to_numpy(self.model.policy) if self._is_shared else self.model
+        return agent
 
     def learn(self, steps: int) -> None:
         model, hooks = self.model, _Hooks(self)
@@ -63,12 +70,21 @@ class Sb3Trainer(Trainer[TrainingSettings]):
             self.model.save(partial)
             seal_archive(partial)
         if self._is_shared:
-            to_numpy(self.model.policy).save(self.folder / f"{name}.npz")
+            self._to_numpy(self.model.policy).save(self.folder / f"{name}.npz")
 
     def restore(self, checkpoint: Path) -> None:
         self.model = load_model(checkpoint, self.env)
         self.steps = self.model.num_timesteps * self.settings.worlds // self.model.n_envs
         self.best_score = vars(self.model).get("training_notes", {}).get("best", self.best_score)
+
+
+class LinkTrainer(Sb3Trainer):
+    """The same for the shared agent that chooses single APs."""
+
+    rivals = ("strongest",)
+    shows_all_rivals = False
+    _new_model = staticmethod(new_link_model)
+    _to_numpy = staticmethod(PerLinkPolicy.to_numpy)
 
 
 class _Hooks(BaseCallback, KVWriter):

@@ -11,7 +11,7 @@ from gymnasium.spaces import MultiBinary, MultiDiscrete
 from cf_handover_env.env import CFHandoverEnv
 from cf_handover_env.errors import SettingsError, SettingsWarning, require_count
 from cf_handover_env.evaluation.result import Result
-from cf_handover_env.evaluation.trained import TrainedModel, playable
+from cf_handover_env.evaluation.trained import TrainedModel, playable, settings_of
 from cf_handover_env.evaluation.workers import run_jobs
 from cf_handover_env.settings import DEFAULT_SCENARIO, Role, names_with
 from cf_handover_env.simulation import (
@@ -107,7 +107,7 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
             f"{policy!r} is not a policy: it must be an object with a predict method, such as "
             "baselines.make('fairdiff')."
         )
-    needs = _settings_of(policy)
+    needs = settings_of(policy)
     if forbidden := sorted(needs.keys() - (allowed := names_with(Role.POLICY))):
         raise SettingsError(
             f"A policy's env_settings may hold only {allowed}, not {forbidden}: "
@@ -142,15 +142,11 @@ def _among_single_aps(policy: Policy, needs: dict[str, Any]) -> dict[str, Any]:
 
 
 def _names_action(policy: Policy) -> bool:
-    return hasattr(_model_of(policy), "action_space") or "action" in _settings_of(policy)
+    return hasattr(_model_of(policy), "action_space") or "action" in settings_of(policy)
 
 
 def _model_of(policy: Policy) -> Any:
     return getattr(policy, "model", policy)
-
-
-def _settings_of(policy: Policy) -> dict[str, Any]:
-    return dict(getattr(policy, "env_settings", None) or {})
 
 
 class Player:

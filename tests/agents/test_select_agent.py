@@ -106,7 +106,7 @@ main()
 @pytest.mark.parametrize(
     ("settings", "named"),
     [
-        ({"algorithm": "ppo"}, "algorithm='es'"),
+        ({"algorithm": "dqn"}, "algorithm='es'"),
         ({"algorithm": "es", "action": "binary"}, "action='select'"),
         ({"observation": "flat"}, "observation='features'"),
         ({"gamma": 0.9}, "gamma"),

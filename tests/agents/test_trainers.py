@@ -24,6 +24,7 @@ BRIEF = {"rollout_blocks": 8, "evaluate_every": 64, "evaluation_episodes": 1}
     [
         (BRIEF, "handover", "fairdiff"),
         (BRIEF | {"action": "select"}, "select", "strongest"),
+        (BRIEF | {"action": "select", "algorithm": "ppo"}, "links", "strongest"),
         (FORKS, "general", "margin"),
     ],
 )

@@ -26,13 +26,21 @@ number of UEs, and M that of APs."""
 _PACKAGES = ("cf_handover_env", "baselines", "agents", "cf_handover_lab")
 _NOT_IN_ALL = {
     "cf_handover_env": ("vector.CFHandoverVectorEnv", "multiagent.parallel_env"),
-    "agents": ("PerUePolicy", "PPO_SETTINGS", "vec_env.CFHandoverVecEnv", "per_ue.PerUeVecEnv"),
+    "agents": (
+        "PerUePolicy",
+        "PPO_SETTINGS",
+        "PerLinkPolicy",
+        "LINK_PPO_SETTINGS",
+        "PerUeVecEnv",
+        "vec_env.CFHandoverVecEnv",
+    ),
     "cf_handover_lab": ("DashboardCallback",),
 }
 _CONSTANTS = {
     "OBSERVATION_COLUMNS": "The names of the members of `Column`, in their order.",
     "NAMES": "The names of the baselines for sets of whole clusters, as `make` takes them.",
     "SELECT_NAMES": "The names of the baselines that bring sets of single APs.",
+    "LINK_PPO_SETTINGS": "PPO's keywords [for `PerLinkPolicy`](../guides/training.md#choosing-aps).",
     "PPO_SETTINGS": "PPO's keywords [for `PerUePolicy`](../guides/training.md#three-lines).",
 }
 _WIDTH = 88

@@ -73,7 +73,7 @@ class TrainedModel:
     @property
     def env_settings(self) -> Mapping[str, Any]:
         """What the model needs of the environment."""
-        return getattr(self.model, "env_settings", None) or {}
+        return settings_of(self.model)
 
     def require_fit(self, env: gym.Env[Any, Any]) -> None:
         """Refuse an environment whose observations or actions are not the model's."""
@@ -85,8 +85,12 @@ class TrainedModel:
         if gives:
             gives = (*gives[:-1], gives[-1] * self._n_stack)
         has_rows = takes and gives and takes[1:] == gives[1:] and self._normalization is None
-        fits_any = getattr(getattr(self.model, "policy", None), "fits_any_n_ues", False)
-        if has_rows and fits_any and takes != gives:
+        network = getattr(self.model, "policy", None)
+        if has_rows and getattr(network, "fits_any_n_ues", False) and takes != gives:
+            return
+        if getattr(network, "fits_any_shortlist", False):  # It checks each observation itself.
+            if self._normalization:
+                raise SettingsError("This policy scales its inputs. Train it with norm_obs=False.")
             return
         if hasattr(self.model, "observation_space") and takes != gives:
             raise SettingsError(
@@ -177,6 +181,12 @@ class TrainedModel:
             # VecNormalize pickles only while it has these, which a loaded one lacks.
             vars(kept).update(vars(self._normalization), class_attributes={}, returns=None)
         return state
+
+
+def settings_of(policy: Any) -> dict[str, Any]:
+    """A policy's ``env_settings``. A Stable-Baselines3 model may leave them to its network."""
+    network = policy.policy if signs.is_sb3_model(policy) else None
+    return dict(getattr(policy, "env_settings", None) or getattr(network, "env_settings", {}))
 
 
 def playable(policy: Any) -> Any:

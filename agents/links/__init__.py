@@ -1,0 +1,6 @@
+"""The agent that PPO trains to choose single APs. Offers it and its inputs, without torch."""
+
+from agents.links.agent import LinkScorer, squashed
+from agents.links.inputs import input_names, link_inputs
+
+__all__ = ["LinkScorer", "input_names", "link_inputs", "squashed"]
