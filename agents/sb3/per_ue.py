@@ -43,9 +43,9 @@ class PerUeVecEnv(AssignableVecEnv):
 
     A UE is credited with its SE, less ``ap_cost`` per serving AP, less ``altruism`` times the SE
     that its interference takes from the others. Its reward is that credit less the one that it
-    would have if everybody always took the strongest APs, for free. No action changes this last term, so the
-    best policy stays the same, but it takes most of the channel's luck out of the reward.
-    ``altruism`` is by default 1, and 0 under ``action="select"``.
+    would have if everybody always took the strongest APs, for free. No action changes this last
+    term, so the best policy stays the same, but it takes most of the channel's luck out of the
+    reward. ``altruism`` is by default 1, and 0 under ``action="select"``.
     """
 
     def __init__(

@@ -68,7 +68,8 @@ def train(
 
     Other keywords are those of ``agents.settings.TrainingSettings``, or settings of the worlds.
     Under ``action="select"`` the shared agent takes those of ``EvolutionSettings`` instead, or
-    of ``LinkSettings`` with ``algorithm="ppo"``. ``agent="general"`` takes those of ``GeneralSettings``.
+    of ``LinkSettings`` with ``algorithm="ppo"``. ``agent="general"`` takes those of
+    ``GeneralSettings``.
     """
     scenes, training_settings = split_settings(scenario, settings)
     if seeds is not None:

@@ -40,7 +40,7 @@ _CONSTANTS = {
     "OBSERVATION_COLUMNS": "The names of the members of `Column`, in their order.",
     "NAMES": "The names of the baselines for sets of whole clusters, as `make` takes them.",
     "SELECT_NAMES": "The names of the baselines that bring sets of single APs.",
-    "LINK_PPO_SETTINGS": "PPO's keywords [for `PerLinkPolicy`](../guides/training.md#choosing-aps).",
+    "LINK_PPO_SETTINGS": "PPO's keywords [for choosing APs](../guides/training.md#choosing-aps).",
     "PPO_SETTINGS": "PPO's keywords [for `PerUePolicy`](../guides/training.md#three-lines).",
 }
 _WIDTH = 88
