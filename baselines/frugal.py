@@ -47,6 +47,7 @@ class Frugal(Rule):
     }
     shipped_as = "frugal"
     plays_sets = Sets.SINGLE_APS
+    needs_demands = is_default_reference = True
     compared_by_default = False
     env_settings = {"action": "select", "observation": "demand"}
 

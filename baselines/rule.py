@@ -63,6 +63,8 @@ class Rule:
     """The scenarios in which it is on offer. It always plays their own sets, if it can."""
     obeys_limit: ClassVar[bool] = True
     """False if it cannot play under ``ap_max_ues``. It is then left out, or refused if named."""
+    needs_demands: ClassVar[bool] = False
+    """Whether it sizes the sets by the UEs' demands, and so plays only where they have some."""
     compared_by_default: ClassVar[bool] = True
     is_default_reference: ClassVar[bool] = False
     """Whether leads are measured from it where no reference is named."""

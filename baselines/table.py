@@ -39,8 +39,10 @@ RULES: dict[str, type[Rule]] = {
 """In the order of a comparison's rows."""
 NAMES = tuple(name for name, rule in RULES.items() if Sets.CLUSTERS in rule.plays_sets)
 """The baselines for sets of whole clusters. They all play the binary action."""
-SELECT_NAMES = tuple(name for name in RULES if name not in NAMES)
+SELECT_NAMES = tuple(name for name in RULES if not (name in NAMES or RULES[name].needs_demands))
 """Those for sets of single APs."""
+DEMAND_NAMES = tuple(name for name, rule in RULES.items() if rule.needs_demands)
+"""Those that size such sets by the UEs' demands."""
 
 
 def default_rules(sets: Sets) -> tuple[str, ...]:
@@ -48,6 +50,19 @@ def default_rules(sets: Sets) -> tuple[str, ...]:
     return tuple(
         name for name, rule in RULES.items() if rule.compared_by_default and sets in rule.plays_sets
     )
+
+
+def sizes_by_demand(config: Config) -> bool:
+    """Whether the UEs have demands, and a policy chooses how many single APs serve each."""
+    has_range = config.has_single_aps and config.min_serving_aps < config.max_serving_aps
+    return has_range and config.has_demands
+
+
+def default_rules_in(config: Config) -> tuple[str, ...]:
+    """The same for a config. The handover rules cannot size a set, so one stands for them all."""
+    if sizes_by_demand(config):
+        return (*DEMAND_NAMES, "always", "all-aps")
+    return default_rules(Sets.of(config))
 
 
 def rivals(*sets: Sets) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ SINGLE_APS = "single-aps"
 _TUNED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 _WITH_RAYS = "grid-city-rays"  # Its values serve every city under rays.
+_WITH_OWN_RADIO = ("book", "practical")
 _SELECT = "select-308"
 _scenario_config = functools.cache(load_config)
 
@@ -62,8 +63,8 @@ def tuning_config(config: Config, assumptions: str | None = None) -> Config:
     """A config with the radio, the path loss and the powers of ``tuned_values``."""
     if _has_values_for_rays(config, assumptions or config.assumptions):
         return _scenario_config(_WITH_RAYS)
-    is_book = config.scenario == "book" and config.n_best_aps > 1
-    return _scenario_config("book" if is_book else "ppp-308")
+    is_own = config.scenario in _WITH_OWN_RADIO and config.n_best_aps > 1
+    return _scenario_config(config.scenario if is_own else "ppp-308")
 
 
 def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:

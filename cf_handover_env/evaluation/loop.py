@@ -244,7 +244,7 @@ def _results(
     for player in players:
         player.unbind()
     return [
-        Result.of_episode(tally.over_episode(), kept)
+        Result.of_episode(tally.over_episode(), kept).with_groups(world.config.ue_group_names)
         for tally, kept in zip(tallies, infos, strict=True)
     ]
 

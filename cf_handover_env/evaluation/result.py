@@ -1,12 +1,13 @@
 """The scores of a policy's episodes."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from cf_handover_env.arrays import Floats
+from cf_handover_env.arrays import Floats, Mask
 from cf_handover_env.errors import SettingsError
 from cf_handover_env.evaluation.intervals import (
     Estimate,
@@ -66,7 +67,10 @@ class Result:
             by_seed = zip(*(part.seeds for part in parts), strict=True)
             return cls.over_seeds([cls.joined(one) for one in by_seed])
         names = parts[0].arrays()
-        return cls(**{one: np.concatenate([getattr(part, one) for part in parts]) for one in names})
+        whole = cls(
+            **{one: np.concatenate([getattr(part, one) for part in parts]) for one in names}
+        )
+        return whole.with_groups(parts[0].ue_groups)
 
     @classmethod
     def over_seeds(cls, results: Sequence[Self]) -> Self:
@@ -112,6 +116,33 @@ class Result:
     def blocks(self) -> dict[str, Floats]:
         """The infos of ``of_episode``, with a first axis for the blocks."""
         return dict(vars(self).get("_blocks", {}))
+
+    @property
+    def ue_groups(self) -> tuple[str, ...]:
+        """The name of each of the K UEs' group, if the setting ``ue_groups`` was given."""
+        return tuple(vars(self.seeds[0]).get("_ue_groups", ()))
+
+    def with_groups(self, names: Sequence[str]) -> Self:
+        """The same scores, with a group's name for each of the K UEs."""
+        if len(names) not in (0, n_ues := self.seeds[0].se.shape[1]):
+            raise SettingsError(f"with_groups needs a name for each of the {n_ues} UEs.")
+        if len(self.seeds) > 1:
+            return self.over_seeds([seed.with_groups(names) for seed in self.seeds])
+        result = copy.copy(self)
+        vars(result)["_ue_groups"] = tuple(map(str, names))
+        return result
+
+    def by_group(self) -> dict[str, Self]:
+        """A result for each group, with its UEs alone and without the metrics of the network."""
+        if not (names := self.ue_groups):
+            raise SettingsError("This result has no groups. Score it with the setting ue_groups.")
+        return {name: self._of_ues(np.array(names) == name) for name in dict.fromkeys(names)}
+
+    def _of_ues(self, chosen: Mask) -> Self:
+        if len(self.seeds) > 1:
+            return self.over_seeds([seed._of_ues(chosen) for seed in self.seeds])
+        arrays = self.arrays().items()
+        return type(self)(**{name: one[:, chosen] for name, one in arrays if one.ndim == 2})
 
     def arrays(self) -> dict[str, Floats]:
         """The scores by name."""

@@ -14,7 +14,7 @@ from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS, UNDER_
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
-from cf_handover_env.settings.groups import group_of_each, read_groups
+from cf_handover_env.settings.groups import group_of_each, read_groups, speeds_of
 from cf_handover_env.settings.randomize import on_top, read_draws
 
 MAX_LINKS = 50_000_000
@@ -100,7 +100,7 @@ _COMING = Need("traces", lambda c: c.traces is not None or not isinstance(c.mobi
 _NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
 _ONE_SPEED = Need(
     "UEs that do not follow traces, and have no speed in ue_groups",
-    lambda c: c.traces is None and None in ([g.speed_mps for g in c.ue_groups or ()] or [None]),
+    lambda c: c.traces is None and None in speeds_of(read_groups(c.ue_groups)),
 )
 _SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
 _RAYS = Need("path_loss='rays'", _model_is("path_loss", "rays"))
@@ -501,8 +501,7 @@ class Config(BaseModel):
             f"n_ues={self.n_ues} leaves one of the ue_groups without a UE. Raise n_ues, or that "
             "group's share.": len(set(self.ue_group.tolist())) < len(self.ue_groups or ()),
             "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "
-            "or None.": self.traces is not None
-            and any(group.speed_mps is not None for group in self.ue_groups or ()),
+            "or None.": self.traces is not None and set(speeds_of(self.ue_groups)) != {None},
             f"q_in_db={self.q_in_db:g} must not lie below q_out_db={self.q_out_db:g}.": (
                 self.q_in_db < self.q_out_db
             ),
@@ -586,9 +585,14 @@ class Config(BaseModel):
         return group_of_each(groups, self.n_ues) if groups else np.zeros(self.n_ues, int)
 
     @property
+    def ue_group_names(self) -> tuple[str, ...]:
+        """The name of each UE's group. Without groups there are none."""
+        return tuple(self.ue_groups[at].name for at in self.ue_group) if self.ue_groups else ()
+
+    @property
     def ue_speeds_mps(self) -> Floats:
         """(K,) the speed that each UE is to have: its group's, or else ``speed_mps``."""
-        given = [group.speed_mps for group in self.ue_groups or ()] or [None]
+        given = speeds_of(self.ue_groups)
         return np.array([self.speed_mps if one is None else one for one in given])[self.ue_group]
 
     @property

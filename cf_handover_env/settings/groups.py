@@ -46,6 +46,11 @@ def read_groups(given: Any) -> tuple[UeGroup, ...] | None:
     return groups or None
 
 
+def speeds_of(groups: tuple[UeGroup, ...] | None) -> list[float | None]:
+    """Each group's own speed, or None. Without groups, all UEs count as one."""
+    return [group.speed_mps for group in groups] if groups else [None]
+
+
 @functools.lru_cache(maxsize=64)
 def group_of_each(groups: tuple[UeGroup, ...], n_ues: int) -> Integers:
     """(K,) by Sainte-Laguë's method, so that the first UEs, however many, follow the shares."""

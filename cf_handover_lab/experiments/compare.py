@@ -21,6 +21,7 @@ from cf_handover_lab.reporting import (
     print_notes,
     print_rows,
     print_summary,
+    ranked,
     write_report,
 )
 from cf_handover_lab.runs import (
@@ -42,6 +43,7 @@ from cf_handover_lab.runs import (
     resolve_policies,
     score_missing,
     write_csv,
+    write_groups,
     write_leads,
 )
 
@@ -76,7 +78,7 @@ class Request:
 
     def comparison(self, scene: Scene, runner: Runner | None = None) -> Comparison:
         """The policies, built for ``scene``."""
-        metrics = choose_metrics(self.metrics)
+        metrics = choose_metrics(self.metrics).suited_to(scene.config)
         policies = resolve_policies(self.named_in(scene), scene, runner)
         return Comparison(
             scene,
@@ -226,6 +228,7 @@ def _reference_at(
 def write_files(folder: Path, outcome: Outcome) -> None:
     """All that is made from the stored results. The reference may differ from run to run."""
     write_leads(folder, outcome.results, outcome.reference)
+    write_groups(folder, outcome.results, outcome.reference)
     figures = draw_results(folder, outcome.results)
     if equal_g := outcome.equal_g:
         write_csv(folder / "equal_g.csv", equal_g.lead_rows())
@@ -238,17 +241,33 @@ def write_files(folder: Path, outcome: Outcome) -> None:
 
 
 def tables_of(outcome: Outcome) -> list[Table]:
-    """The summary and the leads, the best mean SE first."""
+    """The summary and the leads, the best policy first."""
     results, shown = outcome.results, outcome.comparison.metrics.shown
     summaries = {label: result.summary() for label, result in results.items()}
-    order = sorted(results, key=lambda label: -summaries[label]["se_mean"].value)
+    order = ranked(results)
     reference = outcome.reference
     leads = {one: results[one].lead_over(results[reference]) for one in order if one != reference}
     return [
         Table("Results by policy", {one: summaries[one] for one in order}, metrics=shown),
         Table(f"Lead over {reference}, paired by episode", leads, signed=True, metrics=shown),
         *([outcome.equal_g.table()] if outcome.equal_g else []),
+        *group_tables(outcome),
     ]
+
+
+def group_tables(outcome: Outcome) -> list[Table]:
+    """The summary of each group of UEs, if there are any."""
+    results = outcome.results
+    if not results[outcome.reference].ue_groups:
+        return []
+    parts = {label: results[label].by_group() for label in ranked(results)}
+    rows = {
+        (group, label): own[group].summary()
+        for group in parts[outcome.reference]
+        for label, own in parts.items()
+    }
+    shown = outcome.comparison.metrics.shown
+    return [Table("Results by group of UEs", rows, stubs=("Group", "Policy"), metrics=shown)]
 
 
 def draw_results(folder: Path, results: dict[str, Result]) -> dict[Path, str]:
@@ -262,6 +281,8 @@ def print_outcome(outcome: Outcome, title: str | None = None) -> None:
     """Print the leads and the notes. With a title, the summary comes first."""
     if title is not None:
         print_summary(outcome.results, title, outcome.comparison.metrics.shown)
+        for table in group_tables(outcome):
+            print_rows(table)
     print_leads(outcome.results, outcome.reference, outcome.comparison.metrics.shown)
     if outcome.equal_g:
         print()

@@ -13,6 +13,7 @@ from cf_handover_lab.reporting.terminal import (
     print_summary,
     print_table,
     progress_bar,
+    ranked,
     ranked_cells,
 )
 from cf_handover_lab.reporting.text import printable, spell_out_what_streams_lack

@@ -44,16 +44,23 @@ def margin_of(estimate: Estimate) -> float:
     return max(estimate.high - estimate.value, estimate.value - estimate.low)
 
 
+def ranked(results: Mapping[str, Result]) -> list[str]:
+    """The labels, the best first: by the reward where it is reported, and else by the mean SE."""
+    means = {label: one.arrays().get("reward", one.se).mean() for label, one in results.items()}
+    return sorted(results, key=lambda label: -means[label])
+
+
 def ranked_cells(
     summaries: Mapping[str, Mapping[str, Estimate]], metrics: Collection[str] = ()
 ) -> dict[str, dict[str, str]]:
-    """Each policy's figures as text under their headings, the best mean SE first."""
+    """Each policy's figures as text under their headings, in the order of ``ranked``."""
+    merit = {label: one.get("reward", one["se_mean"]).value for label, one in summaries.items()}
     return {
         label: {
             one.heading: cell(summaries[label][key], one.metric.digits)
             for key, one in columns_of(summaries[label], metrics).items()
         }
-        for label in sorted(summaries, key=lambda label: -summaries[label]["se_mean"].value)
+        for label in sorted(summaries, key=lambda label: -merit[label])
     }
 
 
@@ -70,8 +77,8 @@ def print_summary(results: Mapping[str, Result], title: str, metrics: Collection
 def print_leads(
     results: Mapping[str, Result], reference: str, metrics: Collection[str] = ()
 ) -> None:
-    """Print each other policy's paired lead over ``reference``, the best mean SE first."""
-    others = sorted(results.keys() - {reference}, key=lambda one: (-results[one].se.mean(), one))
+    """Print each other policy's paired lead over ``reference``, the best first."""
+    others = ranked({label: results[label] for label in sorted(results.keys() - {reference})})
     if not others:
         return
     leads = {label: results[label].lead_over(results[reference]) for label in others}

@@ -37,6 +37,7 @@ from cf_handover_lab.runs.results import (
     summary_row,
     with_interval,
     write_csv,
+    write_groups,
     write_leads,
 )
 from cf_handover_lab.runs.tuning import (

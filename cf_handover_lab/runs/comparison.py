@@ -172,7 +172,8 @@ def score_missing(
         for episode, results in runner(comparison.score, missing):
             pieces.store(episode, results)
             advance(1)
-    return pieces.joined(comparison.episodes)
+    names = comparison.scene.config.ue_group_names
+    return {row: one.with_groups(names) for row, one in pieces.joined(comparison.episodes).items()}
 
 
 def _episode_of(results: Mapping[str, Result], episode: int) -> dict[str, Result]:

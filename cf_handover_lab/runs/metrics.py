@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
-from cf_handover_env import SettingsError
+from cf_handover_env import Config, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import OwnMetrics, check_metrics
 from cf_handover_env.simulation import METRICS
@@ -17,6 +17,11 @@ class ChosenMetrics(NamedTuple):
 
     shown: tuple[str, ...] = ()
     own: OwnMetrics | None = None
+
+    def suited_to(self, config: Config) -> "ChosenMetrics":
+        """With those that matter under these settings."""
+        further = [name for name, kind in METRICS.items() if kind.matters_in(config)]
+        return self._replace(shown=tuple(dict.fromkeys([*self.shown, *further])))
 
 
 NO_FURTHER_METRICS = ChosenMetrics()

@@ -16,7 +16,7 @@ import baselines
 from agents.loading import SHIPPED, find
 from agents.sb3_files import statistics_beside
 from baselines.rule import Sets
-from baselines.table import RULES, default_rules, playing_in
+from baselines.table import RULES, default_rules, default_rules_in, playing_in, sizes_by_demand
 from baselines.tuned import tuned_values
 from cf_handover_env import Config, Policy, SettingsError
 from cf_handover_env.errors import unknown_name
@@ -66,19 +66,20 @@ class ComparedPolicy:
 
 def default_policies(config: Config) -> tuple[str, ...]:
     """What is compared where no policies are named."""
-    return playing_in(_DEFAULTS[Sets.of(config)], config)
+    agent = "learned-energy" if sizes_by_demand(config) else _DEFAULTS[Sets.of(config)][0]
+    return playing_in([*SHIPPED.keys() & {agent}, *default_rules_in(config)], config)
 
 
 def notes_on_left_out(config: Config) -> list[str]:
     """A note on the usual policies that ``default_policies`` leaves out here."""
-    usual = default_rules(Sets.of(config))
+    usual = default_rules_in(config)
     names = " and ".join(name for name in usual if name not in playing_in(usual, config))
     return [f"This comparison leaves out {names}, which cannot obey ap_max_ues."] if names else []
 
 
 def tuned_by_default(config: Config) -> list[str]:
     """What is tuned where no rules are named."""
-    names = playing_in(default_rules(Sets.of(config)), config)
+    names = playing_in(default_rules_in(config), config)
     return [name for name in names if RULES[name].tunable]
 
 

@@ -27,6 +27,7 @@ from cf_handover_lab.runs.folder import SETTINGS_FILE, read_description
 PER_UE_FILE = "per_ue.parquet"
 SUMMARY_FILE = "summary.csv"
 LEADS_FILE = "leads.csv"
+GROUPS_FILE = "groups.csv"
 BLOCKS_FOLDER = "blocks"
 AGENTS = "agents_of_row"
 """In the identity of a row of several agents, the identity of each."""
@@ -63,11 +64,14 @@ def _read_per_ue(file: BinaryIO, description: Mapping[str, Any]) -> dict[str, Re
         for rows in table.iter_batches(table.metadata.num_rows // n_agents):
             if (np.arange(episodes) != np.array(rows["episode"]).reshape(episodes, -1).T).any():
                 raise ValueError(f"its episodes are not those of {SETTINGS_FILE}")
-            names = [name for name in rows.schema.names[3:] if name != "agent"]
+            names = [name for name in rows.schema.names[3:] if name not in ("agent", "group")]
             scores = {name: np.array(rows[name]).reshape(episodes, -1) for name in names}
             for name in json.loads((table.schema_arrow.metadata or {}).get(_OF_NETWORK, "[]")):
                 scores[name] = scores[name][:, 0]
-            results.setdefault(rows["policy"][0].as_py(), []).append(Result(**scores))
+            n_ues, has_groups = len(rows) // episodes, "group" in rows.schema.names
+            groups = rows["group"][:n_ues].to_pylist() if has_groups else ()
+            result = Result(**scores).with_groups(groups)
+            results.setdefault(rows["policy"][0].as_py(), []).append(result)
     if results.keys() != policies.keys():
         raise ValueError(f"its policies are not those of {SETTINGS_FILE}")
     return {label: as_one_row(seeds) for label, seeds in results.items()}
@@ -122,6 +126,8 @@ def _write_rows(
                     name: values.ravel() if values.ndim == 2 else values[first]
                     for name, values in arrays.items()
                 }
+                if result.ue_groups:
+                    columns["group"] = pa.array(result.ue_groups).take(ue)
                 rows = pa.table(columns | ({"agent": np.full_like(ue, agent)} if has_seeds else {}))
                 rows = rows.replace_schema_metadata({**notes, b"checksum": BLANK_CHECKSUM})
                 writer = writer or files.enter_context(ParquetWriter(partial, rows.schema))
@@ -159,6 +165,20 @@ def write_leads(folder: Path, results: Mapping[str, Result], reference: str) -> 
             row |= with_interval(f"{name}_lead", lead)
         rows.append(row)
     write_csv(folder / LEADS_FILE, rows)
+
+
+def write_groups(folder: Path, results: Mapping[str, Result], reference: str) -> None:
+    """One row per policy and group of UEs, with its figures and its leads, if there are groups."""
+    if not results[reference].ue_groups:
+        return
+    rows, rivals = [], results[reference].by_group()
+    for label, result in results.items():
+        for group, part in result.by_group().items():
+            row = {"policy": label, "group": group, **summary_row(part), "reference": reference}
+            for name, lead in part.lead_over(rivals[group]).items():
+                row |= with_interval(f"{name}_lead", lead)
+            rows.append(row)
+    write_csv(folder / GROUPS_FILE, rows)
 
 
 def write_csv(path: Path, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -101,6 +101,11 @@ class Metric:
         return self.mean.value
 
     @classmethod
+    def matters_in(cls, config: Config) -> bool:
+        """Whether a comparison's tables show it under these settings, although not ``in_table``."""
+        return False
+
+    @classmethod
     def meaning(cls) -> str:
         """One sentence for a table's legend."""
         return (cls.__doc__ or "").partition("\n")[0]

@@ -13,7 +13,13 @@ from cf_handover_env.simulation.costs import PowerModel, ap_use, fronthaul_gbps
 from cf_handover_env.simulation.metrics.base import Mean, Metric
 
 
-class Power(Metric):
+class _Priced(Metric):
+    @classmethod
+    def matters_in(cls, config: Config) -> bool:
+        return config.power_cost > 0
+
+
+class Power(_Priced):
     """The watts that the APs, the fronthaul, the CPUs and the UEs draw together."""
 
     name, heading, title, unit = "power_w", "Watts", "Power", "W"
@@ -37,7 +43,7 @@ class Power(Metric):
         return self.mean.value + self._data_w / max(self._weight, 1)
 
 
-class ActiveAps(Metric):
+class ActiveAps(_Priced):
     """The access points that are awake, which are those that serve somebody."""
 
     name, heading, per_ue, digits = "active_aps", "APs awake", False, 1

@@ -17,6 +17,10 @@ class Throughput(Metric):
 
     name, heading, title, unit, digits = "throughput_mbps", "Mbit/s", "Throughput", "Mbit/s", 2
 
+    @classmethod
+    def matters_in(cls, config: Config) -> bool:
+        return config.has_demands
+
     def add(self, blocks: Blocks) -> None:
         """It follows from the episode's SE alone."""
 

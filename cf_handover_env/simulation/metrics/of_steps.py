@@ -12,7 +12,18 @@ from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.metrics.base import Metric
 
-_TAKEN = ("policy", "agent", "episode", "ue", "seeds", "blocks", "summary", "arrays", "joined")
+_TAKEN = (
+    "policy",
+    "agent",
+    "episode",
+    "ue",
+    "group",
+    "seeds",
+    "blocks",
+    "summary",
+    "arrays",
+    "joined",
+)
 
 
 class MeanReward(Metric):

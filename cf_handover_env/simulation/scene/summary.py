@@ -14,7 +14,8 @@ def understood(scene: Scene) -> str | None:
     if not config.files and config.traces is None:
         return None
     source = " and ".join(Path(name).name for name in config.files.values()) or "the traces"
-    speed = f"{config.speed_mps:g} m/s"
+    speed = " to ".join(f"{one:g}" for one in np.unique(np.quantile(config.ue_speeds_mps, [0, 1])))
+    speed += " m/s"
     if isinstance(scene.mobility, Replay):
         speed = f"a median speed of {scene.mobility.walks.median_speed_mps():.3g} m/s"
     around = config.center or config.center_m

@@ -16,6 +16,7 @@ _SENTENCES = (
     "The buildings and streets are those of {map}.",
     "The network serves {n_ues} users (UEs).",
     "The UEs move by the model {mobility} at {speed_mps} m/s.",
+    "The UEs are of the groups {ue_groups}.",
     "The UEs follow the traces in {traces}.",
     "The carrier is at {carrier_hz}, the bandwidth is {bandwidth_hz}, and a UE has {tx_power_dbm} "
     "dBm.",
@@ -27,6 +28,7 @@ _SENTENCES = (
     "{cluster_grid} clusters.",
     "A UE is served by {n_serving_aps} single APs.",
     "An AP serves at most {ap_max_ues} UEs.",
+    "The reward charges {power_cost} per watt.",
     "A block is simulated every {block_interval_s} s, and an episode lasts {duration_s} s.",
     "A handover costs {cluster_delay_s} s per cluster and {ap_delay_s} s per AP changed.",
 )
@@ -62,9 +64,20 @@ def _facts(settings: Mapping[str, Any]) -> Iterator[str]:
         for key, value in settings.items()
         if value is not None and not names_an_object(value) and not idle_need(config, key)
     }
+    if groups := settings.get("ue_groups"):
+        texts["ue_groups"] = ", ".join(map(_group, groups))
+    if not settings.get("power_cost"):
+        texts.pop("power_cost", None)
     for sentence in _SENTENCES:
         if all(key in texts for _, key, _, _ in string.Formatter().parse(sentence) if key):
             yield sentence.format_map(texts)
+
+
+def _group(group: Mapping[str, Any]) -> str:
+    units = {"speed_mps": "m/s", "demand_mbps": "Mbit/s"}
+    facts = [f"{group[key]:g} {unit}" for key, unit in units.items() if key in group]
+    share = f"{100 * group['share']:.3g} %"
+    return f"{group['name']} ({', '.join([share, *facts])})"
 
 
 def _frequency(hz: float) -> str:
