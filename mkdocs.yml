@@ -50,6 +50,7 @@ nav:
       - Your first episode: tutorials/first-episode.md
       - Your first agent: tutorials/first-agent.md
       - A policy of your own: tutorials/own-policy.md
+      - From an idea to a paper: tutorials/idea-to-paper.md
       - Your own city: tutorials/own-city.md
       - Reproducing the paper: tutorials/paper.md
   - Guides:

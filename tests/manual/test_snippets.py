@@ -25,6 +25,7 @@ SHORTER = {r"\.learn\([\d_]+\)": ".learn(1)", r"\bepisodes=\d+": "episodes=1"}
 # The last value of an option holds.
 BRIEFLY = {
     "compare": "--episodes 2 --workers 1 --set duration_s=4",
+    "sweep": "--episodes 2 --workers 1 --set duration_s=4",
     "tune": "--episodes 1 --workers 1 --set duration_s=4",
     "train": "--steps 1 --set duration_s=4",
     "render": "--frames 2 --set duration_s=4",
