@@ -13,7 +13,7 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import compiled, inlined, part
+from cf_handover_env.kernels import aligned_zeros, compiled, first_largest, inlined, part
 from cf_handover_env.network.clusters import Clusters
 
 _NOBODY = -1
@@ -93,13 +93,14 @@ def _anchors(
     n_ues, n_units = held.shape
     anchors, loads = np.full(n_ues, _NOBODY), np.zeros(n_units, np.int32)
     untried, left = np.ones_like(held), np.empty(n_units, np.bool_)
+    spare = aligned_zeros(1, n_units)[0]
     for first in range(n_ues):
         ue = first if connected[first] else _NOBODY
         while ue != _NOBODY:
             for choices in (asked, held, untried):
                 for unit in range(n_units):
                     left[unit] = choices[ue, unit] & untried[ue, unit]
-                best = _strongest(left, snr[ue])
+                best = _strongest(left, snr[ue], spare)
                 if best != _NOBODY:
                     break
             anchors[ue], untried[ue, best], ue = best, False, _NOBODY
@@ -140,14 +141,14 @@ def _fill(granted: Mask, room: Integers, claims: Mask, snr: Floats, totals: Floa
 def _claim_back(claims: Mask, held: Mask, asked: Mask, granted: Mask, snr: Floats) -> None:
     """Each UE claims as many of the links that it meant to drop as it was refused new ones."""
     n_ues, n_units = held.shape
-    dropped = np.empty(n_units, np.bool_)
+    dropped, spare = np.empty(n_units, np.bool_), aligned_zeros(1, n_units)[0]
     for ue in range(n_ues):
         refused = 0
         for unit in range(n_units):
             claims[ue, unit], dropped[unit] = False, held[ue, unit] > asked[ue, unit]
             refused += asked[ue, unit] > (held[ue, unit] | granted[ue, unit])
         for _ in range(refused):
-            best = _strongest(dropped, snr[ue])
+            best = _strongest(dropped, snr[ue], spare)
             if best != _NOBODY:
                 claims[ue, best], dropped[best] = True, False
 
@@ -156,30 +157,29 @@ def _claim_back(claims: Mask, held: Mask, asked: Mask, granted: Mask, snr: Float
 def _obtainable(held: Mask, offered: Mask, connected: Mask, snr: Floats, limit: int) -> Mask:
     (n_ues, n_units), loads = held.shape, _loads(held)
     anchored, takes = np.zeros(n_units, np.int32), np.empty(n_units, np.bool_)
-    found = np.zeros_like(held)
+    found, has_room, spare = np.zeros_like(held), loads < limit, aligned_zeros(1, n_units)[0]
     for ue in range(n_ues if loads.max() >= limit else 0):
         if connected[ue]:
-            anchored[_strongest(held[ue], snr[ue])] += 1
+            anchored[_strongest(held[ue], snr[ue], spare)] += 1
+    may_anchor = anchored < limit
     for ue in range(n_ues):
         if not connected[ue]:
             continue
-        has_one = is_cut = False
+        row, offer, own = found[ue], offered[ue], held[ue]
         for unit in range(n_units):
-            found[ue, unit] = offered[ue, unit] & (held[ue, unit] | (loads[unit] < limit))
-            has_one |= found[ue, unit]
-            is_cut |= found[ue, unit] != offered[ue, unit]
-        if has_one and not is_cut:
+            row[unit] = offer[unit] & (own[unit] | has_room[unit])
+        if 0 < _count(row) == _count(offer):
             continue
         for unit in range(n_units):
-            takes[unit] = offered[ue, unit] & (held[ue, unit] | (anchored[unit] < limit))
-        best = _strongest(takes, snr[ue])
+            takes[unit] = offer[unit] & (own[unit] | may_anchor[unit])
+        best = _strongest(takes, snr[ue], spare)
         if best == _NOBODY:
             for unit in range(n_units):
-                takes[unit] = held[ue, unit] | (anchored[unit] < limit)
-            best = _strongest(takes, snr[ue])
-            for unit in range(n_units if held[ue, best] else 0):
-                found[ue, unit] = held[ue, unit]
-        found[ue, best] = True
+                takes[unit] = own[unit] | may_anchor[unit]
+            best = _strongest(takes, snr[ue], spare)
+            for unit in range(n_units if own[best] else 0):
+                row[unit] = own[unit]
+        row[best] = True
     return found
 
 
@@ -220,10 +220,17 @@ def _totals(snr: Floats) -> Floats:
 
 
 @inlined
-def _strongest(among: Mask, snr: Floats) -> int:
-    best, peak = _NOBODY, f32(0)
+def _count(row: Mask) -> np.int32:
+    count = np.int32(0)
+    for unit in range(len(row)):
+        count = np.int32(count + np.int32(row[unit]))
+    return count
+
+
+@inlined
+def _strongest(among: Mask, snr: Floats, spare: Floats) -> int:
+    """The unit with the largest SNR among these. ``spare`` is a row of ``aligned_zeros``."""
     for unit in range(len(among)):
-        value = snr[unit] if among[unit] else f32(0)
-        if value > peak:
-            best, peak = unit, value
-    return best
+        spare[unit] = f32(among[unit]) * snr[unit]
+    best: int = first_largest(spare)
+    return best if among[best] else _NOBODY
