@@ -59,6 +59,7 @@ nav:
       - Training: guides/training.md
       - The network: guides/network.md
       - Reports and failures: guides/reports.md
+      - Capacity: guides/capacity.md
       - Places and files: guides/places.md
   - The project:
       - Results: results.md

@@ -58,7 +58,8 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     `se`, `baseline_se`, `clusters_changed`, `serving_size` and `link_quality_db`, each a float
     array of length K. At a reset nothing has been played, and the first three are 0. Under
     `absent_ues="silent"`, `present` tells who was there in that block. With sets of single APs,
-    `aps_changed` counts the APs added or dropped.
+    `aps_changed` counts the APs added or dropped. Under `ap_max_ues`, `aps_refused` and
+    `aps_evicted` count those that a UE was refused, and those that were taken from it.
 
     ## Episodes
     They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each

@@ -109,7 +109,8 @@ def _entry(name: str, given: Any, model: type[BaseModel]) -> Draw:
     _check_name(name, model)
     values = [value.item() if isinstance(value, np.generic) else value for value in values]
     kind = model.model_fields[name].annotation if name not in DERIVED else float
-    kind = int if int in get_args(kind) else kind  # Of a number or a range, it draws the number.
+    if any(int in (one, *get_args(one)) for one in get_args(kind)):
+        kind = int  # Where a count may also be a range or None, only the count is drawn.
     for value in values:
         _check_value(name, value, kind)
     if law != "choice":

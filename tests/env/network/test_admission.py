@@ -224,6 +224,17 @@ def test_a_limit_that_never_binds_changes_nothing(started):
         assert (seen == seen_wide).all() and reward == reward_wide
 
 
+def test_a_limit_can_be_drawn():
+    draws = {"ap_max_ues": {"uniform": [2, 4]}}
+    env, loads = CFHandoverEnv("small", randomize=draws), set()
+    for seed in range(8):
+        env.reset(seed=seed)
+        loads.add(env.serving.sum(axis=0).max())
+    assert loads == {2, 3, 4}
+    with pytest.raises(SettingsError, match="ap_max_ues=None must be a number"):
+        CFHandoverEnv("small", randomize={"ap_max_ues": {"choice": [None, 4]}})
+
+
 def test_a_world_without_room_for_all_is_refused(started):
     with pytest.raises(SettingsError, match=r"ap_max_ues=2 .* room for 8 of the 12 .* at least 3"):
         started("binary", "plain", ap_max_ues=2)
