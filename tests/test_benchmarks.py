@@ -17,6 +17,7 @@ TINY = {
     "against": (f"'{ROOT}' steps --worlds 1 --rounds 1", r"1 worlds: .* ratio \d"),
     "ap_cost": (f"--steps 16 --episodes 2 {ALONE} --out OUT", r"0\.02 .*\d\.\d"),
     "city": ("grid-city --episodes 1", r"grid-city +\d.*%"),
+    "costs": ("--rounds 1 --steps 2", r"energy, frugal: \d.*ratio \d"),
     "extremes": ("--cases 2 --draws 50", r"orthogonal \| 1 \| \d"),
     "general": (
         "crowded-uplink --episodes 2 --tuning-episodes 1 --set n_ues=3 --out OUT",

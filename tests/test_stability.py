@@ -98,6 +98,23 @@ def select_rollout():
     }
 
 
+def energy_rollout():
+    env = gym.make("CFHandover-energy-v0")
+    env.reset(seed=7)
+    rewards, watts = [], []
+    for step in range(60):
+        sizes = 1 + (np.arange(50) + step) % 6
+        observation, reward, _, _, info = env.step(sizes[:, None] - np.arange(20) - 0.5)
+        rewards.append(reward)
+        watts.append(info["power_w"])
+    return {
+        "rewards": rewards,
+        "watts": watts,
+        "last_rows": observation[0, ::4].tolist(),
+        "settings": env.unwrapped.config.to_plain(),
+    }
+
+
 def pinned(name):
     return json.loads((STORED / name).read_text("utf-8"))
 
@@ -126,6 +143,13 @@ def test_the_id_for_select_keeps_its_defaults_and_its_rollout():
     assert before["columns"] == now["columns"]
     np.testing.assert_allclose(now["rewards"], before["rewards"], rtol=1e-3, atol=2e-3)
     np.testing.assert_allclose(now["last_rows"], before["last_rows"], atol=1e-4)
+
+
+def test_the_id_for_energy_keeps_its_defaults_and_its_rollout():
+    before, now = pinned("rollouts-energy-v0.json"), energy_rollout()
+    assert before["settings"].items() <= now["settings"].items()
+    for key in ("rewards", "watts", "last_rows"):
+        np.testing.assert_allclose(now[key], before[key], rtol=1e-3, atol=2e-3)
 
 
 def test_a_scenario_of_version_1_opens():

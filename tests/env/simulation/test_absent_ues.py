@@ -60,8 +60,9 @@ def test_the_present_score_as_if_the_absent_did_not_exist(trace, settings):
     assert (silent.pop("present") == there).all()
     assert alone["clusters_changed"].any()
     np.testing.assert_allclose(silent.pop("reward"), alone["reward"], rtol=1e-12)
+    np.testing.assert_allclose(silent.pop("power_w"), alone["power_w"], rtol=1e-12)
     for key, values in silent.items():
-        np.testing.assert_array_equal(values[:, there] if values.ndim > 1 else values, alone[key])
+        np.testing.assert_array_equal(values[:, there], alone[key])
         assert not values[:, ~there].any()
 
 
