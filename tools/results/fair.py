@@ -57,7 +57,8 @@ def lead_of_learned(folder: Path) -> str:
     return textwrap.fill(
         f"The shipped agent `learned` differs from the best tuned rule, `{best}`, by "
         f"{percent_lead(agent, rule)} % in mean SE. But it holds "
-        f"{agent.serving_size.mean():.0f} APs where that rule holds {rule.serving_size.mean():.0f}, "
+        f"{agent.serving_size.mean():.0f} APs where that rule holds "
+        f"{rule.serving_size.mean():.0f}, "
         f"and more APs give more SE. With equally many, its lead is {lead * percent:+.1f} "
         f"±{(high - lead) * percent:.1f} %.",
         105,
