@@ -60,6 +60,7 @@ nav:
       - The network: guides/network.md
       - Reports and failures: guides/reports.md
       - Capacity: guides/capacity.md
+      - Costs and demands: guides/costs.md
       - Places and files: guides/places.md
   - The project:
       - Results: results.md
@@ -80,6 +81,7 @@ nav:
       - The model: appendix/model.md
       - Pilots and powers: appendix/radios.md
       - Distributed processing: appendix/distributed.md
+      - Power and fronthaul: appendix/costs.md
       - Cities and rays: appendix/places.md
       - How the policies decide: appendix/policies.md
       - The paper's claims: appendix/claims.md

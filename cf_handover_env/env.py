@@ -47,12 +47,14 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     A float32 `Box` of shape (K, 26), one row per UE; `cf_handover_env.Column` names the columns.
     With `observation="snr"` it is (3, K, M): log10 of each link's SNR, the serving mask and the
     candidate mask. Under `select` it is (K, L, 16), and `cf_handover_env.LinkColumn` names those.
+    `observation="demand"` adds the three columns of `cf_handover_env.DemandColumn` to each row.
 
     ## Reward
     The mean over the UEs of SE'·(1 − N·d / block_interval_s), in bit/s/Hz: the block's spectral
     efficiency, less the delay d for each of the N clusters that the UE added or dropped.
     Sets of single APs cost `cluster_delay_s` per cluster and `ap_delay_s` per AP that changes.
-    `ap_cost` is charged for each serving AP.
+    `ap_cost` is charged for each serving AP, and `power_cost` for each watt. With
+    `reward="demand"`, as in `CFHandover-energy-v0`, the share of demand met replaces the SE.
 
     ## Info
     `se`, `baseline_se`, `clusters_changed`, `serving_size` and `link_quality_db`, each a float
@@ -60,6 +62,9 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
     `absent_ues="silent"`, `present` tells who was there in that block. With sets of single APs,
     `aps_changed` counts the APs added or dropped. Under `ap_max_ues`, `aps_refused` and
     `aps_evicted` count those that a UE was refused, and those that were taken from it.
+
+    `power_w` is one number for the network, and 0 at a reset. If `ue_groups` has demands,
+    `demand_met` is each UE's share of its demand.
 
     ## Episodes
     They are truncated after `duration_s`. `reset(seed=s)` starts episode 0 of seed s and each

@@ -46,6 +46,7 @@ class Mobility(Protocol):
     """The setting ``mobility``.
 
     For ``absent_ues="silent"`` it also needs ``present``, the (K,) mask of the UEs that are there.
+    To follow ``ue_groups``, it reads the (K,) ``config.ue_speeds_mps``.
     """
 
     def reset(self, config: Config, rng: np.random.Generator) -> Motion:
