@@ -40,6 +40,7 @@ class ServingSets:
     last_change: Floats
     last_setbacks: Floats | None = None
     connected: Mask | None
+    _candidate: Mask | None
 
     def __init__(self, world: World, selector: CandidateSelector, picks_aps: bool = False) -> None:
         self._truth, world = world, world.reports  # Only the link's quality reads the truth.
@@ -73,7 +74,8 @@ class ServingSets:
         held = None if self._reads_world_alone else self._held_clusters()
         if self._reconnection:
             failed, is_off = self._reconnection.after_block(self.last_change[4], before)
-            before, connected = before & ~failed, ~is_off & (connected is None or connected)
+            before = self._everybody() & ~failed
+            connected = ~is_off & (connected is None or connected)
         self._enter_block(connected)
         if held is not None:
             self._take(self._selector.propose(world, held))
@@ -113,7 +115,7 @@ class ServingSets:
         self.unit_snr: Floats = self.world.unit_snr(self.single_aps)
         self.connected = connected
         self._offered_units: Mask | None = None
-        self._candidate: Mask | None = None
+        self._candidate = None
         self._shortlist: Integers | None = None
 
     def _held_clusters(self) -> Mask:
