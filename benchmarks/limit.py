@@ -16,7 +16,12 @@ from cf_handover_env.arrays import Mask
 from cf_handover_lab import compare
 from cf_handover_lab.commands.options import parse_settings
 
-STEPS = (("ppp-308", "fairdiff", 10), ("ppp-308", "always", 5), ("select-308", "strongest", 3))
+STEPS = (
+    ("ppp-308", "fairdiff", 10),
+    ("ppp-308", "always", 5),
+    ("select-308", "strongest", 10),
+    ("select-308", "strongest", 3),
+)
 
 
 @dataclass
@@ -33,7 +38,7 @@ class Hoard(Baseline):
 
 def hoarding(episodes: int, settings: dict) -> None:
     policies = {"margin": "tuned(margin)", "hoard": Hoard(), "always": "always"}
-    for limit in (None, 10, 5):
+    for limit in (10, None):
         results = compare(policies, episodes, **settings, ap_max_ues=limit)
         cells = [f"{one.se.mean():.3f}, {one.serving_size.mean():.0f}" for one in results.values()]
         lead = results["hoard"].lead_over(results["margin"])["se_mean"]

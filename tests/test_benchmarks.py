@@ -27,7 +27,7 @@ TINY = {
     "learned_select": (f"select-308 --episodes 2 --rescore 1 --draws 2 {ALONE}", r"strongest.*\d"),
     "limit": (
         "hoarding steps --episodes 2 --rounds 1 --set n_ues=12 --set n_aps=40",
-        r"(?s)5 \| \d.*strongest, 3: ratio \d",
+        r"(?s)None \| \d.*strongest, 3: ratio \d",
     ),
     "link_lines": ("small --blocks 1 --seeds 1 --episodes 2", r"small` \| 1 .*\d ±"),
     "long_trace": ("metres.parquet --times 500", r"1000 UEs for 499 s"),
