@@ -66,6 +66,7 @@ nav:
       - Results: results.md
       - Performance: performance.md
       - Limits: limits.md
+      - Related tools: related.md
       - Architecture: architecture.md
       - Changelog: changelog.md
   - Reference:
