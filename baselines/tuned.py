@@ -11,7 +11,7 @@ from cf_handover_env import Config, SettingsWarning
 from cf_handover_env.settings import load_config, radio_changes
 
 SINGLE_APS = "single-aps"
-"""The table for sets of single APs. Those for clusters have the names of the two readings."""
+"""The table for sets of single APs. Those for clusters have the names of the readings."""
 _TUNED = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
 _DENSE_APS_PER_KM2 = 800  # Halfway, as a ratio, between 308 and 665 APs in the paper's area.
 _WITH_RAYS = "grid-city-rays"  # Its values serve every city under rays.
@@ -83,4 +83,4 @@ def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
 
 
 def _has_values_for_rays(config: Config, assumptions: str) -> bool:
-    return config.path_loss == "rays" and assumptions != "paper"
+    return config.path_loss == "rays" and assumptions in ("default", SINGLE_APS)

@@ -29,10 +29,10 @@ def with_entry(text: str, table: str, scenario: str, values: Mapping[str, float]
 
 
 def best_values(rule: str, scene, episodes: int, workers: int | None) -> dict[str, float]:
-    if (rule, table_of(scene.config)) != ("pomdp", "paper"):
+    if rule != "pomdp" or baselines.Pomdp().variant_in(scene.config) != "paper":
         return tune(rule, scene, episodes=episodes, workers=workers)[rule].values
     # The paper's POMDP serves the baseline SE, whatever its handovers cost.
-    scene = load_scene(scene, reward=lambda info: info["baseline_se"].mean())
+    scene = load_scene(scene, cluster_delay_s=0, ap_delay_s=0)
     lowest_db, _ = tune(rule, scene, episodes=episodes, workers=workers)[rule].flat("threshold_db")
     return {"threshold_db": lowest_db}
 

@@ -78,6 +78,7 @@ _IDS: dict[str, dict[str, object]] = {
     "CFHandover-v0": {},
     "CFHandover-20ms-v0": {"block_interval_s": 0.02},
     "CFHandover-paper-v0": {"assumptions": "paper"},
+    "CFHandover-paper-v1": {"assumptions": "paper-v1"},
     "CFHandover-select-v0": {
         "scenario": "select-308",
         "action": "select",

@@ -126,12 +126,13 @@ def test_no_public_name_or_parameter_is_lost(release):
         assert [member for member in now[name] if member in members] == members, name
 
 
-@pytest.mark.parametrize("env_id", ["CFHandover-v0", "CFHandover-20ms-v0", "CFHandover-paper-v0"])
+@pytest.mark.parametrize(
+    "env_id", ["CFHandover-v0", "CFHandover-20ms-v0", "CFHandover-paper-v0", "CFHandover-paper-v1"]
+)
 def test_an_id_keeps_its_defaults_and_its_rollout(env_id):
-    before, now = (
-        (pinned("rollouts-v0.json") | pinned("rollouts-paper-v0.json"))[env_id],
-        rollout(env_id),
-    )
+    files = ("rollouts-v0.json", "rollouts-paper-v0.json", "rollouts-paper-v1.json")
+    (before,) = (rollouts[env_id] for rollouts in map(pinned, files) if env_id in rollouts)
+    now = rollout(env_id)
     assert before["settings"].items() <= now["settings"].items()
     np.testing.assert_allclose(now["rewards"], before["rewards"], rtol=1e-3, atol=2e-3)
     np.testing.assert_allclose(now["last_rows"], before["last_rows"], atol=1e-4)

@@ -35,7 +35,7 @@ class Pomdp(Baseline):
         belief_points: Beliefs per block at which the solver backs up values.
         variant: ``"paper"`` starts from the ordinary set, may swap all its clusters at once, and
             has a threshold that serves the baseline SE. ``"default"`` is tuned for the net SE.
-            By default it is the environment's ``assumptions``.
+            By default it is ``"paper"`` under the paper's readings.
         replan_m: With blocks shorter than 1 s, path losses and plans are reused until a UE has
             gone this far, or its beliefs change. 0 works them out in every block.
     """
@@ -98,7 +98,7 @@ class Pomdp(Baseline):
 
     def variant_in(self, config: Config) -> str:
         """The variant that applies under ``config``."""
-        return self.variant or config.assumptions
+        return self.variant or _variant_under(config)
 
     def threshold_in(self, config: Config) -> float:
         """The threshold in dB that applies under ``config``."""
@@ -106,7 +106,9 @@ class Pomdp(Baseline):
             return self.threshold_db
         usual = tuning_config(config, self.variant)
         extra_db = (config.tx_power_dbm - config.noise_dbm) - (usual.tx_power_dbm - usual.noise_dbm)
-        return tuned_values("pomdp", config, self.variant_in(config))["threshold_db"] + extra_db
+        is_own = self.variant_in(config) == _variant_under(config)
+        table = config.assumptions if is_own else self.variant
+        return tuned_values("pomdp", config, table)["threshold_db"] + extra_db
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
         threshold_db = self._followed_db if self.threshold_db is None else self.threshold_db
@@ -122,3 +124,7 @@ class Pomdp(Baseline):
                 "runs in another process, also call policy.bind with one that is made alike."
             )
         return snr.s_cur <= threshold_db
+
+
+def _variant_under(config: Config) -> str:
+    return "default" if config.assumptions == "default" else "paper"

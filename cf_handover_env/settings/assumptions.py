@@ -14,6 +14,15 @@ ASSUMPTIONS: dict[str, dict[str, Any]] = {
         "shadowing_decorrelation_m": 0.0,
         "mean_leg_m": 15.0,
     },
+    # Chosen by the same script, from a grid that has the interval in it.
+    "paper-v1": {
+        "pilot_aging": True,
+        "block_interval_s": 0.1,
+        "score_every": 10,
+        "shadowing_db": 1.0,
+        "shadowing_decorrelation_m": 0.0,
+        "mean_leg_m": 50.0,
+    },
 }
 
 UNDER_RAYS: dict[str, Any] = {"shadowing_db": 3.0, "second_order": True}

@@ -147,8 +147,8 @@ class Config(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     scenario: str = _network("ppp-308", "Name or TOML file that the other settings start from")
-    assumptions: Literal["default", "paper"] = _network(
-        "default", "`paper` takes other defaults where the paper is silent, to match its results"
+    assumptions: Literal["default", "paper", "paper-v1"] = _network(
+        "default", "`paper-v1` and the older `paper` take defaults that were fitted to the paper"
     )
     randomize: Any = _network(None, "Ranges and choices from which each episode draws settings")
     n_aps: Count = _network(
@@ -396,7 +396,7 @@ class Config(BaseModel):
         path_loss = settings.get("path_loss")
         is_file = isinstance(path_loss, os.PathLike) or names_a_file("path_loss", path_loss)
         if is_file or (isinstance(path_loss, str) and path_loss == "rays"):
-            bundle = bundle | UNDER_RAYS
+            bundle = UNDER_RAYS | bundle  # A reading's shadowing was fitted with its interval.
         if _scores_shortlist(settings.get("action")):
             bundle = bundle | UNDER_SELECT
         config = build(bundle | settings)

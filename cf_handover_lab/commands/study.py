@@ -9,7 +9,13 @@ from cf_handover_env import SettingsError
 from cf_handover_lab.commands import options
 from cf_handover_lab.runs import default_folder, open_runner
 
-QUICK_EPISODES, DEFAULT_EPISODES = 3, 40
+QUICK_EPISODES, DEFAULT_EPISODES = 8, 40
+_QUICK_UNDER_PAPER = 3  # As it was released, so that the same command opens such a folder.
+_QUICK_HELP = (
+    f"Run only {QUICK_EPISODES} episodes, or {_QUICK_UNDER_PAPER} with `--reading paper` alone."
+)
+_READING_HELP = "A reading to run beside the default: paper-v1 or paper. May be repeated."
+_CAUSES_HELP = "Also run an experiment on each claim that fails under the first --reading."
 _EPISODES_HELP = "Episodes per scenario. The paper has 3200."
 _MAP_HELP = "The map of seoul or frankfurt, if not the downloaded one. May be repeated."
 _PLACE_HELP = "What the report calls a map that shows another place. May be repeated."
@@ -20,9 +26,7 @@ def study(
     episodes: Annotated[
         int | None, typer.Option(min=1, help=_EPISODES_HELP, show_default=str(DEFAULT_EPISODES))
     ] = None,
-    quick: Annotated[
-        bool, typer.Option("--quick", help=f"Run only {QUICK_EPISODES} episodes.")
-    ] = False,
+    quick: Annotated[bool, typer.Option("--quick", help=_QUICK_HELP)] = False,
     maps: Annotated[
         list[str] | None, typer.Option("--map", metavar="CITY=FILE", help=_MAP_HELP)
     ] = None,
@@ -35,25 +39,40 @@ def study(
     workers: options.WorkersOption = None,
     scheduler: options.SchedulerOption = None,
     sweeps: Annotated[bool, typer.Option(help=_SWEEPS_HELP)] = True,
+    readings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--reading",
+            metavar="NAME",
+            help=_READING_HELP,
+            show_default="paper-v1, or those that --out holds",
+        ),
+    ] = None,
+    causes: Annotated[bool, typer.Option("--causes", help=_CAUSES_HELP)] = False,
 ) -> None:
     """Run the paper's experiments, and write a report.
 
     The same command resumes a study. For a finished one, it writes the report again.
     """
     from cf_handover_lab.study import (
+        PAPER,
+        PAPER_V1,
         REPORT_FILE,
         Plan,
         describe_study,
         name_places,
+        readings_in,
         run_study,
         verdict_lines,
     )
 
     if quick and episodes:
         raise SettingsError("Give --quick or --episodes, not both.")
-    episodes = episodes or (QUICK_EPISODES if quick else DEFAULT_EPISODES)
+    fitted = tuple(dict.fromkeys(readings or (out and readings_in(out)) or [PAPER_V1]))
+    few = _QUICK_UNDER_PAPER if fitted == (PAPER,) else QUICK_EPISODES
+    episodes = episodes or (few if quick else DEFAULT_EPISODES)
     settings = options.parse_settings(assignments)
-    plan = Plan(episodes, seed, _by_city("--map", maps or []), settings, sweeps)
+    plan = Plan(episodes, seed, _by_city("--map", maps or []), settings, sweeps, fitted, causes)
     name_places(plan, _by_city("--place", places or []))
     for name, reason in plan.skipped.items():
         print(f"Skipping {name}: {reason}")

@@ -9,6 +9,7 @@ from cf_handover_lab.runs.comparison import (
 )
 from cf_handover_lab.runs.folder import (
     FORMAT_VERSION,
+    SETTINGS_FILE,
     RunFolderError,
     claim,
     default_folder,

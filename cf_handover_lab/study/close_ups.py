@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -17,10 +17,16 @@ from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import Player, env_for, play
 from cf_handover_env.files import read_versioned_json, write_json
 from cf_handover_lab.runs import FORMAT_VERSION, Comparison, resolve_policies
-from cf_handover_lab.study.plan import BASE, PAPER_SCHEMES, READINGS, SLOW_UPDATE, Plan, folder_of
+from cf_handover_lab.study.plan import (
+    BASE,
+    PAPER_SCHEMES,
+    SLOW_FAIRDIFF,
+    SLOW_UPDATE,
+    Plan,
+    folder_of,
+)
 
 FOLLOWED_UE = 0
-SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
 TIMED = (*PAPER_SCHEMES, "margin", "learned", SLOW_FAIRDIFF)
 _MOST_EPISODES = 10
 _TIMED_BLOCKS = 100
@@ -33,7 +39,8 @@ class CloseUps:
 
     Attributes:
         followed: For each policy, one UE's (blocks, 2) baseline SE and clusters changed.
-        alpha_db: FairDiff's (episodes, blocks) threshold, by the folder of each scenario.
+        alpha_db: FairDiff's (episodes, blocks) threshold, by the folder of each scenario. Of
+            all but the one that is drawn, only each episode's lowest and highest are kept.
         decision_us: For each policy, the (episodes, 2) median time that it takes to choose all
             UEs' candidate sets, and to decide.
     """
@@ -52,8 +59,9 @@ class CloseUps:
             _store(folder / _TIMES_FILE, microseconds=by_policy)
         if not cls.are_stored(plan, folder):
             alpha_db = {
-                name: [list(_alpha_db(plan.comparisons[name], one)) for one in episodes]
+                name: [kept(plan.comparisons[name], one) for one in episodes]
                 for name in _alpha_names(plan)
+                for kept in [_alpha_db if name == BASE else alpha_extremes_db]
             }
             _store(folder / _SERIES_FILE, followed=_followed(base), alpha_db=alpha_db)
         stored = _stored(folder / _SERIES_FILE) | _stored(folder / _TIMES_FILE)
@@ -81,7 +89,13 @@ def _stored(path: Path) -> dict[str, Any]:
 
 
 def _alpha_names(plan: Plan) -> list[str]:
-    return [folder_of(reading, scenario) for reading in READINGS for scenario in plan.titles]
+    return [folder_of(reading, scenario) for reading in plan.readings for scenario in plan.titles]
+
+
+def alpha_extremes_db(base: Comparison, episode: int) -> list[float]:
+    """FairDiff's lowest and highest α in an episode."""
+    series_db = _alpha_db(base, episode)
+    return [min(series_db), max(series_db)]
 
 
 def _followed(base: Comparison) -> dict[str, Any]:
@@ -97,12 +111,13 @@ def _players(base: Comparison, policies: Iterable[Policy], episode: int) -> list
     return [Player(policy, env_for(policy, base.scene), world) for policy in policies]
 
 
-def _alpha_db(base: Comparison, episode: int) -> Iterator[float]:
+def _alpha_db(base: Comparison, episode: int) -> list[float]:
     (player,) = _players(base, [baselines.FairDiff()], episode)
-    observation = player.simulator.observation
+    series_db, observation = [], player.simulator.observation
     for _ in play([player]):
-        yield threshold_db(10 * observation[:, Column.S_CUR].astype(float))
+        series_db.append(threshold_db(10 * observation[:, Column.S_CUR].astype(float)))
         observation = player.simulator.observation
+    return series_db
 
 
 def _decision_us(base: Comparison, episode: int) -> Floats:

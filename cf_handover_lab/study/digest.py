@@ -23,12 +23,14 @@ class Digest:
             differences between policies give paired intervals.
         cdfs: For each score, its quantiles at ``SHARES``.
         se: The (episodes, K) SE, kept only where a claim is about the whole distribution.
+        least_kept: The least share of its baseline SE that the delays left to any UE.
     """
 
     summary: Mapping[str, Estimate]
     by_episode: Mapping[str, Floats]
     cdfs: Mapping[str, Floats]
     se: Floats | None
+    least_kept: float
 
     @classmethod
     def of(cls, result: Result, keep_se: bool = False) -> Self:
@@ -45,7 +47,9 @@ class Digest:
             "outage": result.outage.mean(axis=1),
         }
         cdfs = {score: np.quantile(getattr(result, score), SHARES) for score in CDF_SCORES}
-        return cls(result.summary(), by_episode, cdfs, result.se if keep_se else None)
+        served = result.baseline_se > 0
+        least_kept = float(np.min(result.se[served] / result.baseline_se[served], initial=1))
+        return cls(result.summary(), by_episode, cdfs, result.se if keep_se else None, least_kept)
 
 
 def paired_quantile(values: Floats, share: float) -> Floats:

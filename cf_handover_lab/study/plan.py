@@ -16,7 +16,7 @@ from cf_handover_env.simulation import Scene, load_scene, prepare_scene
 from cf_handover_lab.experiments import Request, points_of
 from cf_handover_lab.runs import DEFAULT_POLICIES, Comparison, resolve_policies
 
-DEFAULT, PAPER = READINGS = ("default", "paper")
+DEFAULT, PAPER, PAPER_V1 = "default", "paper", "paper-v1"
 """The values of ``assumptions``."""
 BASE = "ppp-308"
 """The paper's example network, and the scenario of the sweeps."""
@@ -33,9 +33,24 @@ _RANKED = (
     *PAPER_SCHEMES,
     "always",
 )
-_POLICIES = {
-    DEFAULT: DEFAULT_POLICIES,
-    PAPER: tuple(dict.fromkeys((*PAPER_SCHEMES, *default_rules(Sets.CLUSTERS)))),
+SLOW_FAIRDIFF = f"fairdiff(update_every={SLOW_UPDATE})"
+OPENING, OPENING_SHARE = "opening", 0.1
+"""The comparison that plays only the first part of each episode, for a bound, and that part."""
+
+
+class Design(NamedTuple):
+    """What is played under a reading."""
+
+    policies: tuple[str, ...]
+    only_in_base: tuple[str, ...] = ()
+    has_opening: bool = False
+
+
+DESIGNS = {
+    DEFAULT: Design(DEFAULT_POLICIES),
+    PAPER: Design(tuple(dict.fromkeys((*PAPER_SCHEMES, *default_rules(Sets.CLUSTERS))))),
+    # With ten times the blocks, it plays only what a claim needs, and each world once.
+    PAPER_V1: Design((*PAPER_SCHEMES, "always", SLOW_FAIRDIFF), ("all-aps",), has_opening=True),
 }
 
 
@@ -77,6 +92,8 @@ class Plan:
 
     Attributes:
         sweeps: Whether to run the sweeps of the ranking, on which no claim rests.
+        fitted_readings: The readings that run beside the default.
+        causes: Whether to look for the causes of the claims that fail under the first of those.
         titles: For each scenario that can run, its name and, if it was given, its map's.
         skipped: For each that cannot, the reason and the remedy.
         ray_cities: The title of each city that is ranked with and without rays.
@@ -87,6 +104,8 @@ class Plan:
     maps: Mapping[str, str]
     settings: Mapping[str, Any]
     sweeps: bool = True
+    fitted_readings: tuple[str, ...] = (PAPER_V1,)
+    causes: bool = False
     comparisons: dict[str, Comparison] = field(default_factory=dict)
     titles: dict[str, str] = field(default_factory=dict)
     skipped: dict[str, str] = field(default_factory=dict)
@@ -95,10 +114,16 @@ class Plan:
     def __post_init__(self) -> None:
         for city in self.maps.keys() - CITIES[::2]:
             raise unknown_name("city", city, CITIES[::2])
+        for reading in set(self.fitted_readings) - DESIGNS.keys():
+            raise unknown_name("reading", reading, (PAPER_V1, PAPER))
+        if DEFAULT in self.fitted_readings or not self.fitted_readings:
+            raise SettingsError(
+                f"The default reading always runs. Name one to run beside it: {PAPER_V1}, {PAPER}."
+            )
         if "assumptions" in self.settings:
             raise SettingsError(
-                "The study runs under both values of assumptions, so it cannot be set. Leave it "
-                "out, or use `cf-handover compare`."
+                "The study runs under several values of assumptions, so it cannot be set. Choose "
+                "them with --reading, or use `cf-handover compare`."
             )
         if fixed := sorted(self.settings.keys() & names_with(Role.SITE)):
             raise SettingsError(
@@ -113,6 +138,17 @@ class Plan:
             for city in (TOWN, *(city for city in CITIES[::2] if city in self.titles)):
                 self._add_rays(city)
 
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """The default, and then the fitted ones."""
+        return DEFAULT, *self.fitted_readings
+
+    def scene_of(self, reading: str, scenario: str, **changes: Any) -> Scene:
+        """A scenario under a reading, with the study's settings and map, and then ``changes``."""
+        city = scenario.removesuffix("-e1")
+        own_map = {"map": self.maps[city]} if city in self.maps else {}
+        return load_scene(scenario, **{**self.settings, **own_map, **changes}, assumptions=reading)
+
     def side_episodes(self, episodes_per_one: int, fewest: int = 2) -> int:
         """The episodes of a side experiment: a share of the main ones, and two for an interval."""
         return min(self.episodes, max(self.episodes // episodes_per_one, fewest))
@@ -124,27 +160,34 @@ class Plan:
 
     def _add_scenario(self, scenario: str) -> None:
         city = scenario.removesuffix("-e1")
-        own_map = {"map": self.maps[city]} if city in self.maps else {}
-        for reading in READINGS:
+        for reading in self.readings:
             try:
-                scene = load_scene(scenario, **self.settings, **own_map, assumptions=reading)
+                scene = self.scene_of(reading, scenario)
             except MissingMapError as error:
                 self.skipped[scenario] = f"{error} For the study, give a file as --map {city}=FILE."
                 return
-            self._add(folder_of(reading, scenario), scene, _POLICIES[reading], self.episodes)
+            design = DESIGNS[reading]
+            policies = design.policies + design.only_in_base * (scenario == BASE)
+            self._add(folder_of(reading, scenario), scene, policies, self.episodes)
             self._add_close_ups(reading, scenario, scene)
-        source = f" on {Path(own_map['map']).name.partition('.')[0]}" if own_map else ""
+        source = f" on {Path(self.maps[city]).name.partition('.')[0]}" if city in self.maps else ""
         self.titles[scenario] = scenario + source
 
     def _add_close_ups(self, reading: str, scenario: str, scene: Scene) -> None:
-        periods = UPDATE_PERIODS if scenario == BASE else (1, SLOW_UPDATE)
-        varied = {
-            periods_name(scenario): {str(n): baselines.FairDiff(update_every=n) for n in periods}
-        }
+        design, varied = DESIGNS[reading], {}
+        if SLOW_FAIRDIFF not in design.policies:
+            periods = UPDATE_PERIODS if scenario == BASE else (1, SLOW_UPDATE)
+            varied[periods_name(scenario)] = {
+                str(n): baselines.FairDiff(update_every=n) for n in periods
+            }
         if scenario == BASE:
             varied["margins"] = {str(db): baselines.FairDiff(db, db) for db in MARGINS_DB}
         for name, policies in varied.items():
             self._add(folder_of(reading, name), scene, policies, self.close_up_episodes)
+        if scenario == BASE and design.has_opening:
+            blocks = math.ceil(OPENING_SHARE * scene.config.n_blocks)
+            short = self.scene_of(reading, BASE, duration_s=blocks * scene.config.block_interval_s)
+            self._add(folder_of(reading, OPENING), short, ("hysteresis",), self.episodes)
 
     def _add_sweeps(self) -> None:
         duration_s = self.comparisons[BASE].scene.config.duration_s

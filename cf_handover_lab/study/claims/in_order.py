@@ -1,4 +1,4 @@
-"""The paper's claims in its own order, each turned into a number, under both readings."""
+"""The paper's claims in its own order, each turned into a number, under each reading."""
 
 from collections.abc import Iterator
 
@@ -15,8 +15,9 @@ from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import (
     BASE,
     CITIES,
+    DESIGNS,
     PPP,
-    READINGS,
+    SLOW_FAIRDIFF,
     SLOW_UPDATE,
     Plan,
     folder_of,
@@ -38,7 +39,7 @@ def all_claims(plan: Plan, digests: Digests, close_ups: CloseUps) -> Claims:
             *_about_alpha(run, close_ups),
             *_about_cost(run),
         ]
-        for run in (Reading(name, plan, digests) for name in READINGS)
+        for run in (Reading(name, plan, digests) for name in plan.readings)
     }
 
 
@@ -74,6 +75,8 @@ def _about_alpha(run: Reading, close_ups: CloseUps) -> Iterator[Claim]:
         return mean_estimate(np.ptp(close_ups.alpha_db[folder_of(run.name, scenario)], axis=1))
 
     def change(scenario: str) -> Estimate:
+        if SLOW_FAIRDIFF in DESIGNS[run.name].policies:
+            return run.lead(SLOW_FAIRDIFF, "fairdiff", "se_mean", scenario)
         periods = periods_name(scenario)
         return lead_percent(*(run.of(str(n), "se_mean", periods) for n in (SLOW_UPDATE, 1)))
 

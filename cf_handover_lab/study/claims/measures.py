@@ -9,7 +9,7 @@ from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate, ratio_estimate
 from cf_handover_lab.study.digest import Digests, paired_quantile
-from cf_handover_lab.study.plan import BASE, PAPER, PAPER_SCHEMES, Plan, folder_of
+from cf_handover_lab.study.plan import BASE, DEFAULT, PAPER_SCHEMES, Plan, folder_of
 
 PROPOSED, EARLIER = PAPER_SCHEMES[:2], PAPER_SCHEMES[2:]
 SIMILAR_PERCENT = 5
@@ -30,7 +30,7 @@ class Reading:
     @property
     def is_fitted(self) -> bool:
         """Whether it was chosen to meet some of the paper's figures."""
-        return self.name == PAPER
+        return self.name != DEFAULT
 
     def of(self, policy: str, figure: str, comparison: str = BASE) -> Floats:
         """A figure's value per episode."""

@@ -6,6 +6,7 @@ from itertools import product
 from cf_handover_env import Estimate
 from cf_handover_env.arrays import Floats
 from cf_handover_env.evaluation import mean_estimate, ratio_by_episode
+from cf_handover_lab.study.claims.bound import least_lead_of_hysteresis
 from cf_handover_lab.study.claims.measures import (
     EARLIER,
     PROPOSED,
@@ -101,6 +102,7 @@ def _ranking(run: Reading) -> Iterator[Claim]:
             },
         ),
         highest=-99,
+        bound=least_lead_of_hysteresis(run),
     )
 
 

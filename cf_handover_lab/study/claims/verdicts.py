@@ -8,6 +8,7 @@ from typing import TypeAlias
 from cf_handover_env import Estimate
 
 HOLDS, FAILS, UNDECIDED = "holds", "does not hold", "undecided"
+IMPOSSIBLE = "impossible"
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Claim:
     highest: float = math.inf
     fitted: bool = False
     """Whether the reading was chosen to meet it. If not, the claim tests the reading."""
+    bound: Estimate | None = None
+    """The most that the paper's own equations let one of the cases be in the claim's favour."""
 
     def verdict_on(self, estimate: Estimate) -> str:
         """Only an interval that lies wholly inside or wholly outside decides."""
@@ -34,6 +37,11 @@ class Claim:
     @property
     def verdict(self) -> str:
         """A claim holds if it does in every case, and does not if it clearly fails in one."""
+        is_ruled_out = self.bound is not None and self.verdict_on(self.bound) == FAILS
+        return IMPOSSIBLE if is_ruled_out else self._verdict_on_cases
+
+    @property
+    def _verdict_on_cases(self) -> str:
         verdicts = set(map(self.verdict_on, self.cases.values()))
         return FAILS if FAILS in verdicts else HOLDS if verdicts == {HOLDS} else UNDECIDED
 
@@ -54,12 +62,10 @@ class Claim:
         if not self.cases:
             return "no results"
         # A case that decides the verdict comes before one that is only further out.
-        deciding = [case for case, of in self.cases.items() if self.verdict_on(of) == self.verdict]
+        verdict = self._verdict_on_cases
+        deciding = [case for case, of in self.cases.items() if self.verdict_on(of) == verdict]
         case = max(deciding, key=lambda case: self._excess(self.cases[case].value))
-        value, low, high = self.cases[case]
-        found = "undefined" if math.isnan(value) else f"{value:.3g}"
-        if low != high:
-            found += " (no interval)" if math.isnan(low) else f" ({low:.3g} to {high:.3g})"
+        found = in_words(self.cases[case])
         if len(self.cases) == 1:
             return found
         holding = sum(self.verdict_on(estimate) == HOLDS for estimate in self.cases.values())
@@ -67,6 +73,15 @@ class Claim:
 
     def _excess(self, value: float) -> float:
         return max(self.lowest - value, value - self.highest)
+
+
+def in_words(estimate: Estimate) -> str:
+    """A value, with its interval unless it is exact."""
+    value, low, high = estimate
+    found = "undefined" if math.isnan(value) else f"{value:.3g}"
+    if low != high:
+        found += " (no interval)" if math.isnan(low) else f" ({low:.3g} to {high:.3g})"
+    return found
 
 
 Claims: TypeAlias = Mapping[str, list[Claim]]

@@ -20,7 +20,7 @@ from cf_handover_lab.reporting.figures import (
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.digest import Digest, Digests
-from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PAPER, PPP, Plan, folder_of
+from cf_handover_lab.study.plan import BASE, CITIES, DEFAULT, PPP, SLOW_FAIRDIFF, Plan, folder_of
 
 
 class Chart(NamedTuple):
@@ -47,7 +47,8 @@ def scenario_charts(plan: Plan, digests: Digests) -> Iterator[Chart]:
     yield _layouts(plan)
     for score in CDF_SCORES:
         yield _cdfs(plan, digests, score)
-    yield _cdfs(plan, digests, "se", PAPER)
+    for reading in plan.fitted_readings:
+        yield _cdfs(plan, digests, "se", reading)
     for name, group in (("ppp", PPP), ("cities", CITIES)):
         if scenarios := [scenario for scenario in group if scenario in plan.titles]:
             yield _bars(plan, digests, name, scenarios)
@@ -112,11 +113,13 @@ def _layouts(plan: Plan) -> Chart:
 
 def _cdfs(plan: Plan, digests: Digests, score: str, reading: str = DEFAULT) -> Chart:
     figure, by_scenario = _panel_per_scenario(plan, sharey=True)
+    handles: dict[str, Artist] = {}
     rows = []
     for scenario, axes in by_scenario.items():
         of = digests[folder_of(reading, scenario)]
         curves = {label: digest.cdfs[score] for label, digest in of.items()}
-        handles = draw_cdfs(axes, curves, score)
+        curves.pop(SLOW_FAIRDIFF, None)  # It would hide FairDiff.
+        handles |= draw_cdfs(axes, curves, score)
         if score == "handover_rate":  # Always-handover's rate is ten times the others'.
             axes.set_xscale("symlog", linthresh=0.01, linscale=0.5)
             axes.set_xlim(-0.001, None)

@@ -16,7 +16,6 @@ from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.claims import lead_percent
 from cf_handover_lab.study.close_ups import (
     FOLLOWED_UE,
-    SLOW_FAIRDIFF,
     CloseUps,
     operation_counts,
 )
@@ -24,6 +23,7 @@ from cf_handover_lab.study.digest import Digests
 from cf_handover_lab.study.plan import (
     BASE,
     RADIOS,
+    SLOW_FAIRDIFF,
     SLOW_UPDATE,
     SWEEPS,
     Plan,

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 
 from cf_handover_lab.study.claims import Claims, Reading
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.plan import DEFAULT, PAPER_SCHEMES, READINGS, Plan
+from cf_handover_lab.study.plan import DEFAULT, PAPER_SCHEMES, Plan
 from cf_handover_lab.study.report.tables import tallies
 
 
 def findings(plan: Plan, digests: Digests, claims: Claims) -> dict[str, str]:
     """Each question with its answer."""
-    runs = {name: Reading(name, plan, digests) for name in READINGS}
+    runs = {name: Reading(name, plan, digests) for name in plan.readings}
     return {
         f"Which of the paper's five schemes ({', '.join(PAPER_SCHEMES)}) is best?": " ".join(
             map(_winners, runs.values())

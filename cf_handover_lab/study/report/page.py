@@ -14,23 +14,24 @@ from cf_handover_lab.study.claims import (
     ABOUT_POINTS,
     FAILS,
     HOLDS,
+    IMPOSSIBLE,
     SIMILAR_PERCENT,
     UNDECIDED,
     Claims,
-    all_claims,
 )
 from cf_handover_lab.study.close_ups import CloseUps
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.plan import BASE, READINGS, Plan, folder_of
+from cf_handover_lab.study.plan import BASE, Plan, folder_of
 from cf_handover_lab.study.report import tables
 from cf_handover_lab.study.report.charts import Chart, scenario_charts
 from cf_handover_lab.study.report.detail_charts import detail_charts
 from cf_handover_lab.study.report.findings import findings
 
-REPORT_FILE = "report.html"
+REPORT_FILE, VERDICTS_FILE, TALLIES_FILE = "report.html", "verdicts.csv", "tallies.txt"
 _MARKED = {
     HOLDS: markup.Styled("holds", f"✓ {HOLDS}"),
     FAILS: markup.Styled("fails", f"✗ {FAILS}"),
+    IMPOSSIBLE: markup.Styled("fails", f"∅ {IMPOSSIBLE}"),
     UNDECIDED: markup.Styled("open", f"? {UNDECIDED}"),
 }
 _MAIN_FIGURE = "se_against_g"
@@ -43,9 +44,17 @@ _CAPTIONS = {
 }
 
 
-def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps) -> Claims:
-    """Write the figures, the tables and the page. Returns the claims."""
-    claims = all_claims(plan, digests, close_ups)
+def write_report(
+    folder: Path,
+    plan: Plan,
+    digests: Digests,
+    close_ups: CloseUps,
+    claims: Claims,
+    causes: Mapping[str, str],
+) -> None:
+    """Write the figures, the tables and the page."""
+    write_csv(folder / VERDICTS_FILE, tables.claim_rows(claims, causes))
+    write_text(folder / TALLIES_FILE, "\n".join([*tables.tallies(claims), ""]))
     write_csv(folder / "claims.csv", tables.case_rows(claims))
     overview = {chart.name: _figure(folder, chart) for chart in scenario_charts(plan, digests)}
     details = [_figure(folder, chart) for chart in detail_charts(plan, digests, close_ups)]
@@ -54,12 +63,11 @@ def write_report(folder: Path, plan: Plan, digests: Digests, close_ups: CloseUps
         "The default network": _default_network(digests),
         "All scenarios": [*_scenarios(plan), *overview.values()],
         "A closer look": details,
-        "Claims": _claims(claims),
+        "Claims": _claims(claims, causes),
         "Tables": _results(plan, digests),
         "Settings": _settings(folder, plan),
     }
     write_text(folder / REPORT_FILE, markup.page("CFHandover study", _opening(plan), sections))
-    return claims
 
 
 def radio_notes(plan: Plan) -> Iterator[str]:
@@ -67,8 +75,7 @@ def radio_notes(plan: Plan) -> Iterator[str]:
     if changes := radio_changes(plan.comparisons[BASE].scene.config):
         yield (
             f"This study has {', '.join(changes)}, which is not the paper's radio. So the verdicts "
-            "do not test the paper, and the paper reading and the causes were found for another "
-            "radio."
+            "do not test the paper, and the paper's readings were fitted for another radio."
         )
 
 
@@ -83,8 +90,8 @@ def _opening(plan: Plan) -> Iterator[str]:
         f"{len(plan.titles)} scenarios. SE is a user's (UE's) spectral efficiency after the "
         "handover delays, and G is the number of access points (APs) that serve it. The paper by "
         "Xiao, Petrova and Simić leaves parts of its model open. The default reading fills them "
-        "with common values, and the paper reading with values fitted to its results. A lead is "
-        "called clear if its paired 95 % interval lies above 0."
+        f"with common values, and {' and '.join(plan.fitted_readings)} with values fitted to its "
+        "results. A lead is called clear if its paired 95 % interval lies above 0."
     )
     if plan.settings:
         changes = ", ".join(f"{key}={value!r:.60}" for key, value in plan.settings.items())
@@ -109,7 +116,7 @@ def _scenarios(plan: Plan) -> Iterator[str]:
     yield table(tables.scenario_rows(plan))
     yield from (paragraph(f"Skipped {name}: {why}") for name, why in plan.skipped.items())
     yield paragraph(
-        "The figures show the default reading, unless a caption names the paper's. Error bars are "
+        "The figures show the default reading, unless a caption names another. Error bars are "
         "95 % intervals over episodes. Each figure is also stored as PNG, PDF and CSV, under the "
         "name that ends its caption."
     )
@@ -126,7 +133,7 @@ def _figure(folder: Path, chart: Chart) -> str:
     )
 
 
-def _claims(claims: Claims) -> Iterator[str]:
+def _claims(claims: Claims, causes: Mapping[str, str]) -> Iterator[str]:
     yield paragraph(
         "Each of the paper's claims is turned into a number with bounds, and is judged on the "
         f"scenarios for which the paper makes it. Those of section VI-A are about {BASE}. A claim "
@@ -136,12 +143,16 @@ def _claims(claims: Claims) -> Iterator[str]:
         f"by {ABOUT_POINTS} points."
     )
     yield paragraph(
-        "The paper reading was chosen to meet the claims marked as fitted, so only the others test "
-        "it. The causes come from separate experiments under that reading, on 2 episodes of the "
-        f"tuning seed and in {BASE}, unless they say otherwise. This run did not repeat them."
+        "A claim is impossible if a bound from the paper's eq. 9 lies outside too. The paper's "
+        "readings were chosen to meet the claims marked as fitted, so only the others test them. "
+        "A retest is weaker evidence, since that claim was known to fail under the older reading "
+        "when the grid for this one was drawn. Each cause is an experiment with this study's "
+        "settings, which the option --causes runs."
     )
     yield folded("The verdict on each claim", table(tables.verdict_rows(claims)))
-    yield folded("The evidence, and the causes of failures", table(tables.claim_rows(claims)))
+    yield folded(
+        "The evidence, and the causes of failures", table(tables.claim_rows(claims, causes))
+    )
     yield folded(
         "Every case of every claim, as in claims.csv",
         paragraph(
@@ -157,7 +168,7 @@ def _results(plan: Plan, digests: Digests) -> Iterator[str]:
         by_reading = (
             markup.subheading(f"Under the {reading} reading")
             + table(tables.headline_rows(digests, folder_of(reading, scenario)))
-            for reading in READINGS
+            for reading in plan.readings
         )
         yield folded(f"All policies in {title}", *by_reading)
 
@@ -168,7 +179,7 @@ def _settings(folder: Path, plan: Plan) -> Iterator[str]:
     yield paragraph(f"The results are from {', '.join(map(' '.join, versions))}.")
     if change := other_code(folder):
         yield paragraph(f"This page was written later, from the stored results. {change}")
-    for reading in READINGS:
+    for reading in plan.readings:
         configs = {
             name: read_description(folder / "results" / folder_of(reading, name))["settings"]
             for name in plan.titles

@@ -1,21 +1,24 @@
 """The study's tables, as rows of text."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from cf_handover_lab.reporting import cell, ranked_cells
 from cf_handover_lab.runs import with_interval
 from cf_handover_lab.study.claims import (
-    CAUSES,
     FAILS,
+    FITTED,
     HOLDS,
-    NO_CAUSE,
+    IMPOSSIBLE,
+    RETEST,
     UNDECIDED,
-    Claim,
     Claims,
     Reading,
+    bound_in_words,
+    role_of,
 )
 from cf_handover_lab.study.digest import Digests
-from cf_handover_lab.study.plan import DEFAULT, PAPER, Plan
+from cf_handover_lab.study.plan import DEFAULT, Plan
 
 
 def headline_rows(digests: Digests, scenario: str) -> list[dict[str, str]]:
@@ -57,36 +60,32 @@ def scenario_rows(plan: Plan) -> list[dict[str, Any]]:
 
 
 def verdict_rows(claims: Claims) -> list[dict[str, str]]:
-    """Each claim with its verdict under both readings, and nothing more."""
+    """Each claim with its verdict under every reading, and nothing more."""
     return [
-        {
-            "Default": default.verdict,
-            "Paper": paper.verdict,
-            "Section": paper.section,
-            "Claim": paper.text + " (fitted)" * paper.fitted,
-        }
-        for default, paper in zip(claims[DEFAULT], claims[PAPER], strict=True)
+        {reading.capitalize(): claim.verdict for reading, claim in zip(claims, row, strict=True)}
+        | {"Section": row[-1].section, "Claim": row[-1].text + " (fitted)" * row[-1].fitted}
+        for row in zip(*claims.values(), strict=True)
     ]
 
 
-def claim_rows(claims: Claims) -> list[dict[str, str]]:
-    """Each claim with its verdicts, their evidence, and the cause of a failure."""
-    return [
-        {
-            "Section": paper.section,
-            "Claim": paper.text,
-            "Measure": f"{paper.measure}: " + paper.needs.replace(" ", "\N{NO-BREAK SPACE}"),
-            "Default reading": default.verdict,
-            "Found under the default": default.evidence,
-            "Paper reading": paper.verdict,
-            "Fitted or test": _role(paper),
-            "Found under the paper's": paper.evidence,
-            "Cause, under the paper's": CAUSES.get(paper.key, NO_CAUSE)
-            if paper.verdict == FAILS
-            else "",
-        }
-        for default, paper in zip(claims[DEFAULT], claims[PAPER], strict=True)
-    ]
+def claim_rows(claims: Claims, causes: Mapping[str, str]) -> list[dict[str, str]]:
+    """Each claim with its verdicts and their evidence. ``causes`` are of the second reading."""
+    rows, examined = [], list(claims)[1]
+    for judged in zip(*claims.values(), strict=True):
+        first = judged[0]
+        measure = f"{first.measure}: " + first.needs.replace(" ", "\N{NO-BREAK SPACE}")
+        row = {"Section": first.section, "Claim": first.text, "Measure": measure}
+        for reading, claim in zip(claims, judged, strict=True):
+            row |= {f"Under {reading}": claim.verdict, f"Found under {reading}": claim.evidence}
+            if reading != DEFAULT:
+                row[f"Role under {reading}"] = role_of(claim, reading)
+            cause = causes.get(claim.key, "") if reading == examined else ""
+            if claim.verdict == IMPOSSIBLE and claim.bound is not None:
+                cause = bound_in_words(claim.bound)
+            if reading != DEFAULT:
+                row[f"Cause under {reading}"] = cause
+        rows.append(row)
+    return rows
 
 
 def tallies(claims: Claims) -> list[str]:
@@ -94,19 +93,22 @@ def tallies(claims: Claims) -> list[str]:
     sentences = []
     for reading, judged in claims.items():
         count = [claim.verdict for claim in judged].count
-        fitted = sum(claim.fitted and claim.verdict == HOLDS for claim in judged)
+        roles = [role_of(claim, reading) for claim in judged if claim.verdict == HOLDS]
+        retests = f", {roles.count(RETEST)} retests" * (RETEST in roles)
+        impossible = f" Eq. 9 rules out {count(IMPOSSIBLE)} more." * (count(IMPOSSIBLE) > 0)
         sentences.append(
-            f"Under the {reading} reading, {count(HOLDS)} of {len(judged)} claims hold ({fitted} "
-            f"of them fitted), {count(FAILS)} do not, and {count(UNDECIDED)} are undecided."
+            f"Under the {reading} reading, {count(HOLDS)} of {len(judged)} claims hold "
+            f"({roles.count(FITTED)} of them fitted{retests}), {count(FAILS)} do not, and "
+            f"{count(UNDECIDED)} are undecided.{impossible}"
         )
     return sentences
 
 
 def verdict_lines(claims: Claims) -> list[str]:
     """The verdicts for a terminal."""
-    rows = verdict_rows(claims)
+    rows, layout = verdict_rows(claims), "{:15}" * len(claims) + "{:12}{}"
     lines = [list(rows[0]), *(list(row.values()) for row in rows)]
-    return ["{:15}{:15}{:12}{}".format(*line) for line in lines] + tallies(claims)
+    return [layout.format(*line) for line in lines] + tallies(claims)
 
 
 def case_rows(claims: Claims) -> list[dict[str, Any]]:
@@ -115,12 +117,8 @@ def case_rows(claims: Claims) -> list[dict[str, Any]]:
         {"claim": claim.text, "measure": claim.measure, "needs": claim.needs, "case": case}
         | with_interval("value", estimate)
         | {"verdict": claim.verdict_on(estimate), "assumptions": reading}
-        | {"role": _role(claim), "section": claim.section, "key": claim.key}
+        | {"role": role_of(claim, reading), "section": claim.section, "key": claim.key}
         for reading, judged in claims.items()
         for claim in judged
         for case, estimate in claim.cases.items()
     ]
-
-
-def _role(claim: Claim) -> str:
-    return "fitted" if claim.fitted else "test"

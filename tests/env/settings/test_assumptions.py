@@ -28,3 +28,11 @@ def test_a_duration_that_is_rounded_is_named(duration_s, lasts):
     with pytest.warns(SettingsWarning, match=lasts):
         CFHandoverEnv(duration_s=duration_s, block_interval_s=2)
     CFHandoverEnv(duration_s=0.3, block_interval_s=0.1)
+
+
+def test_the_new_reading_has_short_blocks_and_keeps_its_shadowing_under_rays():
+    config = gym.make("CFHandover-paper-v1").unwrapped.config
+    assert dict(config) == dict(Config()) | ASSUMPTIONS["paper-v1"] | {"assumptions": "paper-v1"}
+    assert config.n_blocks == 3750
+    with_rays = Config(assumptions="paper-v1", path_loss="rays", city="generated")
+    assert (with_rays.shadowing_db, with_rays.second_order) == (config.shadowing_db, True)

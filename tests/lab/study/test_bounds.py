@@ -6,8 +6,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from cf_handover_lab.study.claims import FAILS, HOLDS, all_claims
+from cf_handover_lab.study.causes.experiments import EXPERIMENTS
+from cf_handover_lab.study.claims import FAILS, HOLDS, Reading, all_claims
+from cf_handover_lab.study.claims.bound import least_lead_of_hysteresis
 from cf_handover_lab.study.claims.measures import exactly
+from cf_handover_lab.study.claims.roles import SEEN_FAILING
 
 # In the unit of the claim's measure: a value that bears its words out, then some that do not.
 WORDINGS = {
@@ -46,15 +49,33 @@ def claims():
     se = np.random.default_rng(0).uniform(1, 2, (3, 10))
     digest = SimpleNamespace(se=se, by_episode=defaultdict(lambda: se[:, 0]))
     digests = defaultdict(lambda: defaultdict(lambda: digest))
-    by_reading = all_claims(SimpleNamespace(titles={}), digests, None)
+    by_reading = all_claims(SimpleNamespace(titles={}, readings=["paper-v1"]), digests, None)
     return [claim for claims in by_reading.values() for claim in claims]
 
 
 def test_every_claim_has_examples(claims):
     assert {claim.key for claim in claims} == EXAMPLES.keys()
+    assert EXPERIMENTS.keys() | SEEN_FAILING["paper-v1"] <= EXAMPLES.keys()
 
 
 def test_no_bound_is_turned_round(claims):
     for claim in claims:
         verdicts = [claim.verdict_on(exactly(value)) for value in EXAMPLES[claim.key]]
         assert verdicts == [HOLDS] + [FAILS] * (len(verdicts) - 1), claim.key
+
+
+def test_the_bound_of_eq_9_by_hand():
+    """An SE of 2 in 3 blocks of 30, of which the delays leave half, is 2.5 % of an SE of 4."""
+
+    def digest(figure, value):
+        return SimpleNamespace(by_episode={figure: np.full(4, value)}, least_kept=0.5)
+
+    def lasting(blocks):
+        return SimpleNamespace(scene=SimpleNamespace(config=SimpleNamespace(n_blocks=blocks)))
+
+    plan = SimpleNamespace(comparisons={"opening": lasting(3), "ppp-308": lasting(30)})
+    digests = {
+        "opening": {"hysteresis": digest("baseline_se_p5", 2.0)},
+        "ppp-308": {"hysteresis": digest("se_p5", 1.0), "nearopt": digest("se_p5", 4.0)},
+    }
+    assert least_lead_of_hysteresis(Reading("default", plan, digests)).value == pytest.approx(-97.5)

@@ -6,20 +6,26 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from cf_handover_env import InputWarning, SettingsError
+import baselines
+from cf_handover_env import InputWarning, SettingsError, evaluate
 from cf_handover_lab import load_results
-from cf_handover_lab.runs import RunFolderError
-from cf_handover_lab.study import name_places, run_study
-from cf_handover_lab.study.claims.causes import CAUSES
+from cf_handover_lab.runs import RunFolderError, holds_run, open_runner
+from cf_handover_lab.study import describe_study, name_places, readings_in, run_study
+from cf_handover_lab.study.causes.experiments import EXPERIMENTS
 from cf_handover_lab.study.plan import PAPER_SCHEMES, PPP, RADIOS, Plan
 from cf_handover_lab.study.report.page import radio_notes
+from tools.claims import DOCS, write_pages
 
 # APs above the roofs leave out the rays, whose tracing would take most of the time.
 SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3", "--set", "ap_height_m=20"]
+SETTINGS = {"n_ues": 5, "duration_s": 3, "ap_height_m": 20}
+MAIN = SimpleNamespace(name="se_against_g")
 
 
 def start(folder, *options):
@@ -156,7 +162,7 @@ def test_other_code_writes_the_report_again_and_runs_nothing(finished, tmp_path,
     monkeypatch.setattr("cf_handover_lab.runs.folder.CODE_SHA256", "later")
     monkeypatch.setattr("cf_handover_lab.study.close_ups.play", None)
     monkeypatch.setattr("cf_handover_lab.study.report.page.save", lambda *_: None)
-    plan = Plan(2, 0, {}, {"n_ues": 5, "duration_s": 3, "ap_height_m": 20})
+    plan = Plan(2, 0, {}, SETTINGS)
     with pytest.warns(InputWarning, match="Only its report"):
         run_study(plan, folder, runner=None)
     assert rows(folder / "claims.csv") == rows(finished[0] / "claims.csv")
@@ -177,21 +183,21 @@ def test_what_tells_the_scenarios_apart_cannot_be_set():
 
 
 def test_the_reading_cannot_be_set():
-    with pytest.raises(SettingsError, match="both values of assumptions"):
+    with pytest.raises(SettingsError, match="several values of assumptions"):
         Plan(2, 0, {}, {"assumptions": "paper"})
 
 
 def test_a_setting_overrides_both_readings_and_the_sweeps_can_be_left_out():
     plan = Plan(2, 0, {}, {"mean_leg_m": 77}, sweeps=False)
-    assert {"ppp-308-e1", "update-periods", "margins", "paper-margins"} < plan.comparisons.keys()
+    assert {"ppp-308-e1", "update-periods", "margins", "paper-v1-margins"} < plan.comparisons.keys()
     assert "speed_mps-10" not in plan.comparisons
     for name, comparison in plan.comparisons.items():
         config = comparison.scene.config
         assert config.mean_leg_m == 77
-        assert config.assumptions == ("paper" if name.startswith("paper-") else "default")
+        assert config.assumptions == ("paper-v1" if name.startswith("paper-") else "default")
 
 
-@pytest.mark.parametrize(("reading", "prefix"), [("default", ""), ("paper", "paper-")])
+@pytest.mark.parametrize(("reading", "prefix"), [("default", ""), ("paper-v1", "paper-v1-")])
 def test_claims_follow_from_the_stored_results(finished, reading, prefix):
     found = {
         (row["key"], row["case"]): float(row["value"] or "nan")
@@ -218,15 +224,80 @@ def test_claims_keep_to_their_scenarios_and_three_are_fitted(finished):
     fitted = [
         (row["assumptions"], row["key"], row["case"]) for row in cases if row["role"] == "fitted"
     ]
-    assert fitted == [("paper", key, "ppp-308") for key in ("size", "hysteresis-crossing", "alpha")]
+    assert fitted == [
+        ("paper-v1", key, "ppp-308") for key in ("size", "hysteresis-crossing", "alpha")
+    ]
     highest = {row["case"] for row in cases if row["key"] == "nearopt-highest"}
     assert "on fairdiff in ppp-665" in highest
     assert "on fairdiff in ppp-308" not in highest
-    assert CAUSES.keys() <= {row["key"] for row in cases} | {
-        key for key in CAUSES if key.startswith(("cities", "frankfurt"))
-    }
 
 
 def test_two_episodes_decide_nothing_about_a_quantile(finished):
     cases = [row for row in rows(finished[0] / "claims.csv") if "5th percentile" in row["measure"]]
     assert {row["verdict"] for row in cases} == {"undecided"}
+
+
+@pytest.fixture
+def copy_without_figures(finished, tmp_path, monkeypatch):
+    monkeypatch.setattr("cf_handover_lab.study.report.page.scenario_charts", lambda *_: [MAIN])
+    monkeypatch.setattr("cf_handover_lab.study.report.page.detail_charts", lambda *_: [])
+    monkeypatch.setattr("cf_handover_lab.study.report.page._figure", lambda *_: "")
+    return shutil.copytree(finished[0], tmp_path / "study")
+
+
+def test_a_cause_is_measured_on_request_and_shown_only_for_its_own_settings(
+    copy_without_figures, monkeypatch
+):
+    folder, key = copy_without_figures, "cost-as-printed"  # It fails in any study.
+    experiment = replace(
+        EXPERIMENTS["size-elsewhere"], scenario="ppp-665", settings={"n_best_aps": 1}
+    )
+    monkeypatch.setattr(
+        "cf_handover_lab.study.causes.trials.EXPERIMENTS", tried := {key: experiment}
+    )
+
+    def cause(causes):
+        with open_runner(1, None) as runner:
+            run_study(Plan(2, 0, {}, SETTINGS, sweeps=False, causes=causes), folder, runner)
+        return rows(folder / "verdicts.csv")[-3]["Cause under paper-v1"]
+
+    settings = SETTINGS | {"assumptions": "paper-v1"}
+    before, after = (
+        evaluate(baselines.Always(), 2, 0, "ppp-665", n_best_aps=n, **settings).serving_size.mean()
+        for n in (7, 1)
+    )
+    assert re.search(
+        rf"n_best_aps=1 in ppp-665, G goes from {before:.3g} .* to {after:.3g} ", cause(True)
+    )
+    assert f"to {after:.3g} " in cause(False)
+    tried[key] = replace(experiment, settings={"n_best_aps": 2})
+    assert "Add --causes" in cause(False)
+
+
+def test_the_older_reading_runs_on_request_in_the_folders_that_it_always_had(tmp_path):
+    plan = Plan(2, 0, {}, {}, sweeps=False, fitted_readings=("paper",))
+    names = {name.removeprefix("paper-") for name in plan.comparisons if name.startswith("paper-")}
+    assert names == {name for name in plan.comparisons if not name.startswith("paper-")}
+    assert plan.comparisons["paper-margins"].scene.config.assumptions == "paper"
+    assert readings_in(tmp_path) == ()
+    released = {"format_version": 1, "command": "study", "episodes": 2, "seed": 0, "settings": {}}
+    (tmp_path / "settings.json").write_text(json.dumps(released))
+    assert readings_in(tmp_path) == ("paper",)
+    assert holds_run(tmp_path, describe_study(plan))
+    with pytest.raises(SettingsError, match="Did you mean 'paper-v1'"):
+        Plan(2, 0, {}, {}, fitted_readings=("paper-v2",))
+
+
+def test_the_manuals_claims_are_written_from_a_folder(finished, tmp_path):
+    (tmp_path / "appendix").mkdir()
+    for name in ("appendix/claims.md", "results.md"):
+        shutil.copy(DOCS / name, tmp_path / name)
+    write_pages(finished[0], tmp_path)
+    table, verdicts = (
+        (tmp_path / "appendix/claims.md").read_text("utf-8"),
+        rows(finished[0] / "verdicts.csv"),
+    )
+    assert table.count("\n| ") == len(verdicts) + 2
+    assert f"**{verdicts[0]['Under paper-v1']}**: {verdicts[0]['Found under paper-v1']} |" in table
+    mean = load_results(finished[0] / "results/paper-v1-ppp-308")["upa"].se.mean()
+    assert f"| `upa` | {mean:.3f} " in (tmp_path / "results.md").read_text("utf-8")

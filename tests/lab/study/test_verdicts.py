@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 
 from cf_handover_env import Estimate
-from cf_handover_lab.study.claims.causes import NO_CAUSE
 from cf_handover_lab.study.claims.measures import percent_below
 from cf_handover_lab.study.claims.verdicts import Claim
 from cf_handover_lab.study.report.tables import claim_rows
 
 
-def claim(*intervals):
+def claim(*intervals, bound=None):
     cases = {f"case {n}": Estimate(np.mean(ends), *ends) for n, ends in enumerate(intervals)}
-    return Claim("", "", "", "", cases, lowest=0, highest=1)
+    return Claim("", "", "", "", cases, lowest=0, highest=1, bound=bound)
 
 
 @pytest.mark.parametrize(
@@ -25,9 +24,14 @@ def claim(*intervals):
     ],
 )
 def test_each_reading_has_its_own_verdict(intervals, verdict):
-    (row,) = claim_rows({"default": [claim((2, 3))], "paper": [claim(*intervals)]})
-    assert (row["Default reading"], row["Paper reading"]) == ("does not hold", verdict)
-    assert row["Cause, under the paper's"] == NO_CAUSE * (verdict == "does not hold")
+    (row,) = claim_rows({"default": [claim((2, 3))], "paper": [claim(*intervals)]}, {"": "why"})
+    assert (row["Under default"], row["Under paper"]) == ("does not hold", verdict)
+    assert row["Cause under paper"] == "why"
+
+
+def test_only_a_bound_that_lies_wholly_outside_makes_a_claim_impossible():
+    assert claim((2, 3), bound=Estimate(1.5, 1.2, 1.8)).verdict == "impossible"
+    assert claim((2, 3), bound=Estimate(1.1, 0.9, 1.3)).verdict == "does not hold"
 
 
 def test_the_case_shown_is_one_that_decides():
