@@ -49,7 +49,7 @@ def test_any_valid_settings_give_finite_values_in_bounds(chosen):
     for _ in range(4):
         observation, reward, _, _, info = env.step(env.action_space.sample())
         assert observation in env.observation_space
-        assert np.isfinite([reward, *np.ravel([*info.values()])]).all()
+        assert np.isfinite([reward, *np.hstack([*info.values()])]).all()
         assert (info["baseline_se"] >= 0).all()
 
 
@@ -87,7 +87,7 @@ def test_relabelling_ues_and_aps_only_relabels_an_episode(seed, n_ues, n_aps, na
         observation, steps = env.reset(seed=0)[0], []
         for _ in range(5):
             observation, _, _, _, info = env.step(policy.predict(observation)[0])
-            steps.append(np.column_stack([observation, *info.values()]))
+            steps.append(np.column_stack([observation, *np.broadcast_arrays(*info.values())]))
         return np.array(steps)
 
     ues = rng.permutation(n_ues)

@@ -40,7 +40,7 @@ class PartialMmse:
                 downlink_powers(links, peak_share, config) if is_fractional and not uplink else None
             )
         if powers is None and not uplink and config.precoder_power != 1:
-            powers = config.precoder_power * links.serving.any(axis=1)
+            powers = np.where(links.serving.any(axis=1), config.precoder_power, 0.0)
         return moments.radiating(power) if powers is None else moments.sent_with(powers)
 
 
