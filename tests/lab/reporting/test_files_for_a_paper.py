@@ -102,7 +102,8 @@ def test_the_table_compiles():
         r"\documentclass{article}\usepackage{booktabs}"
         r"\begin{document}\input{table.tex}\end{document}"
     )
-    done = subprocess.run(["pdflatex", "-interaction=batchmode", "paper.tex"], check=False)
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    done = subprocess.run(command, stdin=subprocess.DEVNULL, timeout=60, check=False)
     assert done.returncode == 0
 
 
