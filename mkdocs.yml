@@ -56,6 +56,7 @@ nav:
   - Guides:
       - The environment: guides/environment.md
       - Comparing policies: guides/comparing.md
+      - A fair comparison: guides/fair-comparison.md
       - Training: guides/training.md
       - The network: guides/network.md
       - Reports and failures: guides/reports.md

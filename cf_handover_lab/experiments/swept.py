@@ -126,7 +126,7 @@ class Swept:
                 "Channel aging lowers every policy's SE as the speed or the carrier rises, since "
                 f"the channel is estimated only every {' or '.join(f'{ms:g}' for ms in blocks_ms)} "
                 "ms. To see the handovers' own effect, lower block_slots or slot_s. The manual's "
-                "guide to comparing policies has a section on this, 'Shortening the block'."
+                "guide 'A fair comparison' has a section on this, 'Shortening the block'."
             )
         if "n_aps" in self.varied and not all(one.has_single_aps for one in configs):
             yield (
