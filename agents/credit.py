@@ -9,8 +9,13 @@ from cf_handover_env.radio import Aging, Moments
 _SAMPLED_SLOTS = 10
 
 
-def harm_to_others(moments: Moments, aging: Aging, uplink: bool, config: Config) -> Floats:
-    """(K,) Σ_i −∂SE_i/∂D_i · (UE k's part of D_i), with D_i the denominator of i's SINR."""
+def harm_to_others(
+    moments: Moments, aging: Aging, uplink: bool, config: Config, worth: Floats | None = None
+) -> Floats:
+    """(K,) Σ_i −∂SE_i/∂D_i · (UE k's part of D_i), with D_i the denominator of i's SINR.
+
+    ``worth`` is what a unit of SE is worth to each victim, by default 1.
+    """
     n_slots = config.block_slots - config.pilot_slots
     slots = (2 * np.arange(_SAMPLED_SLOTS) + 1) * n_slots // (2 * _SAMPLED_SLOTS)
     kept, lost = aging.kept[:, slots][aging.row_of_ue], aging.lost[:, slots][aging.row_of_ue]
@@ -22,6 +27,8 @@ def harm_to_others(moments: Moments, aging: Aging, uplink: bool, config: Config)
         disturbance += 1
     wanted = kept * signal[:, None]
     price = wanted / (wanted + disturbance) / disturbance
+    if worth is not None:
+        price *= worth[:, None]
     if uplink:  # A row is a victim, and the channel that ages is the source's.
         harm = (fresh * (price @ kept.T) + aged * (price @ lost.T)).T
     else:  # A column is a victim, and the channel that ages is its own.

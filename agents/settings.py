@@ -123,13 +123,13 @@ class LinkSettings(Settings):
     algorithm: Literal["ppo"] = _training("ppo", "PPO, with each UE as a sample")
     seed: int = _training(0, "Seed of the first weights and of the worlds", ge=0, le=1_000_000)
     worlds: int = _training(4, "Worlds, dealt out to the scenarios", ge=1, le=MAX_WORLDS)
-    hidden_units: int = _training(32, "Units in the one hidden layer", ge=1, le=4096)
+    hidden_units: int = _training(32, "Units in each of two hidden layers", ge=1, le=4096)
     learning_rate: float = _training(
-        3e-3, "First learning rate; it falls linearly to 0", gt=0, le=1
+        8e-3, "First learning rate; it falls linearly to 0", gt=0, le=1
     )
     gamma: float = _training(0.9, "Discount per block", ge=0, le=1)
     gae_lambda: float = _training(0.5, "λ of the advantages' estimate", ge=0, le=1)
-    altruism: float = _training(0.0, "Weight of the harm to other UEs", ge=0, le=10)
+    altruism: float | None = _training(None, "By default 1, or 0 for sets of one size", ge=0, le=10)
     rollout_blocks: int = _training(16, "Blocks per world and update", ge=2, le=100_000)
     epochs: int = _training(2, "Passes over a rollout", ge=1, le=1000)
     batches: int = _training(8, "Parts of each pass", ge=1, le=10_000)
@@ -139,13 +139,20 @@ class LinkSettings(Settings):
     @classmethod
     def is_asked_for(cls, given: dict[str, Any], worlds: Sequence[Config]) -> bool:
         """Evolution stays the default wherever it can learn, so that its runs resume."""
-        default = "es" if all(world.reward == "mean" for world in worlds) else "ppo"
+        default = "es" if all(map(suits_evolution, worlds)) else "ppo"
         return _shared_agent_selects(given, worlds) and given.get("algorithm", default) == "ppo"
 
     @classmethod
     def checked(cls, settings: dict[str, Any]) -> Self:
         """Build the settings, or raise a ``SettingsError`` that names what is wrong."""
         return checked_model(cls, settings, "setting of algorithm='ppo' under action='select'")
+
+
+def suits_evolution(world: Config) -> bool:
+    """Whether ``algorithm="es"`` seeks what this world rewards: the mean SE of sets of one size."""
+    has_one_size = world.min_serving_aps == world.max_serving_aps
+    is_plain = (world.observation, world.reward) == ("features", "mean") and not world.power_cost
+    return has_one_size and is_plain
 
 
 def _shared_agent_selects(given: dict[str, Any], worlds: Sequence[Config]) -> bool:

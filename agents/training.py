@@ -8,7 +8,8 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from agents.settings import VALIDATION_SEED, Settings
-from cf_handover_env import Policy, Result, evaluate
+from cf_handover_env import Config, Policy, Result, evaluate
+from cf_handover_env.arrays import Floats
 from cf_handover_env.simulation import Scene, less_ap_cost
 
 LATEST, BEST = "latest", "best"
@@ -71,8 +72,15 @@ def validate(policy: Policy, scenes: Sequence[Scene], episodes: int) -> list[Res
 
 
 def score_of(results: Sequence[Result], scenes: Sequence[Scene]) -> float:
-    """The mean SE less ``ap_cost`` per serving AP, summed over the scenarios."""
+    """The mean of ``episode_scores``, summed over the scenarios."""
     return sum(
-        float(np.mean(less_ap_cost(result.se, result.serving_size, scene.config)))
+        float(episode_scores(result, scene.config).mean())
         for scene, result in zip(scenes, results, strict=True)
     )
+
+
+def episode_scores(result: Result, config: Config) -> Floats:
+    """The mean SE, or the demand met if that is the reward, less the costs of APs and power."""
+    gained = result.demand_met if config.reward == "demand" else result.se
+    scores: Floats = less_ap_cost(gained, result.serving_size, config).mean(axis=1)
+    return scores - config.power_cost * result.power_w

@@ -1,6 +1,6 @@
 """The agent that PPO trains to choose single APs. Offers it and its inputs, without torch."""
 
 from agents.links.agent import LinkScorer, squashed
-from agents.links.inputs import input_names, link_inputs
+from agents.links.inputs import COLUMNS, input_names, link_inputs
 
-__all__ = ["LinkScorer", "input_names", "link_inputs", "squashed"]
+__all__ = ["COLUMNS", "LinkScorer", "input_names", "link_inputs", "squashed"]

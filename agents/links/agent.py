@@ -9,12 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from agents.files import Arrays, check_version, layer_arrays, read_layers, write_arrays
-from agents.links.inputs import input_names, link_inputs
-from cf_handover_env import InputFileError, LinkColumn
+from agents.links.inputs import COLUMNS, input_names, link_inputs
+from cf_handover_env import InputFileError, SettingsError
 from cf_handover_env.arrays import Floats
-from cf_handover_env.simulation import checked_shortlists
 
 FORMAT_VERSION = 1
+_INPUTS = {observation: input_names(width) for observation, width in COLUMNS.items()}
+_OBSERVATION_OF = {len(names): observation for observation, names in _INPUTS.items()}
 
 
 def squashed(logits: Floats) -> Floats:
@@ -27,12 +28,13 @@ class LinkScorer:
     """It takes any number of UEs, and shortlists of any length."""
 
     kind = "links"
-    env_settings = {"action": "select", "observation": "features"}  # noqa: RUF012
 
     def __init__(self, linear: Floats, weights: Sequence[Floats], biases: Sequence[Floats]) -> None:
         self.linear = np.array(linear, np.float32)
         self.weights = [np.array(matrix, np.float32) for matrix in weights]
         self.biases = [np.array(vector, np.float32) for vector in biases]
+        self._observation = _OBSERVATION_OF[len(self.linear)]
+        self.env_settings = {"action": "select", "observation": self._observation}
 
     def predict(
         self,
@@ -46,7 +48,12 @@ class LinkScorer:
 
     def logits(self, observation: ArrayLike) -> Floats:
         """The same before they are squashed."""
-        links = checked_shortlists(observation, "This agent")
+        links, width = np.asarray(observation, np.float32), COLUMNS[self._observation]
+        if links.ndim < 2 or links.shape[-1] != width:
+            raise SettingsError(
+                f"This agent takes shortlists of shape (K, L, {width}), not {links.shape}. Use "
+                f"action='select' and observation={self._observation!r}, unflattened."
+            )
         inputs = link_inputs(links.reshape(-1, *links.shape[-2:]))
         return self.logits_from(inputs).reshape(links.shape[:-1])
 
@@ -60,7 +67,7 @@ class LinkScorer:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a ``.npz`` file."""
-        arrays = {"inputs": input_names(len(LinkColumn)), "linear": self.linear}
+        arrays = {"inputs": _INPUTS[self._observation], "linear": self.linear}
         layers = layer_arrays(self.weights, self.biases)
         write_arrays(path, self.kind, FORMAT_VERSION, **arrays, **layers)
 
@@ -69,7 +76,7 @@ class LinkScorer:
         """The agent in the arrays that ``save`` wrote to ``path``."""
         check_version(path, arrays, FORMAT_VERSION)
         names = np.ravel(arrays.get("inputs", ())).tolist()
-        if names != input_names(len(LinkColumn)):
+        if names not in _INPUTS.values():
             raise InputFileError(f"{path} was trained on other inputs: {names}. Train it again.")
         linear = arrays.get("linear", np.empty(0))
         if (

@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from cf_handover_env import LinkColumn
+from cf_handover_env import DemandColumn, LinkColumn
 from cf_handover_env.arrays import Floats
 
 _LN_10 = np.float32(np.log(10))
 _LOG_LIMIT = 15
 _TINY = np.float32(1e-15)
+COLUMNS = {"features": len(LinkColumn), "demand": len(LinkColumn) + len(DemandColumn)}
+"""The observations that it can read, with their widths."""
 
 
 def link_inputs(links: Floats) -> Floats:
@@ -31,9 +33,15 @@ def _named_inputs(links: Floats) -> dict[str, Floats]:
     sir = snr - column[LinkColumn.OTHERS_SNR]
     linear_snr, linear_sir = _linear(snr), _linear(sir)
     served_snr, served_sir = _log_sum(linear_snr * serves), _log_sum(linear_sir * serves)
+    size = serves.sum(axis=1, keepdims=True)
+    # The serving links come first, from the strongest on, and then the others.
+    place = np.arange(0.5, snr.shape[1], dtype=np.float32) - size
+    weakest = (snr * (place == -0.5)).sum(axis=1, keepdims=True)
     of_link = {
         "serves": 2 * serves - 1,
         "snr": 2 * _centred(snr),
+        "lead_on_weakest": 2 * np.tanh(snr - weakest),
+        "at_the_edge": 0.5 / place,
         "fast_lead": 2 * (column[LinkColumn.SNR_FAST] - snr),
         "slow_lead": 2 * (column[LinkColumn.SNR_SLOW] - snr),
         "cpu_serves": 2 * column[LinkColumn.CPU_SERVES] - 1,
@@ -53,11 +61,18 @@ def _named_inputs(links: Floats) -> dict[str, Floats]:
     of_ue = {
         "speed": np.log1p(3 * column[LinkColumn.SPEED, :, :1]) - 0.7,
         "uplink": column[LinkColumn.UPLINK, :, :1] - 0.5,
-        "size": np.log1p(serves.sum(axis=1, keepdims=True)) - 2,
+        "size": 2 * np.log1p(size) - 4,
         "served_snr": np.tanh(served_snr / 2 - 1),
         "served_sir": 2 * np.tanh(served_sir / 2),
         "quality": 2 * np.tanh((served_snr - _log_sum(linear_snr * (1 - serves))) / 2 - 0.3),
     }
+    if len(column) == COLUMNS["demand"]:
+        demand, met = column[DemandColumn.DEMAND, :, :1], column[DemandColumn.DEMAND_MET, :, :1]
+        of_ue |= {
+            "demand": 1.5 * np.log(np.maximum(demand, 0.01)),
+            "demand_met": 2 * np.tanh(2 * (met - 1)),
+            "surplus": 2 * np.log1p(met) - 1.4,
+        }
     return of_link | of_ue
 
 

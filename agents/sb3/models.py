@@ -88,7 +88,7 @@ def new_link_model(env: VecEnv, settings: LinkSettings) -> PPO:
         "learning_rate": FallingRate(settings.learning_rate),
         "gamma": settings.gamma,
         "gae_lambda": settings.gae_lambda,
-        "policy_kwargs": {"net_arch": [settings.hidden_units]},
+        "policy_kwargs": {"net_arch": [settings.hidden_units] * 2},
         "seed": settings.first_world_seed,
     }
     return PPO(PerLinkPolicy, env, **LINK_PPO_SETTINGS | own)

@@ -1,5 +1,6 @@
 """Each UE as one sub-environment, so that one small network learns from all of them."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from stable_baselines3.common.vec_env.base_vec_env import VecEnvIndices, VecEnvStepReturn
 
 from agents.credit import harm_to_others
+from agents.links import COLUMNS
 from agents.sb3.vec_env import AssignableVecEnv
 from cf_handover_env import CFHandoverEnv, SettingsError
 from cf_handover_env.arrays import Floats
@@ -41,11 +43,13 @@ class PerUeVecEnv(AssignableVecEnv):
     A UE acts in ``Discrete(2)``, or scores its shortlist under ``action="select"``. Name one
     ``scenario``, or a list of ``scenarios``.
 
-    A UE is credited with its SE, less ``ap_cost`` per serving AP, less ``altruism`` times the SE
-    that its interference takes from the others. Its reward is that credit less the one that it
-    would have if everybody always took the strongest APs, for free. No action changes this last
-    term, so the best policy stays the same, but it takes most of the channel's luck out of the
-    reward. ``altruism`` is by default 1, and 0 under ``action="select"``.
+    A UE is credited with its SE or its demand met, less ``ap_cost`` per serving AP, less
+    ``power_cost`` for the watts that it causes, less ``altruism`` times what its interference takes
+    from the others. Its reward is that credit less what it would get if everybody always took the
+    strongest APs, for free. No action changes this last term, so the best policy stays the same,
+    but it takes most of the channel's luck out of the reward.
+
+    ``altruism`` is by default 1, and 0 where ``action="select"`` fills sets of one size.
     """
 
     def __init__(
@@ -130,8 +134,9 @@ class _TwinnedWorld:
 
     def __init__(self, scene: Scene, altruism: float | None) -> None:
         self.env = CFHandoverEnv(scene)
-        self._altruism = float(not scene.config.has_shortlist) if altruism is None else altruism
-        self.form = self._checked_form()
+        self.form = _, sizes = self._checked_form()
+        has_one_size = sizes is not None and sizes[0] == sizes[1]
+        self._altruism = float(not has_one_size) if altruism is None else altruism
 
     def spaces_of_a_ue(self) -> tuple[gym.spaces.Box, gym.Space[Any]]:
         shape, sizes = self.form
@@ -146,10 +151,12 @@ class _TwinnedWorld:
                 f"The shared agent cannot learn action={config.action!r}. Use action='binary' or "
                 "'select', or train the central agent."
             )
-        if (config.observation, config.reward) != ("features", "mean"):
+        readable = COLUMNS if config.has_shortlist else ["features"]
+        if config.observation not in tuple(readable) or config.reward not in ("mean", "demand"):
             raise SettingsError(
-                "The shared agent needs observation='features' and reward='mean', since each UE "
-                "learns from its own row and its own SE. Train the central agent for the others."
+                "The shared agent needs observation='features' and reward='mean' or 'demand', "
+                "since each UE learns from its own row and its own share of the reward. Under "
+                "action='select' it also reads 'demand'. Train the central agent for the others."
             )
         sizes = (config.min_serving_aps, config.max_serving_aps) if config.has_shortlist else None
         return (self.env.observation_space.shape or ())[1:], sizes
@@ -162,23 +169,34 @@ class _TwinnedWorld:
         return observation
 
     def step(self, actions: Any) -> tuple[Floats, Floats]:
-        simulator, env = self.env.simulator, self.env
-        actions = env.action.checked(actions, env.action_space.shape or ())
+        simulator, config = self.env.simulator, self.env.config
+        actions = self.env.action.checked(actions, self.env.action_space.shape or ())
         own, twin = step([simulator, self._twin], [actions, self._take_the_strongest()])
-        lead = self._credit(own, simulator.info["se"]) - self._credit(twin, twin.baseline_se)
+        credit = simulator.ue_rewards() - self._harm(own, simulator.info["se"])
+        for_free = less_ap_cost(self._utility(twin.baseline_se)[0], twin.serving_size, config)
+        lead = credit - (for_free - self._harm(twin, twin.baseline_se))
         return simulator.observation, _REWARD_SCALE * lead
 
     def _take_the_strongest(self) -> Any:
-        """The twin's action."""
-        sets = self._twin.sets
-        if not self.env.config.has_shortlist:
+        """The twin's action. Within a range of sizes, it asks for their geometric mean."""
+        sets, (_, sizes) = self._twin.sets, self.form
+        if sizes is None:
             return np.ones(len(sets.serving), bool)
-        return np.take_along_axis(sets.unit_snr, sets.shortlist, axis=1).astype(float)
+        snr = np.take_along_axis(sets.unit_snr, sets.shortlist, axis=1)
+        return round(math.sqrt(math.prod(sizes))) - 0.5 - (-snr).argsort().argsort()
 
-    def _credit(self, block: Block, se: Floats) -> Floats:
-        config, channel = self.env.config, block.channel
-        credit: Floats = less_ap_cost(se, block.serving_size, config)
-        if self._altruism:
-            aging = self._twin.se_model.aging(channel.speed_mps)
-            credit -= self._altruism * harm_to_others(block.moments, aging, channel.uplink, config)
-        return credit
+    def _utility(self, se: Floats) -> tuple[Floats, Floats | None]:
+        """What the reward makes of each UE's SE, and its slope unless that is 1."""
+        config = self.env.config
+        if config.reward == "mean":
+            return se, None
+        per_se = config.bandwidth_hz / 1e6 / config.ue_demands_mbps
+        return np.minimum(se * per_se, 1), per_se * (se * per_se < 1)
+
+    def _harm(self, block: Block, se: Floats) -> Floats | float:
+        if not self._altruism:
+            return 0.0
+        channel, (_, worth) = block.channel, self._utility(se)
+        aging = self._twin.se_model.aging(channel.speed_mps)
+        harm = harm_to_others(block.moments, aging, channel.uplink, self.env.config, worth)
+        return self._altruism * harm

@@ -81,10 +81,13 @@ class Sb3Trainer(Trainer[TrainingSettings | LinkSettings]):
 class LinkTrainer(Sb3Trainer):
     """The same for the shared agent that chooses single APs."""
 
-    rivals = ("strongest",)
     shows_all_rivals = False
     _new_model = staticmethod(new_link_model)
     _to_numpy = staticmethod(PerLinkPolicy.to_numpy)
+
+    def __init__(self, scenes: Sequence[Scene], settings: LinkSettings, folder: Path) -> None:
+        super().__init__(scenes, settings, folder)
+        self.rivals = ("frugal" if scenes[0].config.observation == "demand" else "strongest",)
 
 
 class _Hooks(BaseCallback, KVWriter):

@@ -13,7 +13,7 @@ import numpy as np
 
 from agents.files import read_arrays
 from agents.select.network import INPUTS, SITUATION, LinkAgent, read_shortlists
-from agents.settings import EvolutionSettings
+from agents.settings import EvolutionSettings, suits_evolution
 from agents.training import LATEST, Trainer
 from cf_handover_env import InputFileError, SettingsError, World
 from cf_handover_env.arrays import Floats
@@ -33,11 +33,11 @@ _STATE = ("steps", "rounds", "best_score", "centre", "average", "metric")
 def _check_scenes(scenes: Sequence[Scene]) -> None:
     """Refuse worlds in which this agent cannot learn."""
     for config in (scene.config for scene in scenes):
-        if (config.action, config.observation, config.reward) != ("select", "features", "mean"):
+        if config.action != "select" or not suits_evolution(config):
             raise SettingsError(
-                "algorithm='es' needs action='select', observation='features' and reward='mean' in "
-                "every scenario, since it scores links and seeks the highest mean SE. Train the "
-                "central agent for the others."
+                "algorithm='es' needs action='select', observation='features', reward='mean', one "
+                "n_serving_aps and no power_cost in every scenario, since it seeks the highest "
+                "mean SE of sets of one size. Use algorithm='ppo', or train the central agent."
             )
 
 

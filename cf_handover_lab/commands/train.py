@@ -37,7 +37,7 @@ def train(
         str | None,
         typer.Option(
             help="`ppo`, `a2c`, `dqn`, `es` or `forks`.",
-            show_default="ppo, es to select APs, forks for the general agent",
+            show_default="ppo, es to select a fixed number of APs, forks for the general agent",
         ),
     ] = None,
     steps: Annotated[int, typer.Option(min=1, help="Blocks to play in all.")] = DEFAULT_STEPS,

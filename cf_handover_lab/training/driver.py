@@ -70,12 +70,22 @@ class Driver:
         trainer.save(LATEST)
         if self._dashboard:
             self._dashboard.add_evaluation(results, self._rivals, trainer.curve_step)
-        beside = ", ".join(f"{name} {_mean_se(self._rivals[name])}" for name in trainer.rivals)
+        beside = ", ".join(f"{name} {self._shown(self._rivals[name])}" for name in trainer.rivals)
         print(
-            f"{trainer.steps:9,} steps {time.monotonic() - self._started_s:5.0f} s   mean SE "
-            f"{_mean_se(results)}   ({beside})",
+            f"{trainer.steps:9,} steps {time.monotonic() - self._started_s:5.0f} s   "
+            f"{'reward' if self._shows_reward else 'mean SE'} {self._shown(results)}   ({beside})",
             flush=True,
         )
+
+    @property
+    def _shows_reward(self) -> bool:
+        worlds = (scene.config for scene in self.trainer.scenes)
+        return any(world.reward == "demand" or world.power_cost for world in worlds)
+
+    def _shown(self, results: list[Result]) -> str:
+        if self._shows_reward:
+            return f"{score_of(results, self.trainer.scenes) / len(results):.3f}"
+        return f"{np.mean([result.se.mean() for result in results]):.3f}"
 
     @cached_property
     def _rivals(self) -> dict[str, list[Result]]:
@@ -86,7 +96,3 @@ class Driver:
 
     def _validate(self, policy: Policy) -> list[Result]:
         return validate(policy, self.trainer.scenes, self.trainer.settings.evaluation_episodes)
-
-
-def _mean_se(results: list[Result]) -> str:
-    return f"{np.mean([result.se.mean() for result in results]):.3f}"
