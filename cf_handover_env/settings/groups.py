@@ -40,7 +40,7 @@ def read_groups(given: Any) -> tuple[UeGroup, ...] | None:
         if 0 < sum(key in table for table in tables) < len(tables):
             lacking = next(table["name"] for table in tables if key not in table)
             raise SettingsError(f"ue_groups: {lacking!r} has no {key}. Give all one, or none.")
-    groups = tuple(UeGroup(**{"share": 1 / len(tables)} | table) for table in tables)
+    groups = tuple(UeGroup(share=one.pop("share", 1 / len(tables)), **one) for one in tables)
     if groups and abs((total := math.fsum(one.share for one in groups)) - 1) > _ROUNDING:
         raise SettingsError(f"ue_groups: the shares add up to {total:g}. Make that 1.")
     return groups or None
@@ -55,7 +55,8 @@ def speeds_of(groups: tuple[UeGroup, ...] | None) -> list[float | None]:
 def group_of_each(groups: tuple[UeGroup, ...], n_ues: int) -> Integers:
     """(K,) by Sainte-Laguë's method, so that the first UEs, however many, follow the shares."""
     turns = (np.arange(n_ues) + 0.5) / np.array([[one.share] for one in groups])
-    return frozen_copy(turns.argsort(axis=None, kind="stable")[:n_ues] // n_ues)
+    places: Integers = frozen_copy(turns.argsort(axis=None, kind="stable")[:n_ues] // n_ues)
+    return places
 
 
 def _by_name(given: Any) -> Mapping[Any, Any]:
