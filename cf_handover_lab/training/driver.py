@@ -46,7 +46,8 @@ class Driver:
             if writes_curves():
                 from cf_handover_lab.training.dashboard import Dashboard
 
-                folder, settings = trainer.folder / "tensorboard", trainer.settings.model_dump()
+                folder = trainer.folder / "tensorboard"
+                settings = trainer.settings.model_dump(exclude_none=True)
                 self._dashboard = stack.enter_context(Dashboard(folder, trainer.scenes, settings))
                 trainer.on_curves = self._dashboard.add_curves
             trainer.on_steps = stack.enter_context(progress_bar("Steps", steps, trainer.steps))
