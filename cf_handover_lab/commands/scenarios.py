@@ -32,7 +32,7 @@ def scenarios(
                 value, is_default = "all", False
             plain = plain_value(value)
             text = "inf" if value == float("inf") else json.dumps(plain, ensure_ascii=False)
-            if isinstance(plain, dict):
+            if isinstance(plain, dict | list):
                 text = _toml(plain)
             # Left as comments, the values stay free to follow from a file of APs or traces.
             mark = "# " if is_default or key == "all_corners" else ""
@@ -43,4 +43,6 @@ def scenarios(
 def _toml(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ", ".join(f"{json.dumps(k)} = {_toml(v)}" for k, v in value.items()) + "}"
-    return f"[{', '.join(map(_toml, value))}]" if isinstance(value, list) else json.dumps(value)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return json.dumps(value, ensure_ascii=False)

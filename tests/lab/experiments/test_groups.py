@@ -8,6 +8,7 @@ import pytest
 from cf_handover_env.settings import load_config
 from cf_handover_lab import compare, load_results
 from cf_handover_lab.commands.options import parse_settings
+from cf_handover_lab.commands.scenarios import scenarios
 from cf_handover_lab.runs import default_policies
 
 
@@ -26,6 +27,13 @@ def test_the_groups_reach_the_files_and_the_tables(tmp_path, monkeypatch):
     table = (tmp_path / "table.tex").read_text("utf-8")
     assert all(word in table for word in ("Watts", "Demand met", "cameras"))
     assert "cameras (50 %, 30 Mbit/s)" in " ".join((tmp_path / "setup.txt").read_text().split())
+
+
+def test_the_printed_groups_are_read_back(tmp_path, capsys):
+    scenarios("practical")
+    (line,) = (one for one in capsys.readouterr().out.splitlines() if "# ue_groups =" in one)
+    (tmp_path / "mine.toml").write_text(line.removeprefix("# "))
+    assert load_config(tmp_path / "mine.toml").ue_groups == load_config("practical").ue_groups
 
 
 def test_energy_compares_the_rules_that_suit_it():
