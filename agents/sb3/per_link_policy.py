@@ -54,7 +54,7 @@ class PerLinkPolicy(ActorCriticPolicy):
         action_space: spaces.Space[Any],
         lr_schedule: Schedule,
         use_sde: bool = False,
-        net_arch: Sequence[int] = (32, 32),
+        net_arch: Sequence[int] = (32,),
         optimizer_class: type[torch.optim.Optimizer] = torch.optim.Adam,
         optimizer_kwargs: dict[str, Any] | None = None,
     ) -> None:
@@ -67,7 +67,7 @@ class PerLinkPolicy(ActorCriticPolicy):
         if use_sde:
             raise SettingsError("PerLinkPolicy has noise of its own. Leave use_sde out.")
         if not isinstance(net_arch, Sequence):
-            raise SettingsError(f"net_arch={net_arch!r} must be a list of widths, as [32, 32].")
+            raise SettingsError(f"net_arch={net_arch!r} must be a list of widths, as [32].")
         super().__init__(
             observation_space,
             action_space,
