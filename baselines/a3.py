@@ -38,8 +38,8 @@ class A3(Rule):
 
     tunable = {
         "offset_db": Range(0, 10),
-        "hysteresis_db": Range(0, 4),
-        "time_to_trigger_s": Range(0, 1.28),
+        "hysteresis_db": Range(0, 4, nothing_beyond="low"),
+        "time_to_trigger_s": Range(0, 1.28, nothing_beyond="low"),
     }
     compared_by_default = False
     figure_look = ("#999933", "--", "*")

@@ -22,8 +22,8 @@ def warn_of_timer(config: Config, name: str, time_s: float) -> None:
     if is_short or played_s > 1.25 * time_s:
         fault = "shorter than a block" if is_short else "no whole number of blocks"
         warnings.warn(
-            f"{name}={time_s:g} is {fault}, and acts as {played_s:g} s. Lower block_interval_s="
-            f"{config.block_interval_s:g}.",
+            f"{name}={time_s:g} is {fault}, and acts as {played_s:g} s. Lower block_interval_s, "
+            f"which is {config.block_interval_s:g}.",
             SettingsWarning,
             stacklevel=2,
         )

@@ -22,6 +22,8 @@ def mean_rewards(policies: Sequence[Policy], scene: Scene, seed: int, episode: i
     with warnings.catch_warnings():
         # That warning is about the 5th percentile. A mean stays unbiased.
         warnings.filterwarnings("ignore", "With score_every=")
+        # Nobody chose a candidate's timer. The best one still warns when it is compared.
+        warnings.filterwarnings("ignore", r"\w+=\S+ is [\w ]+, and acts as")
         world = World(scene, seed, episode)
         players = [Player(policy, env_for(policy, scene), world) for policy in policies]
         rewards = [[one.simulator.reward() for one in players] for _ in play(players)]

@@ -209,3 +209,11 @@ def test_writing_shipped_values_changes_one_line():
         text = with_entry(text, f"margin.{table}", scenario, {"margin_db": 7.5})
         expected["margin"].setdefault(table, {})[scenario] = {"margin_db": 7.5}
     assert tomllib.loads(text) == expected
+
+
+def test_tuning_a3_warns_neither_of_each_timer_tried_nor_of_a_timer_below_zero():
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        (found,) = tune("a3(offset_db=1, hysteresis_db=0)", episodes=1, **TINY).values()
+    assert found.values == {"time_to_trigger_s": 0}
+    assert [str(one.message) for one in caught] == []
