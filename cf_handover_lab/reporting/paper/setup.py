@@ -26,11 +26,26 @@ _SENTENCES = (
     "A block has {block_slots} slots of {slot_s} s, of which {pilot_slots} carry pilots.",
     "A UE is offered the clusters of its {n_best_aps} strongest APs, in a grid of {cluster_grid} × "
     "{cluster_grid} clusters.",
-    "A UE is served by {n_serving_aps} single APs.",
+    "A UE's serving set consists of single APs, and has the size {n_serving_aps}.",
+    "A measured SNR has an error with a standard deviation of {measurement_noise_db} dB.",
+    "The measurements pass a layer-3 filter with k = {l3_filter_k}.",
+    "A reported position has an error of {position_error_m} m along each axis.",
+    "The reports are {measurement_delay_s} s late.",
+    "A link fails if its quality falls below {q_out_db} dB and does not rise above {q_in_db} dB "
+    "within {t310_s} s, and the UE then has no service for {reconnect_s} s.",
     "An AP serves at most {ap_max_ues} UEs.",
     "The reward charges {power_cost} per watt.",
+    "The reward charges {ap_cost} per serving AP.",
     "A block is simulated every {block_interval_s} s, and an episode lasts {duration_s} s.",
     "A handover costs {cluster_delay_s} s per cluster and {ap_delay_s} s per AP changed.",
+)
+_OFF_AT_ZERO = (
+    "ap_cost",
+    "power_cost",
+    "measurement_noise_db",
+    "measurement_delay_s",
+    "l3_filter_k",
+    "position_error_m",
 )
 _LONGEST_VALUE = 80
 
@@ -66,8 +81,9 @@ def _facts(settings: Mapping[str, Any]) -> Iterator[str]:
     }
     if groups := settings.get("ue_groups"):
         texts["ue_groups"] = ", ".join(map(_group, groups))
-    if not settings.get("power_cost"):
-        texts.pop("power_cost", None)
+    for key in _OFF_AT_ZERO:
+        if not settings.get(key):
+            texts.pop(key, None)
     for sentence in _SENTENCES:
         if all(key in texts for _, key, _, _ in string.Formatter().parse(sentence) if key):
             yield sentence.format_map(texts)

@@ -79,6 +79,14 @@ def test_the_paragraph_states_only_what_holds_for_the_whole_run():
     assert "clusters of" not in setup_paragraph(report_on("select-308"))
 
 
+def test_the_paragraph_states_the_reports_and_failures_that_a_scenario_brings():
+    cells, plain = setup_paragraph(report_on("small-cells")), setup_paragraph(report_on())
+    for fact in ("deviation of 1.216 dB", "below -8 dB", "no service for 0.2 s"):
+        assert fact in cells
+    for word in ("deviation", "fails", "late.", "filter", "charges"):
+        assert word not in plain
+
+
 def write_awkward_report():
     rows = {f"{LABEL}{n}\n中": {"se_mean": Estimate(-1, -1.5, -0.75)} for n in range(50)}
     write_report(Path(), Report(LABEL, [Table(LABEL, rows)], [LABEL + "\n\\stop"]))
