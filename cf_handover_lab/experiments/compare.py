@@ -129,7 +129,17 @@ class Outcome:
     def notes_on_policies(self) -> list[str]:
         """Those of the notes that are not about G."""
         config, are_named = self.comparison.scene.config, self.request.policies is not None
-        return [*([] if are_named else notes_on_left_out(config)), *self.comparison.notes()]
+        left_out = [] if are_named else notes_on_left_out(config)
+        return [*left_out, *self._notes_on_metrics(), *self.comparison.notes()]
+
+    def _notes_on_metrics(self) -> list[str]:
+        measured = self.results[self.reference].arrays()
+        return [
+            f"There is no column {name}, since this run does not have that metric. The manual's "
+            "list of metrics says when it is reported."
+            for name in self.comparison.metrics.shown
+            if name not in measured
+        ]
 
 
 def compare(

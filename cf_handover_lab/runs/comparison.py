@@ -202,8 +202,8 @@ def _refuse_changed_objects(
                 pairs = ((old[name], new[name]) for name in old.keys() & new.keys())
                 if not all(np.allclose(*pair, rtol=1e-4, atol=0, equal_nan=True) for pair in pairs):
                     raise RunFolderError(
-                        f"{folder} holds other results for {label!r}: a policy or a model of your "
-                        "own has changed, or is not seeded. Choose another --out, or delete that "
-                        "folder."
+                        f"{folder} holds other results for {label!r}: a policy, a metric or a "
+                        "model of your own has changed, or is not seeded. Choose another --out, or "
+                        "delete that folder."
                     )
             advance(1)

@@ -39,3 +39,11 @@ def test_the_printed_groups_are_read_back(tmp_path, capsys):
 def test_energy_compares_the_rules_that_suit_it():
     assert default_policies(load_config("energy"))[-3:] == ("frugal", "always", "all-aps")
     assert "frugal" not in default_policies(load_config("select-308"))
+
+
+def test_a_note_says_when_a_metric_that_was_asked_for_is_not_reported(tmp_path):
+    world = {"scenario": "small", "duration_s": 3, "out": tmp_path / "run"}
+    compare("never", 1, metrics="demand_met,event_rate", **world)
+    setup = (tmp_path / "run" / "setup.txt").read_text()
+    assert "There is no column demand_met" in setup
+    assert "column event_rate" not in setup
