@@ -37,9 +37,10 @@ class PingPongShare(Metric):
 
 
 class TimeOfStay(EventRate):
-    """The mean time for which a user keeps a serving set.
+    """The mean time from one of a user's handovers to its next.
 
-    The first and the last stay count too, although the episode cuts them short.
+    The first and the last stay count too, although the episode cuts them short. A reconnection
+    after a failure is no handover, and ends no stay.
     """
 
     name, heading, title, unit = "time_of_stay_s", "Stay", "Time of stay", "s"
