@@ -54,7 +54,7 @@ def _most_alike(config: Config, table: str, scenarios: Collection[str]) -> str:
     suffix = "-e1" if config.n_best_aps == 1 else ""
     if _has_values_for_rays(config, table):
         return _WITH_RAYS + suffix
-    own = config.scenario.removesuffix("-e1") + suffix
+    own = _family(config.scenario).removesuffix("-e1") + suffix
     is_own_tuned = own in scenarios and not own.startswith(("ppp", _WITH_RAYS))
     return own if is_own_tuned else f"ppp-{n_aps}{suffix}"
 
@@ -63,8 +63,8 @@ def tuning_config(config: Config, assumptions: str | None = None) -> Config:
     """A config with the radio, the path loss and the powers of ``tuned_values``."""
     if _has_values_for_rays(config, assumptions or config.assumptions):
         return _scenario_config(_WITH_RAYS)
-    is_own = config.scenario in _WITH_OWN_RADIO and config.n_best_aps > 1
-    return _scenario_config(config.scenario if is_own else "ppp-308")
+    is_own = _family(config.scenario) in _WITH_OWN_RADIO and config.n_best_aps > 1
+    return _scenario_config(_family(config.scenario) if is_own else "ppp-308")
 
 
 def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
@@ -80,6 +80,11 @@ def warn_of_other_radio(config: Config, policy: str, parameter: str) -> None:
             SettingsWarning,
             stacklevel=1,
         )
+
+
+def _family(scenario: str) -> str:
+    """A variant with no values of its own takes those of the scenario that it varies."""
+    return scenario.removesuffix("-correlated")
 
 
 def _has_values_for_rays(config: Config, assumptions: str) -> bool:

@@ -58,7 +58,11 @@ class Mobility(Protocol):
 
 @runtime_checkable
 class PathLoss(Protocol):
-    """The setting ``path_loss``. It may have ``valid_ranges``: (least, most) by setting."""
+    """The setting ``path_loss``. It may have ``valid_ranges``: (least, most) by setting.
+
+    With ``in_sight(ue_positions_m, ap_positions_m)``, a (UEs, APs) mask, only those links get a
+    line of sight. ``wrap_around`` needs ``wraps_around = True``, as it does of a shadowing model.
+    """
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         """The (UEs, APs) mean loss, positive, between any (x, y) positions."""
@@ -149,7 +153,9 @@ class Processing(Protocol):
     def moments(self, links: Any, uplink: bool, config: Config, seed: Any) -> Any:
         """From one block's ``radio.Links`` to its ``radio.Moments``, by ``config.se_model``.
 
-        ``seed`` is that of the block's fading, for ``numpy.random.default_rng``.
+        ``seed`` is that of the block's fading, for ``numpy.random.default_rng``. Correlated and
+        Rician fading are refused unless it reads ``links.signatures``, and says so with
+        ``reads_signatures = True``.
         """
 
 

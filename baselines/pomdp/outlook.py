@@ -5,7 +5,7 @@ import numpy as np
 from baselines.pomdp import channel
 from cf_handover_env import World
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.kernels import compiled
+from cf_handover_env.kernels import compiled, shortest
 
 _LONGEST_WAIT_S = 1.0
 
@@ -36,7 +36,9 @@ class Outlook:
         self._previous_m, (self._positions_m, walked_m) = self._positions_m, _motion(world)
         self.correlation = np.exp(walked_m / -max(world.config.shadowing_decorrelation_m, 1e-12))
         self._age_blocks += 1
-        self.mean_db, farthest_m = _extrapolated(self._positions_m, *self._last, *self._before_last)
+        self.mean_db, farthest_m = _extrapolated(
+            self._positions_m, *self._last, *self._before_last, world.config.period_m
+        )
         age_s = self._age_blocks * world.config.block_interval_s
         self.is_fresh = farthest_m >= self._replan_m or age_s >= _LONGEST_WAIT_S
         if self.is_fresh:
@@ -51,9 +53,10 @@ class Outlook:
         """
         new = ues[~self._has_looked_ahead[ues]]
         if len(new):
-            here_m = self._positions_m[new]
-            path_m = here_m + self._blocks_ahead * (here_m - self._previous_m[new])
-            path_m = path_m.clip(0, world.config.area_m).reshape(-1, 2)
+            here_m, period_m = self._positions_m[new], world.config.period_m
+            stride_m = shortest(here_m - self._previous_m[new], period_m)
+            path_m = (here_m + self._blocks_ahead * stride_m).reshape(-1, 2)
+            path_m = path_m % period_m if period_m else path_m.clip(0, world.config.area_m)
             mean_db, spread_db = channel.cluster_snr_db(world, path_m)
             shape = len(self._blocks_ahead), len(new), -1
             self._rises_db[:, new] = mean_db.reshape(shape) - self.mean_db[new]
@@ -69,13 +72,20 @@ def _motion(world: World) -> tuple[Floats, Floats]:
 
 @compiled
 def _extrapolated(
-    now_m: Floats, last_m: Floats, last_db: Floats, earlier_m: Floats, earlier_db: Floats
+    now_m: Floats,
+    last_m: Floats,
+    last_db: Floats,
+    earlier_m: Floats,
+    earlier_db: Floats,
+    period_m: float,
 ) -> tuple[Floats, float]:
     """The means now, and the farthest that a UE is from its place in the last survey."""
     mean_db, farthest_m = np.empty(last_db.shape), 0.0
     for ue in range(len(now_m)):
         x, y = now_m[ue, 0] - last_m[ue, 0], now_m[ue, 1] - last_m[ue, 1]
         leg_x, leg_y = last_m[ue, 0] - earlier_m[ue, 0], last_m[ue, 1] - earlier_m[ue, 1]
+        x, y = shortest(x, period_m), shortest(y, period_m)
+        leg_x, leg_y = shortest(leg_x, period_m), shortest(leg_y, period_m)
         farthest_m = max(farthest_m, np.sqrt(x * x + y * y))
         # By the way made along the last leg, not by time, since a UE may stop, turn or jump.
         legs = (x * leg_x + y * leg_y) / (leg_x * leg_x + leg_y * leg_y + 1e-12)

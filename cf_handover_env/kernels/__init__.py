@@ -2,7 +2,7 @@
 
 from cf_handover_env.kernels import check
 from cf_handover_env.kernels.compiling import compiled, in_place, inlined, part
-from cf_handover_env.kernels.elementary import clip, exp2, log2, sine
+from cf_handover_env.kernels.elementary import clip, exp2, log2, shortest, sine
 from cf_handover_env.kernels.interrupts import clean_interrupts
 from cf_handover_env.kernels.matrix import SPARE_ROWS, first_largest, multiply, weighted_rows
 from cf_handover_env.kernels.random import new_streams, normal, normals, uniform

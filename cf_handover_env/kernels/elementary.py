@@ -3,7 +3,10 @@
 Each is within about 3e-7 of the true value, relatively or absolutely, whichever is larger.
 """
 
+from typing import Any
+
 import numpy as np
+from numba.extending import register_jitable
 from numpy import float32 as f32
 
 from cf_handover_env.kernels.compiling import inlined
@@ -48,3 +51,9 @@ def clip(x: f32, low: f32, high: f32) -> f32:
     """NaN stays NaN."""
     raised = low if x < low else x
     return high if raised > high else raised
+
+
+@register_jitable
+def shortest(offset: Any, period: Any) -> Any:
+    """An offset the short way round a torus, or as it is if ``period`` is 0. Python may call it."""
+    return offset - period * np.rint(offset / period) if period else offset

@@ -20,7 +20,7 @@ class RandomWaypoint:
         # With a stream per UE, a seed gives the same walks at every speed and block interval.
         self._streams = new_streams(rng, config.n_ues)
         scale_m = config.mean_leg_m / math.sqrt(math.pi / 2)
-        self._rules = (scale_m, config.area_m, config.at_border == "reflect")
+        self._rules = (scale_m, config.area_m, config.at_border == "reflect", config.wrap_around)
         return Motion(self._positions_m.copy(), self._speed_mps)
 
     def move(self, interval_s: float) -> Motion:
@@ -40,6 +40,7 @@ def _walk(
     scale_m: float,
     side_m: float,
     reflect: bool,
+    wraps: bool,
 ) -> Floats:
     folded_m = np.empty_like(positions_m)
     for ue in range(len(positions_m)):
@@ -50,7 +51,7 @@ def _walk(
             # A Rayleigh length in a uniform direction is a normal step along each axis.
             for axis in range(2):
                 at[axis] = goal[axis]
-                if reflect:
+                if reflect or wraps:
                     goal[axis] += scale_m * normal(streams, ue)
                 else:
                     goal[axis] = _step_inside(streams, ue, at[axis], scale_m, side_m)
@@ -58,7 +59,9 @@ def _walk(
         for axis in range(2):
             at[axis] += (goal[axis] - at[axis]) * left_m / distance_m
             folded_m[ue, axis] = at[axis]
-            if reflect:  # Folding the open plane into the square bounces a walk off the sides.
+            if wraps:
+                folded_m[ue, axis] = at[axis] % side_m
+            elif reflect:  # Folding the open plane into the square bounces a walk off the sides.
                 folded_m[ue, axis] = side_m - abs(at[axis] % (2 * side_m) - side_m)
     return folded_m
 

@@ -4,7 +4,9 @@ from cf_handover_env.radio.channel import (
     PATH_LOSS_MODELS,
     SHADOWING_MODELS,
     SNR_LIMIT_DB,
+    Directions,
     GainGrid,
+    Geometry,
     Rays,
     measure_links,
 )
@@ -16,6 +18,7 @@ from cf_handover_env.radio.se import (
     Moments,
     Pilots,
     SeModel,
+    check_processing,
     given_pilots,
     is_distributed,
     spectral_efficiency,

@@ -31,3 +31,22 @@ trees and people. Their best links are so strong that a few of them decide a UE'
 
 UNDER_SELECT: dict[str, Any] = {"candidates": "strongest-aps"}
 """The action ``select`` chooses among single APs, so its first sets are made of those too."""
+
+_SPATIAL_SAMPLES = 64
+_MOST_UNSCORED_S, _MOST_UNSCORED_M, _FEWEST_SCORED = 5.0, 18.0, 50
+
+
+def under_spatial_fading(config: Any) -> dict[str, Any]:
+    """For correlated or Rician fading, where only maximum ratio has a closed form.
+
+    An episode's many blocks average the draws' noise. Few of them are scored, but enough for a
+    short episode or fast UEs, and all if UEs come and go or a policy is shown the SE.
+    """
+    gap_s = min(_MOST_UNSCORED_S, _MOST_UNSCORED_M / max(config.ue_speeds_mps.mean(), 1e-9))
+    every = min(int(gap_s / config.block_interval_s + 1e-9), config.n_blocks // _FEWEST_SCORED)
+    needs_all = config.absent_ues == "silent" or config.observation == "demand"
+    return {
+        "se_model": "analytic" if config.processing == "mr" else "monte-carlo",
+        "fading_samples": _SPATIAL_SAMPLES,
+        "score_every": 1 if needs_all else max(every, 1),
+    }

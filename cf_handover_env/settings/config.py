@@ -10,7 +10,12 @@ import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
 
 from cf_handover_env.arrays import Floats, Integers
-from cf_handover_env.settings.assumptions import ASSUMPTIONS, UNDER_RAYS, UNDER_SELECT
+from cf_handover_env.settings.assumptions import (
+    ASSUMPTIONS,
+    UNDER_RAYS,
+    UNDER_SELECT,
+    under_spatial_fading,
+)
 from cf_handover_env.settings.checking import checked_model, plain_value
 from cf_handover_env.settings.declaration import Need, Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
@@ -19,6 +24,7 @@ from cf_handover_env.settings.randomize import on_top, read_draws
 
 MAX_LINKS = 50_000_000
 MAX_LISTED_LINKS = 10_000_000  # Each is a whole row of the observation.
+MAX_MATRIX_ENTRIES = 20_000_000
 MAX_UES = 5_000
 MAX_BLOCKS = 100_000_000
 MAX_FADING_SAMPLES = 1_000_000
@@ -132,6 +138,11 @@ _AP_LIMIT = Need(
     "a downlink with fractional power, `lp-mmse` or `mr`",
     lambda c: c.link != "uplink" and (c.processing != "p-mmse" or c.downlink_power != "equal"),
 )
+_ARRAYS = Need("ap_antennas > 1", lambda c: c.ap_antennas > 1)
+_SIGHT = Need("fading='rician'", lambda c: c.fading == "rician")
+_BORDER = Need(
+    f"{_WAYPOINTS.text}, without wrap_around", lambda c: _WAYPOINTS.holds(c) and not c.wrap_around
+)
 _ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr")
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
@@ -159,6 +170,7 @@ class Config(BaseModel):
         None, "Kinds of UEs by name, each with a `share`, a `speed_mps` and a `demand_mbps`"
     )
     area_m: Number = _network(750.0, "Side of the square area", CITY, None, "traces", ge=1, le=1e6)
+    wrap_around: bool = _network(False, "Whether the area is a torus, which has no border")
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
     n_best_aps: Count = _network(
         7, "Strongest APs whose clusters are candidates, E", SITE | PLAY, _BEST, ge=1, le=MAX_LINKS
@@ -220,7 +232,7 @@ class Config(BaseModel):
     speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=_ONE_SPEED, ge=0, le=1000)
     mean_leg_m: Number = _walks(100.0, "Mean length of a leg", needs=_WAYPOINTS, ge=1, le=1e6)
     at_border: Literal["redraw", "reflect"] = _walks(
-        "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=_WAYPOINTS
+        "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=_BORDER
     )
     traces: Any = _walks(None, "Walks to replay: a file, or a (times, K, 2) array in metres", FILE)
     trace_frame_rate_hz: Number | None = _walks(
@@ -281,7 +293,21 @@ class Config(BaseModel):
     fading_samples: Count = _radio(
         500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
     )
-    ap_antennas: Count = _radio(1, "Antennas of each AP, uncorrelated", RADIO | PLAY, ge=1, le=1024)
+    ap_antennas: Count = _radio(1, "Antennas of each AP", RADIO | PLAY, ge=1, le=1024)
+    angular_spread_deg: Number | None = _radio(
+        None,
+        "Standard deviation of the paths' angles. Without it, the antennas are uncorrelated",
+        RADIO | PLAY,
+        _ARRAYS,
+        ge=0,
+        le=180,
+    )
+    fading: Literal["rayleigh", "rician"] = _radio(
+        "rayleigh", "`rayleigh`, or `rician`, which adds a line of sight", RADIO | PLAY
+    )
+    los_phase: Literal["known", "unknown"] = _radio(
+        "known", "Whether the estimator knows its phase: `known` or `unknown`", RADIO | PLAY, _SIGHT
+    )
     processing: Any = _radio("p-mmse", "`p-mmse`, `lp-mmse`, `mr` or an object", RADIO | PLAY)
     pilots: Any = _radio(
         "orthogonal", "`orthogonal`, `shared`, `assigned`, or each UE's number", PLAY
@@ -399,6 +425,11 @@ class Config(BaseModel):
             bundle = UNDER_RAYS | bundle  # A reading's shadowing was fitted with its interval.
         if _scores_shortlist(settings.get("action")):
             bundle = bundle | UNDER_SELECT
+        if settings.get("angular_spread_deg") is not None or "fading" in settings:
+            # This bundle follows from the other settings, which a trial therefore checks first.
+            trial = build(bundle | {"se_model": "monte-carlo"} | settings)
+            if trial.has_spatial_fading:
+                bundle = bundle | under_spatial_fading(trial)
         config = build(bundle | settings)
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
         return config
@@ -502,6 +533,20 @@ class Config(BaseModel):
             "group's share.": len(set(self.ue_group.tolist())) < len(self.ue_groups or ()),
             "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "
             "or None.": self.traces is not None and set(speeds_of(self.ue_groups)) != {None},
+            f"se_model='analytic' covers {' and '.join(self.spatial_settings)} only with "
+            "processing='mr'. Leave se_model out, or make it 'monte-carlo'.": (
+                self.has_spatial_fading and self.se_model == "analytic" and self.processing != "mr"
+            ),
+            f"{' and '.join(self.spatial_settings)} needs a matrix for each link, and n_ues × "
+            f"n_aps × ap_antennas² is over the limit of {MAX_MATRIX_ENTRIES:,}. Lower one of "
+            "them.": self.has_spatial_fading
+            and self.n_ues * self.n_aps * self.ap_antennas**2 > MAX_MATRIX_ENTRIES,
+            f"wrap_around=True cannot join the borders of a real place. Leave it out, or leave out "
+            f"{' and '.join(self._places())}.": self.wrap_around and bool(self._places()),
+            f"wrap_around=True would not reach the distances of your {' and '.join(self._flat())}. "
+            "Take them on the torus, and then give the object wraps_around = True.": (
+                self.wrap_around and bool(self._flat())
+            ),
             f"q_in_db={self.q_in_db:g} must not lie below q_out_db={self.q_out_db:g}.": (
                 self.q_in_db < self.q_out_db
             ),
@@ -524,6 +569,41 @@ class Config(BaseModel):
         if messages := [message for message, found in conflicts.items() if found]:
             raise ValueError(" ".join(messages))
         return self
+
+    def _places(self) -> list[str]:
+        """The settings that tie the area to a place with borders."""
+        given = [key for key in ("map", "city", "traces") if getattr(self, key) is not None]
+        return given + ["the file of gains"] * names_a_file("path_loss", self.path_loss)
+
+    def _flat(self) -> list[str]:
+        """A user's models that take distances of their own, and know no torus."""
+        models = {"path_loss": self.path_loss, "shadowing": self.shadowing}
+        return [
+            key
+            for key, model in models.items()
+            if not (isinstance(model, str) or getattr(model, "wraps_around", False))
+        ]
+
+    @property
+    def period_m(self) -> float:
+        """The side of the torus under ``wrap_around``, and else 0."""
+        return self.area_m * self.wrap_around
+
+    @property
+    def has_correlation(self) -> bool:
+        """Whether the scattering at an AP's antennas is correlated."""
+        return self.angular_spread_deg is not None and self.ap_antennas > 1
+
+    @property
+    def has_spatial_fading(self) -> bool:
+        """Whether the fading is correlated or Rician, and so depends on the links' geometry."""
+        return self.has_correlation or self.fading == "rician"
+
+    @property
+    def spatial_settings(self) -> list[str]:
+        """The settings that make it so, as ``name=value``."""
+        spread = [f"angular_spread_deg={self.angular_spread_deg}"] * self.has_correlation
+        return spread + ["fading='rician'"] * (self.fading == "rician")
 
     @property
     def n_blocks(self) -> int:

@@ -5,6 +5,9 @@ from cf_handover_env.settings.declaration import declarations
 
 RADIO_CHOICES = (
     "ap_antennas",
+    "angular_spread_deg",
+    "fading",
+    "los_phase",
     "processing",
     "pilots",
     "uplink_power",

@@ -70,7 +70,7 @@ class Simulator:
         self.rules.action.apply(action, sets)
         pilots.follow_handovers(self.reports.sorted_snr, before, sets.serving)
         moment = world.motion.speed_mps, world.is_uplink, world.fading_seed, world.present
-        channel = Channel(world.sorted_snr, sets.serving, *moment, pilots.numbers)
+        channel = Channel(world.sorted_snr, sets.serving, *moment, pilots.numbers, world.geometry)
         self.block = Block(
             world.block, channel, sets, before, self.se_model, world.se_weight, self.block
         )

@@ -10,9 +10,10 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.errors import SettingsError, SettingsWarning
+from cf_handover_env.kernels import shortest
 from cf_handover_env.network import Clusters
 from cf_handover_env.protocols import Motion, checked_output
-from cf_handover_env.radio import Rays
+from cf_handover_env.radio import Geometry, Rays
 from cf_handover_env.simulation.reports import Reports
 from cf_handover_env.simulation.sampling import ScoredBlocks
 from cf_handover_env.simulation.scene import Scene, episode_scene
@@ -66,6 +67,7 @@ class World(View):
         present: (K,) the UEs that are there under ``absent_ues="silent"``, else None.
         arrived: (K,) those of them that have just come, or None.
         se_weight: The blocks that its SE stands for under ``score_every``.
+        geometry: The links' directions under correlated or Rician fading, else None.
         snr_db: (K, M) SNR of every link.
         sorted_snr: (K, M) the same, linear, with the APs in ``clusters.ap_order``.
         cluster_snr: (K, C) linear SNR summed over each cluster.
@@ -85,7 +87,8 @@ class World(View):
         self.clusters = Clusters.on_grid(self.ap_positions_m, config.area_m, config.cluster_grid)
         motion = self.mobility.reset(config, self._rng(_Stream.MOBILITY))
         self.motion = self._checked(motion, np.zeros(config.n_ues))
-        self.arrived = self.present
+        self.arrived, self._has_geometry = self.present, config.has_spatial_fading
+        self.geometry: Geometry | None = None
         rng = self._rng(_Stream.SHADOWING)
         self._measure(self.shadowing.reset(config, rng, self.ap_positions_m, self.motion))
         self._scored = ScoredBlocks(config.score_every, config.n_blocks, self._rng(_Stream.SCORING))
@@ -132,7 +135,9 @@ class World(View):
         # Copied, since a model may go on to change its own array.
         positions_m = checked_output("mobility", motion.positions_m, (n_ues, 2), float).copy()
         if walked_m is None:
-            walked_m = np.linalg.norm(positions_m - self.motion.positions_m, axis=1)
+            walked_m = np.linalg.norm(
+                shortest(positions_m - self.motion.positions_m, self.config.period_m), axis=1
+            )
         speed_mps = checked_output("mobility", motion.speed_mps, (n_ues,), float).copy()
         return Motion(positions_m, speed_mps, checked_output("mobility", walked_m, (n_ues,), float))
 
@@ -152,6 +157,10 @@ class World(View):
 
     def _measure(self, shadowing_db: Floats) -> None:
         loss_db = self.loss_db()
+        if self._has_geometry:
+            places = self.motion.positions_m, self.ap_positions_m, self.clusters.ap_order
+            in_sight = getattr(self._path_loss, "in_sight", None)
+            self.geometry = Geometry(*places, self.config, in_sight)
         shadowing_db = checked_output("shadowing", shadowing_db, loss_db.shape, np.float32)
         are_numbers = self._take_links(self.budget_db, loss_db, shadowing_db)
         if not are_numbers or not math.isfinite(self.motion.speed_mps.dot(self.motion.speed_mps)):

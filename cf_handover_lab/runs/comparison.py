@@ -20,6 +20,7 @@ from cf_handover_lab.reporting import progress_bar
 from cf_handover_lab.runs import results as stored
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.folder import RunFolderError, claim, other_code, refuse_other_code
+from cf_handover_lab.runs.forecast import forecast
 from cf_handover_lab.runs.metrics import NO_FURTHER_METRICS, ChosenMetrics
 from cf_handover_lab.runs.pieces import Pieces
 from cf_handover_lab.runs.policies import ComparedPolicy, describe_tuning
@@ -168,6 +169,11 @@ def score_missing(
     pieces = Pieces(folder, list(comparison.policies))
     missing = [episode for episode in range(comparison.episodes) if not pieces.load(episode)]
     trace_ahead(comparison.scene, int(comparison.seed), missing)
+    if missing and comparison.scene.config.has_spatial_fading:
+        n_plays = len(missing) * sum(1 + len(p.other_seeds) for p in comparison.policies.values())
+        print(
+            forecast(comparison.scene, int(comparison.seed), missing[0], n_plays), file=sys.stderr
+        )
     with progress_bar(label, comparison.episodes, comparison.episodes - len(missing)) as advance:
         for episode, results in runner(comparison.score, missing):
             pieces.store(episode, results)

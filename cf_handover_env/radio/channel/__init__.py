@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from cf_handover_env.protocols import PathLoss, Shadowing
 from cf_handover_env.radio.channel.gain_grid import GainGrid
+from cf_handover_env.radio.channel.geometry import Directions, Geometry, Signatures
 from cf_handover_env.radio.channel.links import SNR_LIMIT_DB, measure_links
 from cf_handover_env.radio.channel.path_loss import ThreeSlope
 from cf_handover_env.radio.channel.rays import Rays

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import compiled, log2
+from cf_handover_env.kernels import compiled, log2, shortest
 from cf_handover_env.settings import Config
 
 
@@ -35,6 +35,7 @@ class ThreeSlope:
         }
     )
 
+    wraps_around = True
     _config: Config | None = None
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
@@ -44,7 +45,7 @@ class ThreeSlope:
         return three_slope_db(ues_m, np.ascontiguousarray(ap_positions_m, float), *self._constants)
 
     @staticmethod
-    def constants(config: Config) -> tuple[float, float, float, float]:
+    def constants(config: Config) -> tuple[float, float, float, float, float]:
         """The last arguments of ``three_slope_db``."""
         log_mhz = math.log10(config.carrier_hz / 1e6)
         at_1_km_db = (
@@ -55,7 +56,13 @@ class ThreeSlope:
             + (1.56 * log_mhz - 0.8)
         )
         height_m = config.ap_height_m - config.ue_height_m
-        return height_m, at_1_km_db, config.near_breakpoint_m, config.far_breakpoint_m
+        return (
+            height_m,
+            at_1_km_db,
+            config.near_breakpoint_m,
+            config.far_breakpoint_m,
+            config.period_m,
+        )
 
 
 def _squared_distances(ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
@@ -63,11 +70,12 @@ def _squared_distances(ue_positions_m: Floats, ap_positions_m: Floats, config: C
         np.ascontiguousarray(ue_positions_m, dtype=float),
         np.ascontiguousarray(ap_positions_m, dtype=float),
         config.ap_height_m - config.ue_height_m,
+        config.period_m,
     )
 
 
 @compiled
-def _squares(ues_m: Floats, aps_m: Floats, height_m: float) -> Floats:
+def _squares(ues_m: Floats, aps_m: Floats, height_m: float, period_m: float) -> Floats:
     xs_m, ys_m = np.empty(len(aps_m), f32), np.empty(len(aps_m), f32)
     for ap in range(len(aps_m)):
         xs_m[ap], ys_m[ap] = aps_m[ap, 0], aps_m[ap, 1]
@@ -75,17 +83,26 @@ def _squares(ues_m: Floats, aps_m: Floats, height_m: float) -> Floats:
     for ue in range(len(ues_m)):
         x_m, y_m = f32(ues_m[ue, 0]), f32(ues_m[ue, 1])
         for ap in range(len(aps_m)):
-            east_m, north_m = x_m - xs_m[ap], y_m - ys_m[ap]
+            east_m, north_m = (
+                shortest(x_m - xs_m[ap], f32(period_m)),
+                shortest(y_m - ys_m[ap], f32(period_m)),
+            )
             squares[ue, ap] = east_m * east_m + north_m * north_m + f32(height_m * height_m)
     return squares
 
 
 @compiled
 def three_slope_db(
-    ues_m: Floats, aps_m: Floats, height_m: float, at_1_km_db: float, near_m: float, far_m: float
+    ues_m: Floats,
+    aps_m: Floats,
+    height_m: float,
+    at_1_km_db: float,
+    near_m: float,
+    far_m: float,
+    period_m: float,
 ) -> Floats:
     """The (UEs, APs) losses."""
-    losses_db = _squares(ues_m, aps_m, height_m)
+    losses_db = _squares(ues_m, aps_m, height_m, period_m)
     values = losses_db.ravel()
     near, far, offset_db = f32(near_m * near_m), f32(math.log10(far_m)), f32(at_1_km_db - 35 * 3)
     for link in range(len(values)):

@@ -15,6 +15,8 @@ class Gudmundson:
     z ← a·z + √(1 − a²)·σ·noise        a = exp(−metres walked / decorrelation distance)
     """
 
+    wraps_around = True
+
     def reset(
         self, config: Config, rng: np.random.Generator, ap_positions_m: Floats, motion: Motion
     ) -> Floats:

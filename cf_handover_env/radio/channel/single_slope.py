@@ -16,6 +16,7 @@ class SingleSlope:
     It is 3GPP's urban microcell without a line of sight (TR 36.814, table B.1.2.1-1) at 2 GHz.
     """
 
+    wraps_around = True
     valid_ranges = MappingProxyType({"carrier_hz": (1.9e9, 2.1e9)})
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:

@@ -20,6 +20,8 @@ class TwoComponent:
     APs' parts by the UEs' mean walk.
     """
 
+    wraps_around = True
+
     def reset(
         self, config: Config, rng: np.random.Generator, ap_positions_m: Floats, motion: Motion
     ) -> Floats:
@@ -43,9 +45,12 @@ class TwoComponent:
 
     def _mixing(self, positions_m: Floats) -> Floats:
         places_m = positions_m[:, 0] + 1j * positions_m[:, 1]
-        correlations = np.exp2(
-            abs(places_m[:, None] - places_m) / -self._config.shadowing_halving_m
-        )
+        apart_m = places_m[:, None] - places_m
+        if radius_m := self._config.period_m / (2 * np.pi):
+            # Along the torus's chords, since its shortest ways give no valid correlation matrix.
+            east, north = (np.sin(part / (2 * radius_m)) for part in (apart_m.real, apart_m.imag))
+            apart_m = 2 * radius_m * np.hypot(east, north)
+        correlations = np.exp2(abs(apart_m) / -self._config.shadowing_halving_m)
         return np.linalg.cholesky(correlations + _OWN_SHARE * np.eye(len(positions_m)))
 
     def _draw(self, motion: Motion) -> tuple[Floats, Floats]:

@@ -27,6 +27,7 @@ class UrbanMicro:
     """
 
     line_of_sight: bool = False
+    wraps_around = True
     valid_ranges = MappingProxyType({"carrier_hz": (0.5e9, 100e9), "area_m": (0, 5000)})
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:

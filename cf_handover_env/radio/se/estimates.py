@@ -7,6 +7,7 @@ from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.kernels import compiled
+from cf_handover_env.radio.channel import Signatures
 
 
 class Links(NamedTuple):
@@ -25,6 +26,8 @@ class Links(NamedTuple):
     """τ, by which the pilots' length raises their SNR."""
     stale: Floats
     """(K,) the share of each channel that has changed between its pilot and the data."""
+    signatures: Signatures | None = None
+    """Under correlated or Rician fading. ``estimates`` does not hold then."""
 
     def serving_aps(self) -> Mask:
         """(K, M)."""

@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cf_handover_env.arrays import Floats, Integers, Mask
+from cf_handover_env.errors import SettingsError
 from cf_handover_env.protocols import Processing, build_model
+from cf_handover_env.radio.channel import Geometry, Signatures
 from cf_handover_env.radio.se.aging import Aging, aging_at, lost_since_pilot
 from cf_handover_env.radio.se.analytic import analytic_moments
 from cf_handover_env.radio.se.estimates import Links
@@ -27,6 +29,8 @@ class Channel(NamedTuple):
     present: Mask | None = None
     pilots: Integers | None = None
     """(K,) pilot numbers. By default the UEs that are present take the pilots in turn."""
+    geometry: Geometry | Signatures | None = None
+    """Under correlated or Rician fading."""
 
 
 class SeModel:
@@ -41,12 +45,14 @@ class SeModel:
         n_pilots = config.n_ues if config.pilots == "orthogonal" else config.pilot_slots
         self._in_turn = np.arange(config.n_ues) % n_pilots
         self._speeds_key = self._pilots_key = b""
+        self._needs_geometry = config.has_spatial_fading
 
     def moments(self, channel: Channel) -> Moments:
         """For the channel's link. UEs that are not present get zeros."""
-        snr, serving, speed_mps, uplink, seed, present, pilots = channel
+        snr, serving, speed_mps, uplink, seed, present, pilots, geometry = channel
+        signatures = geometry.signatures if isinstance(geometry, Geometry) else geometry
         if present is None:
-            links = self._links(snr, serving, speed_mps, pilots)
+            links = self._links(snr, serving, speed_mps, pilots, signatures)
             moments: Moments = self._processing.moments(links, uplink, self._config, seed)
             return moments
         n_ues, pairs = len(present), np.ix_(present, present)
@@ -54,7 +60,8 @@ class SeModel:
         powers = None
         if present.any():
             there = snr[present], serving[present], speed_mps[present], uplink, seed, None
-            alone = Channel(*there, None if pilots is None else pilots[present])
+            seen = Signatures(*(values[present] for values in signatures)) if signatures else None
+            alone = Channel(*there, None if pilots is None else pilots[present], seen)
             signal[present], fresh[pairs], aged[pairs] = found = self.moments(alone)
             if (sent := getattr(found, "powers", None)) is not None:
                 powers = np.zeros(n_ues)
@@ -83,12 +90,22 @@ class SeModel:
         return self._aging
 
     def _links(
-        self, snr: Floats, serving: Mask, speed_mps: Floats, pilots: Integers | None
+        self,
+        snr: Floats,
+        serving: Mask,
+        speed_mps: Floats,
+        pilots: Integers | None,
+        signatures: Signatures | None = None,
     ) -> Links:
+        if self._needs_geometry != (signatures is not None):
+            raise SettingsError(
+                "A Channel must have a geometry under angular_spread_deg or fading='rician', and "
+                "none otherwise."
+            )
         pilots = self._in_turn[: len(snr)] if pilots is None else pilots
         if (key := speed_mps.tobytes() + pilots.tobytes()) != self._pilots_key:
             used = np.array(sorted(set(pilots.tolist())))  # Far quicker than np.unique.
             stale = lost_since_pilot(speed_mps, pilots, self._config)
             self._pilots = used.searchsorted(pilots), len(used), pilot_gain(self._config), stale
             self._pilots_key = key
-        return Links(snr, self._starts, serving, *self._pilots)
+        return Links(snr, self._starts, serving, *self._pilots, signatures)

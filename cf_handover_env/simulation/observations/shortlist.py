@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cf_handover_env.arrays import Floats, Integers, Mask
 from cf_handover_env.errors import SettingsError
-from cf_handover_env.kernels import compiled, log2, short_loop
+from cf_handover_env.kernels import compiled, log2, short_loop, shortest
 from cf_handover_env.network import ServingSets
 from cf_handover_env.settings import Config
 from cf_handover_env.simulation.observations.history import History
@@ -90,7 +90,7 @@ class Shortlists:
         self._history = world.follower(_LinkHistory, True)
         self._everybody = np.ones(config.n_ues, bool)
         self._network = (
-            (order, world.clusters.of_ap[order], world.ap_positions_m[order]),
+            (order, world.clusters.of_ap[order], world.ap_positions_m[order], config.period_m),
             (config.ap_height_m - config.ue_height_m, config.cluster_delay_s, config.ap_delay_s),
         )
 
@@ -118,11 +118,11 @@ def _link_rows(
     sets: tuple[Integers, Mask, Mask],
     snrs: tuple[Floats, Floats, Floats],
     motion: tuple[Floats, Floats, bool],
-    aps: tuple[Integers, Integers, Floats],
+    aps: tuple[Integers, Integers, Floats, float],
     constants: tuple[float, float, float],
 ) -> Floats:
     (shortlist, serving, present), (snr_db, snr, smoothed_log2) = sets, snrs
-    (speed_mps, track, uplink), (ap_of, cpu_of, aps_m) = motion, aps
+    (speed_mps, track, uplink), (ap_of, cpu_of, aps_m, period_m) = motion, aps
     height_m, cluster_delay_s, ap_delay_s = constants
     n_ues, n_listed = shortlist.shape
     loads, heard, unserved = _at_the_aps(snr, serving, present)
@@ -157,6 +157,7 @@ def _link_rows(
             for step in range(2):
                 east_m = track[ue, 0] + step * LOOK_AHEAD_M * track[ue, 2] - aps_m[unit, 0]
                 north_m = track[ue, 1] + step * LOOK_AHEAD_M * track[ue, 3] - aps_m[unit, 1]
+                east_m, north_m = shortest(east_m, period_m), shortest(north_m, period_m)
                 linear[ue, at, 2 + step] = np.sqrt(f32(east_m**2 + north_m**2 + height_m**2))
     logs = linear.ravel()
     for at in range(len(logs)):

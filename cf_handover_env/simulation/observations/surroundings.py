@@ -4,7 +4,7 @@ import numpy as np
 from numpy import float32 as f32
 
 from cf_handover_env.arrays import Floats
-from cf_handover_env.kernels import compiled, exp2
+from cf_handover_env.kernels import compiled, exp2, shortest
 from cf_handover_env.simulation.observations.history import History
 from cf_handover_env.simulation.view import View
 
@@ -26,7 +26,8 @@ class Surroundings(History):
         units = world.clusters.split() if single_aps else world.clusters
         cell_m = world.config.area_m / world.config.cluster_grid
         sums_m = np.add.reduceat(world.ap_positions_m[units.ap_order], units.starts[:-1])
-        self._units = np.array([*(sums_m.T / units.sizes / cell_m), units.sizes], f32), cell_m
+        centres = np.array([*(sums_m.T / units.sizes / cell_m), units.sizes], f32)
+        self._units = centres, cell_m, world.config.period_m / cell_m
         self.smoothed = np.empty_like(self.smoothed_log2)
         self.shares = np.empty((len(STEPS_AHEAD), *self.smoothed.shape[1:]), f32)
 
@@ -43,6 +44,7 @@ def _fill(
     track: Floats,
     units: Floats,
     cell_m: float,
+    period: float,
 ) -> None:
     linear, logs = smoothed.ravel(), smoothed_log2.ravel()
     for at in range(len(logs)):
@@ -53,7 +55,8 @@ def _fill(
             y = f32(track[ue, 1] / cell_m + ahead * track[ue, 3])
             everything = f32(1e-30)
             for unit in range(units.shape[1]):
-                east, north = x - units[0, unit], y - units[1, unit]
+                east = shortest(x - units[0, unit], f32(period))
+                north = shortest(y - units[1, unit], f32(period))
                 spread = f32(1) + f32(4) * (east * east + north * north)
                 shares[step, ue, unit] = weight = units[2, unit] / (spread * spread)
                 everything += weight

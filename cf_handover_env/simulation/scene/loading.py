@@ -19,15 +19,14 @@ from cf_handover_env.protocols import (
     Measurement,
     Mobility,
     PathLoss,
-    Processing,
     Shadowing,
     build_model,
 )
 from cf_handover_env.radio import (
     PATH_LOSS_MODELS,
-    PROCESSINGS,
     SHADOWING_MODELS,
     Rays,
+    check_processing,
     given_pilots,
 )
 from cf_handover_env.settings import (
@@ -151,7 +150,7 @@ def _check_radio(config: Config) -> None:
     """Refuse now what would fail at the first reset."""
     given_pilots(config)
     build_model("measurement", config.measurement, Measurement, MEASUREMENTS)
-    build_model("processing", config.processing, Processing, PROCESSINGS)
+    check_processing(config)
 
 
 def _settle(asked: Config, city: City | None) -> Scene:

@@ -74,10 +74,9 @@ def draw_layout(axes: Axes, scene: Scene, seed: int = 0, coverage: Whose | None 
     colors = _WALK_COLORS[: len(walks_m)]
     axes.scatter(*walks_m[:, 0].T, color=colors, **dot)
     label = f"walks of {len(walks_m)} UEs" if len(walks_m) > 1 else "walk"
+    lines_m = [_cut_at_borders(walk_m, scene.config.period_m) for walk_m in walks_m]
     axes.add_collection(
-        LineCollection(
-            list(walks_m), colors=colors, lw=1.5, alpha=0.9, label=label, path_effects=edged
-        )
+        LineCollection(lines_m, colors=colors, lw=1.5, alpha=0.9, label=label, path_effects=edged)
     )
     axes.plot([], [], color="0.6", lw=0.8, ls="--", label="cluster border")
     return Drawn(world.ap_positions_m, walks_m.swapaxes(0, 1))
@@ -91,6 +90,12 @@ def layout_figure(scene: Scene, title: str, seed: int = 0, coverage: Whose | Non
     axes.set_title(title, parse_math=False)
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize=9)
     return figure
+
+
+def _cut_at_borders(walk_m: Floats, period_m: float) -> Floats:
+    """With a gap wherever it leaves a torus at one side and comes back at the other."""
+    jumps = np.abs(np.diff(walk_m, axis=0)).max(axis=1) > (period_m / 2 or np.inf)
+    return np.insert(walk_m, np.flatnonzero(jumps) + 1, np.nan, axis=0)
 
 
 def _walks_m(world: World) -> Floats:

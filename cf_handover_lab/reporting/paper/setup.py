@@ -23,6 +23,8 @@ _SENTENCES = (
     "The path loss is {path_loss}, and the shadowing is {shadowing} with {shadowing_db} dB.",
     "The spectral efficiency (SE) follows the model {se_model}, with {processing} processing, "
     "{pilots} pilots and {link} blocks.",
+    "The antennas are correlated by local scattering, with a spread of {angular_spread_deg}°.",
+    "The fading is Rician, and the phase of a line of sight is {los_phase}.",
     "A block has {block_slots} slots of {slot_s} s, of which {pilot_slots} carry pilots.",
     "A UE is offered the clusters of its {n_best_aps} strongest APs, in a grid of {cluster_grid} × "
     "{cluster_grid} clusters.",
@@ -84,6 +86,8 @@ def _facts(settings: Mapping[str, Any]) -> Iterator[str]:
     for key in _OFF_AT_ZERO:
         if not settings.get(key):
             texts.pop(key, None)
+    if settings.get("wrap_around"):
+        yield "The area wraps around, as a torus."
     for sentence in _SENTENCES:
         if all(key in texts for _, key, _, _ in string.Formatter().parse(sentence) if key):
             yield sentence.format_map(texts)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from cf_handover_env import CFHandoverEnv, spectral_efficiency
 from cf_handover_env.radio import Links
 from cf_handover_env.radio.se.analytic.small_sets import LARGEST_SAMPLED_SET
-from cf_handover_env.radio.se.monte_carlo import sampled_combiners
+from cf_handover_env.radio.se.monte_carlo import Independent, sampled_combiners
 from tests.oracles import analytic, monte_carlo
 
 
@@ -84,7 +84,7 @@ def test_compiled_monte_carlo_equals_the_readable_form(n_pilots):
     serving[0], serving[1] = False, serving[2]
     pilots, stale = np.arange(7) % n_pilots, np.zeros(7, "f4")
     links = Links(snr.astype("f4"), np.arange(13), serving, pilots, n_pilots, 10.0, stale)
-    found, _ = sampled_combiners(*links.estimates(), serving, pilots, 1, 30_000, rng)
+    found, _ = sampled_combiners(Independent(*links.estimates(), pilots, 1), serving, 30_000, rng)
     truth = monte_carlo.sampled_moments(snr, serving, pilots, 10.0, 30_000, rng)
     for pair in zip(found, truth, strict=True):
         np.testing.assert_allclose(*pair, rtol=0.06)

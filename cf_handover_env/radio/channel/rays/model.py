@@ -14,6 +14,7 @@ from cf_handover_env.radio.channel.rays.atlas import atlas_of
 from cf_handover_env.radio.channel.rays.cells import CELL_M, cells_per_side
 from cf_handover_env.radio.channel.rays.concrete import VALID_HZ
 from cf_handover_env.radio.channel.rays.tracer import STEP_DB, Setup
+from cf_handover_env.radio.channel.rays.walls import free_m
 from cf_handover_env.settings import Config
 
 LARGEST_AREA_M = 2000.0
@@ -55,6 +56,15 @@ class Rays:
         tracer = self._atlas.tracer
         column, row = (positions_m // CELL_M).clip(0, tracer.side - 1).astype(int).T
         return np.asarray(tracer.map_rows[row * tracer.side + column] == len(tracer.outdoors))
+
+    def in_sight(self, ue_positions_m: Floats, ap_positions_m: Floats) -> Mask:
+        """The (UEs, APs) links whose straight line meets no wall."""
+        ues_m, seen = ue_positions_m[:, 0] + 1j * ue_positions_m[:, 1], []
+        for site_m in self._sites_m(ap_positions_m):
+            headings = np.exp(1j * np.angle(ues_m - site_m))
+            reach_m = free_m(self._atlas.tracer.bins, site_m, headings)
+            seen.append(reach_m > np.abs(ues_m - site_m) - 1e-5)
+        return np.array(seen).T
 
     def loss_db(self, ue_positions_m: Floats, ap_positions_m: Floats, config: Config) -> Floats:
         if config is not self._config:

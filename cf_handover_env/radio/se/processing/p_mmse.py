@@ -6,9 +6,10 @@ import numpy as np
 
 from cf_handover_env.arrays import Floats
 from cf_handover_env.radio.se.analytic import analytic_moments, grouped_moments
+from cf_handover_env.radio.se.array_estimates import array_estimates
 from cf_handover_env.radio.se.estimates import Links
 from cf_handover_env.radio.se.moments import Moments
-from cf_handover_env.radio.se.monte_carlo import sampled_combiners
+from cf_handover_env.radio.se.monte_carlo import Arrays, Independent, sampled_combiners
 from cf_handover_env.radio.se.power import downlink_powers, uplink_powers
 from cf_handover_env.settings import Config
 
@@ -18,6 +19,8 @@ class PartialMmse:
 
     A precoder is the combiner at full power, scaled to the UE's downlink power.
     """
+
+    reads_signatures = True
 
     def moments(self, links: Links, uplink: bool, config: Config, seed: Any) -> Moments:
         power = uplink_powers(links, config) if uplink else None
@@ -49,5 +52,10 @@ def _any_radio(
 ) -> tuple[Moments, Floats]:
     if config.se_model == "analytic":
         return grouped_moments(links, power, config.ap_antennas)
-    channels = *links.estimates(power), links.serving_aps(), links.pilots, config.ap_antennas
-    return sampled_combiners(*channels, config.fading_samples, np.random.default_rng(seed))
+    antennas = (
+        Arrays(array_estimates(links, config, power))
+        if links.signatures
+        else Independent(*links.estimates(power), links.pilots, config.ap_antennas)
+    )
+    rng = np.random.default_rng(seed)
+    return sampled_combiners(antennas, links.serving_aps(), config.fading_samples, rng)

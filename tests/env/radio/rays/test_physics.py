@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from benchmarks.rays import errors, reference_scene
+from cf_handover_env.radio import Geometry
 from cf_handover_env.radio.channel.rays.cells import outdoor_areas_m2
 from cf_handover_env.radio.channel.rays.concrete import permittivity
 from tests.env.radio.rays.blocks import Among, box
@@ -117,3 +118,12 @@ def test_aachen_agrees_with_sionna(real_data, aps):
     assert found.median_db < 0.5
     assert found.strongest_right > 0.96
     assert found.too_bright < 0.01
+
+
+def test_only_a_link_that_no_wall_blocks_has_a_line_of_sight():
+    place = Among(box(40, 40, 60, 60), fading="rician")
+    ues_m = np.array([[30.0, 50], [80, 50], [50, 50], [80, 95], [20, 50]])
+    geometry = Geometry(ues_m, np.array([[20.0, 50]]), np.arange(1), place.config, place.rays.in_sight)
+    factors = geometry.directions().rician_k[:, 0]
+    assert (factors > 0).tolist() == [True, False, False, True, True]
+    assert factors[0] == pytest.approx(18.22, abs=0.01)  # 10^(1.3 − 0.003·13.12).

@@ -39,7 +39,7 @@ from cf_handover_env.radio.se.analytic.small_sets import LARGEST_SAMPLED_SET
 from cf_handover_env.radio.se.analytic.workspace import Workspace, new_workspace
 from cf_handover_env.radio.se.estimates import Links
 from cf_handover_env.radio.se.moments import Moments
-from cf_handover_env.radio.se.monte_carlo import sampled_combiners
+from cf_handover_env.radio.se.monte_carlo import Independent, sampled_combiners
 
 _DRAWS_FOR_FEW, _DRAWS_FOR_CROWDS = 512, 2048
 _BESIDE = 300.0
@@ -66,8 +66,9 @@ def grouped_moments(links: Links, power: Floats | None, antennas: int) -> tuple[
     for reason, draws in ((_FEW, _DRAWS_FOR_FEW), (_CROWDED, _DRAWS_FOR_CROWDS)):
         if not np.count_nonzero(only := left_out == reason):
             continue
-        channels = *_in_order_of_strength(links, *estimates), antennas
-        sampled, shares = sampled_combiners(*channels, draws, np.random.default_rng(0), only)
+        estimate, error, serving, pilots = _in_order_of_strength(links, *estimates)
+        fading = Independent(estimate, error, pilots, antennas, skips_idle_aps=True)
+        sampled, shares = sampled_combiners(fading, serving, draws, np.random.default_rng(0), only)
         for values, rest in zip((*moments, peak_share), (*sampled, shares), strict=True):
             values += rest
     return Moments(*moments), peak_share
