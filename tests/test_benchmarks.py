@@ -19,6 +19,11 @@ TINY = {
     "city": ("grid-city --episodes 1", r"grid-city +\d.*%"),
     "costs": ("--rounds 1 --steps 2", r"energy, frugal: \d.*ratio \d"),
     "extremes": ("--cases 2 --draws 50", r"orthogonal \| 1 \| \d"),
+    "fading": (
+        "--rules '' --episodes 2 --tuning-episodes 1",
+        r"(?s)nearopt` \| \d.*deviation of \d",
+    ),
+    "fading_reference": ("--draws 8", r"downlink_mr_se \| analytic \| [+-]0.0"),
     "general": (
         "crowded-uplink --episodes 2 --tuning-episodes 1 --set n_ues=3 --out OUT",
         r"crowded-uplink` \| `\w+.*` \| \d",

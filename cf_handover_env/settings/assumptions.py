@@ -32,7 +32,7 @@ trees and people. Their best links are so strong that a few of them decide a UE'
 UNDER_SELECT: dict[str, Any] = {"candidates": "strongest-aps"}
 """The action ``select`` chooses among single APs, so its first sets are made of those too."""
 
-_SPATIAL_SAMPLES = 64
+_CENTRAL_SAMPLES, _LOCAL_SAMPLES = 48, 128  # The moments of one AP alone vary more.
 _MOST_UNSCORED_S, _MOST_UNSCORED_M, _FEWEST_SCORED = 5.0, 18.0, 50
 
 
@@ -47,6 +47,6 @@ def under_spatial_fading(config: Any) -> dict[str, Any]:
     needs_all = config.absent_ues == "silent" or config.observation == "demand"
     return {
         "se_model": "analytic" if config.processing == "mr" else "monte-carlo",
-        "fading_samples": _SPATIAL_SAMPLES,
+        "fading_samples": _CENTRAL_SAMPLES if config.processing == "p-mmse" else _LOCAL_SAMPLES,
         "score_every": 1 if needs_all else max(every, 1),
     }
