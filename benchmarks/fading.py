@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from cf_handover_env import Result, load_scene
+from cf_handover_env import Result
 from cf_handover_env.radio import Links, Moments
 from cf_handover_env.radio.se.processing import PartialMmse
-from cf_handover_env.settings import Config
+from cf_handover_env.settings import Config, load_config
 from cf_handover_lab import compare, tune
 
 SCENARIO, REFERENCE, RIVAL = "book-correlated", "fairdiff", "nearopt"
@@ -60,7 +60,7 @@ def main() -> None:
     parser.add_argument("--tuning-episodes", type=int, default=4)
     given = parser.parse_args()
     names = [REFERENCE, RIVAL, *filter(None, given.rules.split(","))]
-    config = load_scene(SCENARIO).config
+    config = load_config(SCENARIO)
     tunings = tune(names, SCENARIO, episodes=given.tuning_episodes, **FADINGS["Rayleigh"])
     policies, results = {name: one.policy for name, one in tunings.items()}, {}
     print({name: one.values for name, one in tunings.items()}, flush=True)
