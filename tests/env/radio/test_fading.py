@@ -70,7 +70,7 @@ def test_a_line_of_sight_ages_as_if_its_doppler_shift_turned_it(processing, los_
 )
 def test_a_factor_of_0_gives_rayleighs_values(processing, rtol, antennas):
     case = network(antennas, rician_k=0, azimuth_rad=0, elevation_rad=0, processing=processing)
-    case |= {"speed_mps": 1, "pilot_aging": True, "uplink_power": "fractional", "samples": 4000}
+    case |= {"speed_mps": 1, "pilot_aging": True, "uplink_power": "fractional", "samples": 20_000}
     if processing == "p-mmse":  # The two then have the same draws.
         case |= {"model": "monte-carlo", "downlink_power": "fractional"}
     rayleigh = spectral_efficiency(**case | {"fading": "rayleigh"})
@@ -127,7 +127,8 @@ def test_the_model_and_the_scored_blocks_are_chosen():
 def test_the_environment_scores_its_own_geometry():
     env = CFHandoverEnv(**TINY, fading="rician", processing="mr")
     env.reset(seed=0)
-    offsets_m = (env.ue_positions_m[:, None] - env.ap_positions_m + 150) % 300 - 150
+    world = env.simulator.world
+    offsets_m = (world.motion.positions_m[:, None] - world.ap_positions_m + 150) % 300 - 150
     distance_m = np.hypot(np.linalg.norm(offsets_m, axis=2), 10)
     links = {"azimuth_rad": np.arctan2(offsets_m[..., 1], offsets_m[..., 0])}
     links |= {

@@ -123,7 +123,9 @@ def test_aachen_agrees_with_sionna(real_data, aps):
 def test_only_a_link_that_no_wall_blocks_has_a_line_of_sight():
     place = Among(box(40, 40, 60, 60), fading="rician")
     ues_m = np.array([[30.0, 50], [80, 50], [50, 50], [80, 95], [20, 50]])
-    geometry = Geometry(ues_m, np.array([[20.0, 50]]), np.arange(1), place.config, place.rays.in_sight)
+    geometry = Geometry(
+        ues_m, np.array([[20.0, 50]]), np.arange(1), place.config, place.rays.in_sight
+    )
     factors = geometry.directions().rician_k[:, 0]
     assert (factors > 0).tolist() == [True, False, False, True, True]
     assert factors[0] == pytest.approx(18.22, abs=0.01)  # 10^(1.3 − 0.003·13.12).
