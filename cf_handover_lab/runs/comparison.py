@@ -159,7 +159,20 @@ def finished_in_folder(
             stored.write_summary(folder, results)
             stored.write_per_ue(folder, results)  # Last, since it marks the run as finished.
         pieces.discard()
+        if comparison.keep_blocks:
+            _warn_of_lost_blocks(folder, comparison.episodes)
         yield results
+
+
+def _warn_of_lost_blocks(folder: Path, episodes: int) -> None:
+    paths = (stored.blocks_file(folder, episode) for episode in range(episodes))
+    if lost := [path for path in paths if not path.exists()]:
+        warnings.warn(
+            f"The blocks of {len(lost)} of {episodes} episodes are gone, such as {lost[0]}. To "
+            "store them all again, choose another --out.",
+            InputWarning,
+            stacklevel=2,
+        )
 
 
 def score_missing(

@@ -101,8 +101,13 @@ def write_blocks(folder: Path, episode: int, results: Mapping[str, Result]) -> N
     shapes = {name: values.shape for one in kept for name, values in one.items()}
     blank: dict[str, Any] = {"episode": np.full(length, episode)}
     blank |= {name: np.full(shape, np.nan) for name, shape in shapes.items()}
-    path = folder / BLOCKS_FOLDER / f"episode-{episode:05}.parquet"
+    path = blocks_file(folder, episode)
     _write_rows(path, results, "block", lambda seed: blank | seed.blocks, {})
+
+
+def blocks_file(folder: Path, episode: int) -> Path:
+    """Where an episode's blocks are kept."""
+    return folder / BLOCKS_FOLDER / f"episode-{episode:05}.parquet"
 
 
 def _write_rows(

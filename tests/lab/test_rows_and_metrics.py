@@ -82,3 +82,11 @@ def test_a_long_delay_leaves_the_next_blocks_without_service():
 def test_a_metric_that_cannot_be_reported_is_refused(metrics, said):
     with pytest.raises(SettingsError, match=said):
         compare({"never": baselines.Never()}, 1, metrics=metrics, **SMALL)
+
+
+def test_a_run_that_is_repeated_warns_of_blocks_that_are_gone(tmp_path):
+    run = {"out": tmp_path, "keep_blocks": True, **SMALL}
+    compare("never", 2, **run)
+    (tmp_path / "blocks" / "episode-00001.parquet").unlink()
+    with pytest.warns(UserWarning, match="blocks of 1 of 2 episodes are gone"):
+        compare("never", 2, **run)
