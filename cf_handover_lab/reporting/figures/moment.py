@@ -11,7 +11,7 @@ from cf_handover_env.rendering import Renderer
 from cf_handover_env.simulation import Scene, episode_scene
 from cf_handover_lab.reporting.figures.style import COLUMN_WIDTH_IN, journal_style, write_figure
 
-_HEIGHT_IN = 3.55
+_HEIGHT_IN = 3.45
 
 
 def write_moment(path: Path, policy: Policy, scene: Scene, seed: int, time_s: float | None) -> None:
@@ -37,9 +37,9 @@ def _fit_to_column(renderer: Renderer) -> None:
     figure = renderer.figure
     scale, (area, colors) = COLUMN_WIDTH_IN / figure.get_figwidth(), figure.axes
     figure.set_size_inches(COLUMN_WIDTH_IN, _HEIGHT_IN)
-    height = 0.7 * COLUMN_WIDTH_IN / _HEIGHT_IN
-    area.set_position((0.14, 0.24, 0.7, height))
-    colors.set_position((0.86, 0.24, 0.025, height))
+    height = 0.67 * COLUMN_WIDTH_IN / _HEIGHT_IN
+    area.set_position((0.14, 0.25, 0.67, height))
+    colors.set_position((0.825, 0.25, 0.025, height))
     for layer in area.collections:
         layer.set_linewidth([scale * width for width in np.ravel(layer.get_linewidth())])
         if isinstance(layer, PathCollection):

@@ -1,5 +1,6 @@
 """A report's tables for LaTeX. They need booktabs, and no other package."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -7,6 +8,8 @@ from collections.abc import Iterator
 from cf_handover_lab.reporting.paper.report import Report, Table
 
 _ROWS_ON_A_PAGE = 45
+_ROWS_OF_A_HEAD = 3
+_LETTERS_ON_A_LINE = 122  # Across both columns of an IEEE journal, in the tables' type.
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
@@ -70,22 +73,42 @@ def tables_tex(report: Report) -> str:
 
 
 def _floats(table: Table) -> Iterator[str]:
-    rows = table.texts()
-    headings = [*table.stubs, *(one.heading for one in table.shown().values())]
+    if not table.rows:
+        return
+    rows, parts = table.texts(), _columns_by_part(table)
+    headings = [one.heading for one in table.shown().values()]
     remarks = " SE is in bit/s/Hz." * (table.columns is None and "se_mean" in table.shown())
     if any("±" in text for _, cells in rows for text in cells):
         remarks += r" $\pm$ gives the 95\,\% interval."
-    for first in range(0, len(rows), _ROWS_ON_A_PAGE):
+    at_once = max((_ROWS_ON_A_PAGE + _ROWS_OF_A_HEAD) // len(parts) - _ROWS_OF_A_HEAD, 1)
+    for first in range(0, len(rows), at_once):
         caption = as_text(table.title.rstrip(".") + (" (continued)." if first else "."))
         yield from (r"\begin{table*}", r"\centering")
         yield rf"\caption{{{caption}{remarks}}}\smallskip"
         yield r"\footnotesize\setlength{\tabcolsep}{4pt}"
-        yield rf"\begin{{tabular}}{{{'l' * len(table.stubs)}{'r' * len(table.shown())}}}"
-        yield from (r"\toprule", " & ".join(map(as_text, headings)) + r" \\", r"\midrule")
-        for labels, cells in rows[first : first + _ROWS_ON_A_PAGE]:
-            row = " & ".join([*map(as_text, labels), *map(_number, cells)]) + r" \\"
-            yield "{}" * row.startswith("(") + row
-        yield from (r"\bottomrule", r"\end{tabular}", r"\end{table*}")
+        for part in parts:
+            yield from [r"\par\medskip"] * (part.start > 0)
+            yield rf"\begin{{tabular}}{{{'l' * len(table.stubs)}{'r' * len(headings[part])}}}"
+            head = " & ".join(map(as_text, [*table.stubs, *headings[part]]))
+            yield from (r"\toprule", head + r" \\", r"\midrule")
+            for labels, cells in rows[first : first + at_once]:
+                row = " & ".join([*map(as_text, labels), *map(_number, cells[part])]) + r" \\"
+                yield "{}" * row.startswith("(") + row
+            yield from (r"\bottomrule", r"\end{tabular}")
+        yield r"\end{table*}"
+
+
+def _columns_by_part(table: Table) -> list[slice]:
+    """Columns that a page's width cannot hold go into a further part, below the first."""
+    headings = [*table.stubs, *(one.heading for one in table.shown().values())]
+    lines = [headings, *([*labels, *cells] for labels, cells in table.texts())]
+    widths = [max(map(len, column)) + 2 for column in zip(*lines, strict=True)]
+    room, widths = _LETTERS_ON_A_LINE - sum(widths[: len(table.stubs)]), widths[len(table.stubs) :]
+    starts = [0]
+    for at in range(1, len(widths)):
+        if sum(widths[starts[-1] : at + 1]) > room:
+            starts.append(at)
+    return [slice(*ends) for ends in itertools.pairwise([*starts, len(widths)])]
 
 
 def _number(text: str) -> str:

@@ -11,8 +11,10 @@ from typer.testing import CliRunner
 import baselines
 from cf_handover_env import Estimate
 from cf_handover_env.settings import load_config
+from cf_handover_env.simulation import load_scene
 from cf_handover_lab import cli, compare, load_results
-from cf_handover_lab.reporting import Report, Table, figures, write_report
+from cf_handover_lab.reporting import Column, Report, Table, figures, write_report
+from cf_handover_lab.reporting.figures import moment
 from cf_handover_lab.reporting.paper.command import repetition
 from cf_handover_lab.reporting.paper.setup import setup_paragraph
 
@@ -87,6 +89,12 @@ def test_the_paragraph_states_the_reports_and_failures_that_a_scenario_brings():
         assert word not in plain
 
 
+def pdflatex():
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
+    subprocess.run(command, stdin=subprocess.DEVNULL, timeout=60, check=True)
+    return Path("paper.log").read_text("latin-1")
+
+
 def write_awkward_report():
     rows = {f"{LABEL}{n}\n中": {"se_mean": Estimate(-1, -1.5, -0.75)} for n in range(50)}
     write_report(Path(), Report(LABEL, [Table(LABEL, rows)], [LABEL + "\n\\stop"]))
@@ -110,12 +118,32 @@ def test_the_table_compiles():
         r"\documentclass{article}\usepackage{booktabs}"
         r"\begin{document}\input{table.tex}\end{document}"
     )
-    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "paper.tex"]
-    done = subprocess.run(command, stdin=subprocess.DEVNULL, timeout=60, check=False)
-    assert done.returncode == 0
+    assert "Output written" in pdflatex()
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_many_columns_stay_on_a_journals_page():
+    row = {f"metric_{n}": Estimate(n, n - 0.5, n + 0.5) for n in range(20)}
+    columns = {name: Column(name) for name in row}
+    write_report(Path(), Report("Wide", [Table("Wide", {"mine": row}, columns, signed=True)]))
+    Path("paper.tex").write_text(
+        r"\documentclass{article}\usepackage{booktabs}\textwidth=516pt"
+        r"\begin{document}\input{table.tex}\end{document}"
+    )
+    assert "Overfull" not in pdflatex()
+    assert Path("table.tex").read_text().count(r"\pm 0.500") == 20
 
 
 @pytest.mark.parametrize("known", [[], ["learned", "fairdiff", "nearopt", "pomdp", "upa"]])
 def test_ten_curves_have_ten_markers(known):
     looks = figures.looks_of([*(f"mine {n}" for n in range(10 - len(known))), *known])
     assert len({look.marker for look in looks.values()}) == 10
+
+
+def test_no_label_of_a_moment_is_cut_off(monkeypatch):
+    boxes = []
+    monkeypatch.setattr(
+        moment, "write_figure", lambda figure, *_, **__: boxes.append(figure.get_tightbbox())
+    )
+    moment.write_moment(Path("a.pdf"), baselines.make("never"), load_scene("small"), 0, 1)
+    assert 0 <= boxes[0].x0 < boxes[0].x1 <= 3.5
