@@ -23,7 +23,7 @@ WORLDS = {
 def test_the_lists_of_names():
     by_default = (*FOR_BOTH[:4], "pomdp", "margin", *REFERENCES)
     assert default_rules(Sets.CLUSTERS) == by_default
-    assert (*by_default, "clairvoyant") == baselines.NAMES
+    assert (*by_default[:6], "a3", *REFERENCES, "clairvoyant") == baselines.NAMES
     assert baselines.SELECT_NAMES == ("strongest", "fairdiff-tuned")
     assert default_rules(Sets.SINGLE_APS) == (*baselines.SELECT_NAMES, *FOR_BOTH, *REFERENCES)
     assert rivals(Sets.CLUSTERS) == by_default[:6]
