@@ -53,9 +53,13 @@ def write_curves(
 def _axis_label(setting: str) -> str:
     """A setting's meaning and unit, or its name where the meaning is more than a short phrase."""
     meaning = Config.model_fields[setting].description or ""
+    *words, ending = setting.split("_")
+    unit = _UNITS.get(ending)
     if not 0 < len(meaning) <= 45 or "`" in meaning:
-        return setting
-    unit = _UNITS.get(setting.rpartition("_")[2])
+        if not unit:
+            return setting
+        meaning = " ".join(word.upper() if word in ("ap", "ue") else word for word in words)
+        meaning = meaning[0].upper() + meaning[1:]
     return f"{meaning} ({unit})" if unit else meaning
 
 

@@ -9,7 +9,7 @@ from cf_handover_lab.reporting.paper.report import Report, Table
 
 _ROWS_ON_A_PAGE = 45
 _ROWS_OF_A_HEAD = 3
-_LETTERS_ON_A_LINE = 122  # Across both columns of an IEEE journal, in the tables' type.
+_LETTERS_ON_A_LINE = 124  # Across both columns of an IEEE journal, in the tables' type.
 _GREEK = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"

@@ -14,7 +14,7 @@ from cf_handover_env.settings import load_config
 from cf_handover_env.simulation import load_scene
 from cf_handover_lab import cli, compare, load_results
 from cf_handover_lab.reporting import Column, Report, Table, figures, write_report
-from cf_handover_lab.reporting.figures import moment
+from cf_handover_lab.reporting.figures import curves, moment
 from cf_handover_lab.reporting.paper.command import repetition
 from cf_handover_lab.reporting.paper.setup import setup_paragraph
 
@@ -147,3 +147,7 @@ def test_no_label_of_a_moment_is_cut_off(monkeypatch):
     )
     moment.write_moment(Path("a.pdf"), baselines.make("never"), load_scene("small"), 0, 1)
     assert 0 <= boxes[0].x0 < boxes[0].x1 <= 3.5
+
+
+def test_a_sweeps_axis_names_a_setting_in_words_even_if_its_meaning_is_long():
+    assert curves._axis_label("measurement_noise_db") == "Measurement noise (dB)"
