@@ -127,6 +127,18 @@ EXPERIMENTS = {
         "ppp-665-e1",
         swaps=_WHOLE_DELAY,
     ),
+    "frankfurt-always": Experiment(
+        "Are the shadows too weak to make it hand over that often?",
+        *_lead_on_baseline("always", "se_median"),
+        "frankfurt",
+        {"shadowing_db": 1.5},
+    ),
+    "hysteresis-crossing": Experiment(
+        "Does it turn on the shadowing?", *_crossing("hysteresis"), settings={"shadowing_db": 1.1}
+    ),
+    "upa-crossing": Experiment(
+        "Does it turn on the shadowing?", *_crossing("upa"), settings={"shadowing_db": 1.1}
+    ),
     "cities-pomdp-rate": Experiment(
         "Does our threshold spare POMDP too many handovers?",
         *_lead("pomdp", "always", "handover_rate"),
