@@ -83,6 +83,7 @@ nav:
       - The model: appendix/model.md
       - Pilots and powers: appendix/radios.md
       - Distributed processing: appendix/distributed.md
+      - Correlated and Rician fading: appendix/fading.md
       - Power and fronthaul: appendix/costs.md
       - Cities and rays: appendix/places.md
       - How the policies decide: appendix/policies.md

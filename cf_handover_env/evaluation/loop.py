@@ -116,6 +116,11 @@ def env_for(policy: Policy, scene: Scene, render_mode: str | None = None) -> CFH
     if scene.config.has_single_aps:
         needs = _among_single_aps(policy, needs)
     env = CFHandoverEnv(scene, render_mode, **needs)
+    if env.config.score_every != scene.config.score_every:
+        raise SettingsError(
+            f"{type(policy).__name__} is shown every block's SE, and this scenario scores one in "
+            f"{scene.config.score_every}. Set score_every=1."
+        )
     if isinstance(policy := playable(policy), TrainedModel):
         policy.require_fit(env)
         return env

@@ -53,7 +53,7 @@ def clip(x: f32, low: f32, high: f32) -> f32:
     return high if raised > high else raised
 
 
-@register_jitable
+@register_jitable  # type: ignore[untyped-decorator]
 def shortest(offset: Any, period: Any) -> Any:
     """An offset the short way round a torus, or as it is if ``period`` is 0. Python may call it."""
     return offset - period * np.rint(offset / period) if period else offset

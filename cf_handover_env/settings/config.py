@@ -282,7 +282,9 @@ class Config(BaseModel):
     )
 
     se_model: Literal["analytic", "monte-carlo"] = _radio(
-        "analytic", "`analytic`, or `monte-carlo`, which draws the fading", PLAY
+        "analytic",
+        "`analytic`, or `monte-carlo`, which draws the fading; correlated and Rician choose it",
+        PLAY,
     )
     second_order: bool = _radio(
         False,
@@ -291,7 +293,12 @@ class Config(BaseModel):
         _SIMPLE_RADIO,
     )
     fading_samples: Count = _radio(
-        500, "Draws per block", PLAY, _DRAWS, ge=2, le=MAX_FADING_SAMPLES
+        500,
+        "Draws per block; fewer under correlated or Rician fading",
+        PLAY,
+        _DRAWS,
+        ge=2,
+        le=MAX_FADING_SAMPLES,
     )
     ap_antennas: Count = _radio(1, "Antennas of each AP", RADIO | PLAY, ge=1, le=1024)
     angular_spread_deg: Number | None = _radio(

@@ -111,6 +111,8 @@ def _entry(name: str, given: Any, model: type[BaseModel]) -> Draw:
     kind = model.model_fields[name].annotation if name not in DERIVED else float
     if any(int in (one, *get_args(one)) for one in get_args(kind)):
         kind = int  # Where a count may also be a range or None, only the count is drawn.
+    elif law != "choice" and any(float in get_args(one)[:1] for one in get_args(kind)):
+        kind = float  # A number that may also be None.
     for value in values:
         _check_value(name, value, kind)
     if law != "choice":

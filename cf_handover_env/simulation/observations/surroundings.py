@@ -49,16 +49,19 @@ def _fill(
     linear, logs = smoothed.ravel(), smoothed_log2.ravel()
     for at in range(len(logs)):
         linear[at] = exp2(logs[at])
+    near = units.copy() if period else units
     for step, ahead in enumerate(STEPS_AHEAD):
         for ue in range(len(track)):
             x = f32(track[ue, 0] / cell_m + ahead * track[ue, 2])
             y = f32(track[ue, 1] / cell_m + ahead * track[ue, 3])
+            for unit in range(units.shape[1] if period else 0):  # The nearest image on a torus.
+                near[0, unit] = x - shortest(x - units[0, unit], f32(period))
+                near[1, unit] = y - shortest(y - units[1, unit], f32(period))
             everything = f32(1e-30)
             for unit in range(units.shape[1]):
-                east = shortest(x - units[0, unit], f32(period))
-                north = shortest(y - units[1, unit], f32(period))
+                east, north = x - near[0, unit], y - near[1, unit]
                 spread = f32(1) + f32(4) * (east * east + north * north)
-                shares[step, ue, unit] = weight = units[2, unit] / (spread * spread)
+                shares[step, ue, unit] = weight = near[2, unit] / (spread * spread)
                 everything += weight
             for unit in range(units.shape[1]):
                 shares[step, ue, unit] /= everything

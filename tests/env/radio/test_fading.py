@@ -124,6 +124,12 @@ def test_the_model_and_the_scored_blocks_are_chosen():
     assert chosen(angular_spread_deg=None) == chosen(ap_antennas=1) == ("analytic", 1)
 
 
+def test_the_spread_can_be_drawn_for_each_episode():
+    env = CFHandoverEnv(**TINY, randomize={"angular_spread_deg": {"uniform": [5, 10]}})
+    env.reset(seed=0)
+    assert 5 <= env.config.angular_spread_deg <= 10
+
+
 def test_the_environment_scores_its_own_geometry():
     env = CFHandoverEnv(**TINY, fading="rician", processing="mr")
     env.reset(seed=0)

@@ -43,20 +43,20 @@ class Arrays(NamedTuple):
     ) -> tuple[Callable[[], None], Callable[[int], Means]]:
         links = self.estimates
         n_ues, n_aps, size = links.sight.shape
-        groups = [(*one, inverse_root(self._noise(one))) for one in sets]
+        groups = [(one, inverse_root(self._noise(one))) for one in sets]
         gain, drawn = np.zeros((n_rows, n_ues), complex), np.zeros((n_rows, n_ues))
         widest = max((len(one.aps) for one in sets), default=0)
         outer = np.zeros((n_rows, widest, size, size), complex)
         weights, mass = np.ones((n_aps, DOUBLE_LANES)), np.zeros(n_aps)
-        channels = _Channels(links, rng, self.fades)
+        channels, sums = _Channels(links, rng, self.fades), (gain, drawn, outer)
 
         def add_vector() -> None:
-            drawn_now = channels.draw(weights)
+            known, estimates = channels.draw(weights)
             np.add(mass, weights.sum(axis=1), out=mass)
-            for group in groups:
-                _add_draws(*drawn_now, weights, self.suppresses, *group, gain, drawn, outer)
+            for one, whitening in groups:
+                _add_draws(known, estimates, weights, self.suppresses, *one, whitening, *sums)
 
-        def means_of(_: int) -> Means:
+        def means_of(_n_draws: int) -> Means:
             through_error, through_fresh = np.zeros((2, n_rows, n_ues))
             count = np.ones((n_rows, 1))
             for aps, _, _, rows in sets:
@@ -64,8 +64,8 @@ class Arrays(NamedTuple):
                 through_error[rows] = traces(own, links.residual[:, aps]).real
                 through_fresh[rows] = traces(own, links.whole[:, aps]).real
             power = np.trace(outer, axis1=2, axis2=3).real
-            sums = gain, drawn, power, through_error.clip(min=0), through_fresh
-            return Means(*(summed / count for summed in sums))
+            totals = gain, drawn, power, through_error.clip(min=0), through_fresh
+            return Means(*(summed / count for summed in totals))
 
         return add_vector, means_of
 

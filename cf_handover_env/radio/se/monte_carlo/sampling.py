@@ -28,7 +28,8 @@ def sampled_combiners(
     sets = []
     for ues in map(np.array, ues_of.values()):
         aps = wanted[ues[0]].nonzero()[0]
-        sets.append(serving_set(aps, ues, serving[:, aps].any(axis=1), antennas.pilots, ues))
+        partners = np.asarray(serving[:, aps].any(axis=1))
+        sets.append(serving_set(aps, ues, partners, antennas.pilots, ues))
     means, passed = sampled_means(antennas, sets, len(serving), samples, rng)
     signal = np.abs(means.gain.diagonal()) ** 2
     norm = np.where(wanted.any(axis=1), means.power.sum(axis=1), 1)[:, None]

@@ -41,10 +41,10 @@ def array_moments(
     sent = np.sqrt(ap_power(config) * roots / np.bincount(ap_of_link, roots)[ap_of_link])
     for ue in np.flatnonzero(serving.any(axis=1)):
         own = np.flatnonzero(ue_of_link == ue)
-        mean, variance, changed = (values[own] for values in passed)
+        mean, variance, changed = passed[0][own], passed[1][own], passed[2][own]
         weights = sent[own]
         if uplink:
-            partners = serving[:, serving[ue]].any(axis=1)
+            partners = np.asarray(serving[:, serving[ue]].any(axis=1))
             noise = 1 + variance[:, partners].sum(axis=1)
             partners[ue] = False  # Its own mean would only scale the weights.
             copilots = mean[:, partners & (links.pilots == links.pilots[ue])]
@@ -52,7 +52,7 @@ def array_moments(
         coherent, squares = np.abs(weights.conj() @ mean) ** 2, np.abs(weights) ** 2
         signal[ue], coherent[ue] = coherent[ue], 0
         fresh[ue], aged[ue] = squares @ variance + coherent, squares @ changed
-    radiated = power if uplink else np.bincount(ue_of_link, sent**2, n_ues)
+    radiated = power if uplink else np.bincount(ue_of_link, sent**2, n_ues).astype(float)
     return Moments(signal, fresh, aged).radiating(radiated)
 
 
