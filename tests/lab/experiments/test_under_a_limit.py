@@ -26,7 +26,8 @@ def test_the_default_comparison_leaves_them_out_and_says_so(capsys):
 
 def test_equal_g_varies_the_upper_end_of_a_range(tmp_path):
     class Fewest:
-        env_settings = {"action": "select"}
+        def __init__(self):
+            self.env_settings = {"action": "select"}
 
         def predict(self, observation, *_, **__):
             return -abs(observation[..., 0]), None
