@@ -22,6 +22,7 @@ SHIPPED = {
     "learned": "A small network that decides each UE's handover, trained by PPO.",
     "learned-general": "A network for handovers in any world, trained on random ones.",
     "learned-select": "A network that chooses single APs, trained by evolution strategies.",
+    "learned-energy": "A network that meets demands with few watts, trained by PPO.",
 }
 """The agents that come with the package, each as ``NAME.npz`` beside this file."""
 _KINDS: dict[str, Any] = {

@@ -84,7 +84,7 @@ def new_model(env: VecEnv, settings: TrainingSettings) -> BaseAlgorithm:
 
 def new_link_model(env: VecEnv, settings: LinkSettings) -> PPO:
     """An untrained model that chooses single APs."""
-    own = _ppo_sizes(env, settings) | {
+    own: dict[str, Any] = _ppo_sizes(env, settings) | {
         "learning_rate": FallingRate(settings.learning_rate),
         "gamma": settings.gamma,
         "gae_lambda": settings.gae_lambda,

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from agents.trainers import training_keywords
+from baselines.table import sizes_by_demand
 from cf_handover_env.settings import DEFAULT_SCENARIO
 from cf_handover_lab.commands import options
 from cf_handover_lab.reporting import command_line
@@ -76,6 +77,7 @@ def train(
         print(f"\nStopped. The latest agent is in {folder}. Add --resume to go on.")
         raise typer.Exit(130) from None
     rule = "strongest" if scenes[0].config.has_shortlist else "fairdiff"
+    rule = "frugal" if sizes_by_demand(scenes[0].config) else rule
     of_world = [
         word
         for one in assignments or []

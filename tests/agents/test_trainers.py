@@ -94,7 +94,7 @@ def test_a_new_trainer_is_one_line_of_the_table(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), list(zip(SHIPPED, ("handover", "general", "select"), strict=True))
+    ("name", "kind"), list(zip(SHIPPED, ("handover", "general", "select", "links"), strict=True))
 )
 def test_older_files_are_recognised_and_unknown_kinds_refused(tmp_path, name, kind):
     assert agents.load(name).kind == kind

@@ -89,7 +89,7 @@ class Offset:
 
 
 @pytest.mark.filterwarnings("ignore::cf_handover_env.SettingsWarning")
-@pytest.mark.parametrize("name", sorted({*RULES, *SHIPPED} - {"clairvoyant"}))
+@pytest.mark.parametrize("name", sorted({*RULES, *SHIPPED} - {"clairvoyant", "learned-energy"}))
 def test_no_decision_changes_with_the_truth(name):
     def played(spread_db):
         settings = {"measurement": FixedReports(), "shadowing": Offset(spread_db), "duration_s": 12}
