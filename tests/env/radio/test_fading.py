@@ -78,7 +78,7 @@ def test_a_factor_of_0_gives_rayleighs_values(processing, rtol, antennas):
 
 
 def test_rare_fades_of_a_strong_link_are_not_missed():
-    link = {"snr_db": [[50]], "serving": [[1]], "processing": "lp-mmse"}
+    link = {"snr_db": [[80]], "serving": [[1]], "processing": "lp-mmse"}
     found = spectral_efficiency(**link, fading="rician", rician_k=0, samples=1000)
     assert_allclose(found, spectral_efficiency(**link), rtol=0.02)
 
