@@ -92,7 +92,14 @@ _ALPHA: _Measure = "α's range in dB", lambda of: mean_estimate(np.ptp(of.alpha_
 
 _NO_SHADOWS = {"shadowing_db": 0}
 _NO_THRESHOLD = {"pomdp": "pomdp(threshold_db=99)"}
-_WHOLE_DELAY = {"nearopt": "nearopt(cluster_delay_s=0.5)"}
+
+
+def _with_more_delay(measure: _Measure, scenario: str = "ppp-665-e1") -> Experiment:
+    question = "Does nearOpt hand over too often with E = 1, since it leaves out d_AP?"
+    return Experiment(
+        question, *measure, scenario, swaps={"nearopt": "nearopt(cluster_delay_s=0.5)"}
+    )
+
 
 EXPERIMENTS = {
     "size-elsewhere": Experiment(
@@ -121,11 +128,11 @@ EXPERIMENTS = {
         *_mean("hysteresis's outage, in %,", "hysteresis", "outage", 100),
         settings={"mean_leg_m": 300},
     ),
-    "nearopt-highest": Experiment(
-        "Does nearOpt hand over too often, since it leaves out d_AP?",
-        *_lead("nearopt", "fairdiff", "se_median"),
-        "ppp-665-e1",
-        swaps=_WHOLE_DELAY,
+    "ahead-in-median": _with_more_delay(_lead("nearopt", "pomdp", "se_median")),
+    "nearopt-highest": _with_more_delay(_lead("nearopt", "fairdiff", "se_median")),
+    "fairdiff-like-nearopt": _with_more_delay(_lead("fairdiff", "nearopt", "se_median")),
+    "nearopt-near-bound-ppp": _with_more_delay(
+        _lead_on_baseline("nearopt", "se_median"), "ppp-308-e1"
     ),
     "frankfurt-always": Experiment(
         "Are the shadows too weak to make it hand over that often?",
