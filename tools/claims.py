@@ -24,6 +24,7 @@ def claims_table(study: Path) -> str:
     for row in rows:
         for reading in ("default", *readings_in(study)):
             verdict, found = row[f"Under {reading}"], row.pop(f"Found under {reading}")
+            found = found.removeprefix("'")  # It keeps a spreadsheet from seeing a formula.
             row[f"Under {reading}"] = f"**{verdict}**: {found}"
     return table(list(rows[0]), [list(row.values()) for row in rows])
 

@@ -298,6 +298,7 @@ def test_the_manuals_claims_are_written_from_a_folder(finished, tmp_path):
         rows(finished[0] / "verdicts.csv"),
     )
     assert table.count("\n| ") == len(verdicts) + 2
-    assert f"**{verdicts[0]['Under paper-v1']}**: {verdicts[0]['Found under paper-v1']} |" in table
+    found = verdicts[0]["Found under paper-v1"].removeprefix("'")
+    assert f"**{verdicts[0]['Under paper-v1']}**: {found} |" in table
     mean = load_results(finished[0] / "results/paper-v1-ppp-308")["upa"].se.mean()
     assert f"| `upa` | {mean:.3f} " in (tmp_path / "results.md").read_text("utf-8")
