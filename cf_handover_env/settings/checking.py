@@ -1,13 +1,13 @@
-"""Building a model of settings with errors in plain words, and storing its values."""
+"""The types of settings, building a model of them with plain errors, and storing its values."""
 
 import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, BeforeValidator, ValidationError
 
 from cf_handover_env.errors import SettingsError, unknown_name
 from cf_handover_env.settings.draws import Draws
@@ -15,6 +15,48 @@ from cf_handover_env.settings.frozen_array import LargeArray
 from cf_handover_env.settings.groups import UeGroup
 
 _Model = TypeVar("_Model", bound=BaseModel)
+
+
+def _plain_number(value: Any) -> Any:
+    if isinstance(value, bool | np.bool_):
+        raise ValueError("it must be a number, not true or false")
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _pairs(value: Any) -> Any:
+    """A dict, or text as ``a=b,c=d``, as pairs that cannot change."""
+    if isinstance(value, str):
+        parts = [part.partition("=") for part in value.split(",") if part.strip()]
+        if not all(equals for _, equals, _ in parts):
+            raise ValueError("it must be a dict, or text such as x=East,y=North")
+        value = {key.strip(): text.strip() for key, _, text in parts}
+    if isinstance(value, Mapping):
+        return tuple(sorted((str(key), str(text)) for key, text in value.items()))
+    return () if value is None else value
+
+
+def _size_or_range(value: Any) -> Any:
+    """A whole number, or the least and the most as a pair. Equal ends are one number."""
+    ends = value.strip("()[] ").split(",") if isinstance(value, str) else value
+    ends = list(ends) if isinstance(ends, list | tuple) or np.ndim(ends) else [ends]
+    try:
+        sizes = [float(_plain_number(end)) for end in ends]
+    except (TypeError, ValueError, OverflowError):
+        sizes = []
+    if len(sizes) not in (1, 2) or not all(map(float.is_integer, sizes)):
+        raise ValueError("it must be a whole number, or a range of two such as [1,16]")
+    least, most = int(sizes[0]), int(sizes[-1])
+    if least < 1:
+        raise ValueError("it must be greater than or equal to 1")
+    if least > most:
+        raise ValueError("a range must have its lower end first")
+    return most if least == most else (least, most)
+
+
+Sizes = Annotated[int | tuple[int, int], BeforeValidator(_size_or_range)]
+Pairs = Annotated[tuple[tuple[str, str], ...], BeforeValidator(_pairs)]
+Count = Annotated[int, BeforeValidator(_plain_number)]
+Number = Annotated[float, BeforeValidator(_plain_number)]
 
 
 def checked_model(model: type[_Model], settings: Mapping[str, Any], kind: str) -> _Model:

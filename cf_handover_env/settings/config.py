@@ -4,11 +4,12 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, field_validator, model_validator
 
+import cf_handover_env.settings.needs as needs
 from cf_handover_env.arrays import Floats, Integers
 from cf_handover_env.settings.assumptions import (
     ASSUMPTIONS,
@@ -16,134 +17,23 @@ from cf_handover_env.settings.assumptions import (
     UNDER_SELECT,
     under_spatial_fading,
 )
-from cf_handover_env.settings.checking import checked_model, plain_value
-from cf_handover_env.settings.declaration import Need, Role, declarations, setting
+from cf_handover_env.settings.checking import (
+    Count,
+    Number,
+    Pairs,
+    Sizes,
+    checked_model,
+    plain_value,
+)
+from cf_handover_env.settings.conflicts import MAX_LINKS, conflicts_in
+from cf_handover_env.settings.declaration import Role, declarations, setting
 from cf_handover_env.settings.frozen_array import frozen
 from cf_handover_env.settings.groups import group_of_each, read_groups, speeds_of
 from cf_handover_env.settings.randomize import on_top, read_draws
 
-MAX_LINKS = 50_000_000
-MAX_LISTED_LINKS = 10_000_000  # Each is a whole row of the observation.
-MAX_MATRIX_ENTRIES = 20_000_000
 MAX_UES = 5_000
-MAX_BLOCKS = 100_000_000
 MAX_FADING_SAMPLES = 1_000_000
 
-
-def _plain_number(value: Any) -> Any:
-    if isinstance(value, bool | np.bool_):
-        raise ValueError("it must be a number, not true or false")
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def _pairs(value: Any) -> Any:
-    """A dict, or text as ``a=b,c=d``, as pairs that cannot change."""
-    if isinstance(value, str):
-        parts = [part.partition("=") for part in value.split(",") if part.strip()]
-        if not all(equals for _, equals, _ in parts):
-            raise ValueError("it must be a dict, or text such as x=East,y=North")
-        value = {key.strip(): text.strip() for key, _, text in parts}
-    if isinstance(value, Mapping):
-        return tuple(sorted((str(key), str(text)) for key, text in value.items()))
-    return () if value is None else value
-
-
-def _size_or_range(value: Any) -> Any:
-    """A whole number, or the least and the most as a pair. Equal ends are one number."""
-    ends = value.strip("()[] ").split(",") if isinstance(value, str) else value
-    ends = list(ends) if isinstance(ends, list | tuple) or np.ndim(ends) else [ends]
-    try:
-        sizes = [float(_plain_number(end)) for end in ends]
-    except (TypeError, ValueError, OverflowError):
-        sizes = []
-    if len(sizes) not in (1, 2) or not all(map(float.is_integer, sizes)):
-        raise ValueError("it must be a whole number, or a range of two such as [1,16]")
-    least, most = int(sizes[0]), int(sizes[-1])
-    if least < 1:
-        raise ValueError("it must be greater than or equal to 1")
-    if least > most:
-        raise ValueError("a range must have its lower end first")
-    return most if least == most else (least, most)
-
-
-Sizes = Annotated[int | tuple[int, int], BeforeValidator(_size_or_range)]
-Pairs = Annotated[tuple[tuple[str, str], ...], BeforeValidator(_pairs)]
-Count = Annotated[int, BeforeValidator(_plain_number)]
-Number = Annotated[float, BeforeValidator(_plain_number)]
-
-
-def _model_is(key: str, name: str) -> Callable[[Any], bool]:
-    """A user's own model may read any setting."""
-    return lambda config: getattr(config, key) == name or not isinstance(getattr(config, key), str)
-
-
-def _is_or_has(choice: Any, name: str, flag: str) -> bool:
-    """The built-in models lie above the settings, which therefore know this one by its name."""
-    return choice == name if isinstance(choice, str) else bool(getattr(choice, flag, False))
-
-
-def _scores_shortlist(action: Any) -> bool:
-    return _is_or_has(action, "select", "scores_shortlist")
-
-
-def _walking_by(name: str) -> Need:
-    is_chosen = _model_is("mobility", name)
-    return Need(f"mobility={name!r} and no traces", lambda c: c.traces is None and is_chosen(c))
-
-
-_STREETS, _WAYPOINTS = _walking_by("streets"), _walking_by("random-waypoint")
-_A_FILE = Need("a map, or a file of APs or traces", lambda c: c.has_map or c.files)
-_POSITIONS = Need(
-    "aps, traces or a file of gains",
-    lambda c: c.aps is not None or c.traces is not None or "path_loss" in c.files,
-)
-_A_TOWN = Need("city='generated' and no map", lambda c: c.has_city and not c.has_map)
-_TRACES = Need("traces", lambda c: c.traces is not None)
-_AP_FILE = Need("a file as aps", lambda c: "aps" in c.files)
-_TRACE_FILE = Need("a file as traces", lambda c: "traces" in c.files)
-_A_MAP = Need("a map", lambda c: c.has_map)
-_COMING = Need("traces", lambda c: c.traces is not None or not isinstance(c.mobility, str))
-_NO_TRACES = Need("UEs that do not follow traces", lambda c: c.traces is None)
-_ONE_SPEED = Need(
-    "UEs that do not follow traces, and have no speed in ue_groups",
-    lambda c: c.traces is None and None in speeds_of(read_groups(c.ue_groups)),
-)
-_SLOPES = Need("path_loss='three-slope'", _model_is("path_loss", "three-slope"))
-_RAYS = Need("path_loss='rays'", _model_is("path_loss", "rays"))
-_PARTS = Need("shadowing='two-component'", _model_is("shadowing", "two-component"))
-_FAR = Need(f"{_SLOPES.text} or {_PARTS.text}", lambda c: _SLOPES.holds(c) or _PARTS.holds(c))
-_SHADOWS = Need("shadowing_db > 0", lambda c: c.shadowing_db or not isinstance(c.shadowing, str))
-_BEST = Need("candidates='best-aps'", _model_is("candidates", "best-aps"))
-_SINGLE = Need("candidates='strongest-aps'", _model_is("candidates", "strongest-aps"))
-_SELECT = Need("action='select'", _model_is("action", "select"))
-_DRAWS = Need("se_model='monte-carlo' or rescore", lambda c: c.se_model == "monte-carlo")
-_UP = Need("an uplink", lambda c: c.link != "downlink")
-_CENTRAL_DOWN = Need(
-    "a downlink with processing='p-mmse'",
-    lambda c: c.link != "uplink" and _model_is("processing", "p-mmse")(c),
-)
-_EQUAL = Need(
-    f"{_CENTRAL_DOWN.text} at equal power",
-    lambda c: _CENTRAL_DOWN.holds(c) and c.downlink_power == "equal",
-)
-_SIMPLE_RADIO = Need(
-    "se_model='analytic' with `p-mmse`, one antenna, a pilot for each UE and equal powers",
-    lambda c: (
-        (c.se_model, c.processing, c.ap_antennas) == ("analytic", "p-mmse", 1)
-        and (c.pilots == "orthogonal" or c.n_ues <= c.pilot_slots)
-        and ((_UP.holds(c) and c.uplink_power == "equal") or _EQUAL.holds(c))
-    ),
-)
-_AP_LIMIT = Need(
-    "a downlink with fractional power, `lp-mmse` or `mr`",
-    lambda c: c.link != "uplink" and (c.processing != "p-mmse" or c.downlink_power != "equal"),
-)
-_ARRAYS = Need("ap_antennas > 1", lambda c: c.ap_antennas > 1)
-_SIGHT = Need("fading='rician'", lambda c: c.fading == "rician")
-_BORDER = Need(
-    f"{_WAYPOINTS.text}, without wrap_around", lambda c: _WAYPOINTS.holds(c) and not c.wrap_around
-)
-_ROWS = Need("observation='features' or 'flat'", lambda c: c.observation != "snr")
 
 _TOPICS = ("Network", "City", "Time", "Mobility", "Channel", "Radio", "Action, reward and score")
 _network, _city, _time, _walks, _channel, _radio, _task = (partial(setting, t) for t in _TOPICS)
@@ -173,16 +63,21 @@ class Config(BaseModel):
     wrap_around: bool = _network(False, "Whether the area is a torus, which has no border")
     cluster_grid: Count = _network(4, "CPU clusters along each side", SITE, ge=1, le=1000)
     n_best_aps: Count = _network(
-        7, "Strongest APs whose clusters are candidates, E", SITE | PLAY, _BEST, ge=1, le=MAX_LINKS
+        7,
+        "Strongest APs whose clusters are candidates, E",
+        SITE | PLAY,
+        needs.BEST,
+        ge=1,
+        le=MAX_LINKS,
     )
     ap_height_m: Number = _network(10.0, "Height of the APs", gt=0, le=1000)
     ue_height_m: Number = _network(1.0, "Height of the UEs", ge=0, le=1000)
     aps: Any = _network(None, "An (M, 2) array in metres, a file or a layout", FILE | SITE)
     center: tuple[float, float] | None = _network(
-        None, "Latitude and longitude of the area's centre", CITY | SITE, _A_FILE
+        None, "Latitude and longitude of the area's centre", CITY | SITE, needs.A_FILE
     )
     center_m: tuple[float, float] | None = _network(
-        None, "x and y of the area's centre, for files and arrays in metres", needs=_POSITIONS
+        None, "x and y of the area's centre, for files and arrays in metres", needs=needs.POSITIONS
     )
     candidates: Any = _network(
         "best-aps",
@@ -190,7 +85,7 @@ class Config(BaseModel):
         PLAY | POLICY,
     )
     n_serving_aps: Sizes = _network(
-        12, "Single APs that serve each UE, or a range such as `[1,16]`", PLAY, _SINGLE
+        12, "Single APs that serve each UE, or a range such as `[1,16]`", PLAY, needs.SINGLE
     )
     ap_max_ues: Count | None = _network(
         None, "The most UEs that an AP serves. Without it, there is no limit", PLAY, ge=1, le=10**6
@@ -204,14 +99,14 @@ class Config(BaseModel):
         "In place of `map`: the download of `seoul` or `frankfurt`, or `generated`",
         CITY | SITE,
     )
-    town_seed: Count = _city(0, "Which town is `generated`", CITY, _A_TOWN, ge=0)
+    town_seed: Count = _city(0, "Which town is `generated`", CITY, needs.A_TOWN, ge=0)
     all_corners: bool = _city(False, "Whether n_aps counts the corners; `n_aps='all'` sets it")
     building_height_m: Number = _city(
-        18.0, "Height of the roofs, which antennas must stay below", needs=_RAYS, gt=0, le=2000
+        18.0, "Height of the roofs, which antennas must stay below", needs=needs.RAYS, gt=0, le=2000
     )
-    signal_cycle_s: Number = _city(90.0, "Cycle of the signals", needs=_STREETS, gt=0, le=3600)
+    signal_cycle_s: Number = _city(90.0, "Cycle of the signals", needs=needs.STREETS, gt=0, le=3600)
     signal_red_s: Number = _city(
-        45.0, "Part of it in which UEs wait", needs=_STREETS, ge=0, le=3600
+        45.0, "Part of it in which UEs wait", needs=needs.STREETS, ge=0, le=3600
     )
 
     duration_s: Number = _time(375.0, "Length of an episode", follows="traces", gt=0, le=1e9)
@@ -227,32 +122,40 @@ class Config(BaseModel):
     )
 
     mobility: Any = _walks(
-        "random-waypoint", "`random-waypoint`, `streets` (in a city) or an object", needs=_NO_TRACES
+        "random-waypoint",
+        "`random-waypoint`, `streets` (in a city) or an object",
+        needs=needs.NO_TRACES,
     )
-    speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=_ONE_SPEED, ge=0, le=1000)
-    mean_leg_m: Number = _walks(100.0, "Mean length of a leg", needs=_WAYPOINTS, ge=1, le=1e6)
+    speed_mps: Number = _walks(3.6, "Speed of the UEs", needs=needs.ONE_SPEED, ge=0, le=1000)
+    mean_leg_m: Number = _walks(100.0, "Mean length of a leg", needs=needs.WAYPOINTS, ge=1, le=1e6)
     at_border: Literal["redraw", "reflect"] = _walks(
-        "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=_BORDER
+        "redraw", "A leg out of the area is drawn again, or bounces (`reflect`)", needs=needs.BORDER
     )
     traces: Any = _walks(None, "Walks to replay: a file, or a (times, K, 2) array in metres", FILE)
     trace_frame_rate_hz: Number | None = _walks(
-        None, "Frames per second of traces that have no times", needs=_TRACES, gt=0, le=1e6
+        None, "Frames per second of traces that have no times", needs=needs.TRACES, gt=0, le=1e6
     )
     absent_ues: Literal["standing", "silent"] = _walks(
-        "standing", "A UE that is not there is `standing` and scored, or `silent`", needs=_COMING
+        "standing",
+        "A UE that is not there is `standing` and scored, or `silent`",
+        needs=needs.COMING,
     )
 
-    ap_columns: Pairs = _files((), "Headings by role, as in `x=East,y=North`", needs=_AP_FILE)
-    ap_units: Pairs = _files((), "Units, as in `position=km` or `position=deg`", needs=_AP_FILE)
-    ap_crs: str | None = _files(None, "Coordinate system, as in `EPSG:25832`", needs=_AP_FILE)
-    trace_columns: Pairs = _files((), "The same, as in `id=walker,time=clock`", needs=_TRACE_FILE)
-    trace_units: Pairs = _files((), "The same, as in `position=cm,time=ms`", needs=_TRACE_FILE)
-    trace_crs: str | None = _files(None, "Coordinate system of the traces", needs=_TRACE_FILE)
+    ap_columns: Pairs = _files((), "Headings by role, as in `x=East,y=North`", needs=needs.AP_FILE)
+    ap_units: Pairs = _files(
+        (), "Units, as in `position=km` or `position=deg`", needs=needs.AP_FILE
+    )
+    ap_crs: str | None = _files(None, "Coordinate system, as in `EPSG:25832`", needs=needs.AP_FILE)
+    trace_columns: Pairs = _files(
+        (), "The same, as in `id=walker,time=clock`", needs=needs.TRACE_FILE
+    )
+    trace_units: Pairs = _files((), "The same, as in `position=cm,time=ms`", needs=needs.TRACE_FILE)
+    trace_crs: str | None = _files(None, "Coordinate system of the traces", needs=needs.TRACE_FILE)
     map_crs: str | None = _files(
         None,
         "That of footprints, in place of the file's own; `local` is metres from the corner",
         CITY,
-        _A_MAP,
+        needs.A_MAP,
     )
 
     tx_power_dbm: Number = _channel(20.0, "Transmit power per UE", RADIO, ge=-200, le=200)
@@ -265,8 +168,12 @@ class Config(BaseModel):
         "`three-slope`, `single-slope`, `umi`, `umi-los`, `rays`, an `.npz` of gains or an object",
         FILE,
     )
-    near_breakpoint_m: Number = _channel(10.0, "Loss is flat to here", needs=_SLOPES, gt=0, le=1e6)
-    far_breakpoint_m: Number = _channel(50.0, "Start of exponent 3.5", needs=_FAR, gt=0, le=1e6)
+    near_breakpoint_m: Number = _channel(
+        10.0, "Loss is flat to here", needs=needs.SLOPES, gt=0, le=1e6
+    )
+    far_breakpoint_m: Number = _channel(
+        50.0, "Start of exponent 3.5", needs=needs.FAR, gt=0, le=1e6
+    )
     shadowing: Any = _channel("gudmundson", "`gudmundson`, `two-component` or an object")
     shadowing_db: Number = _channel(
         8.0, "Standard deviation of the shadowing; 3 under `rays`", ge=0, le=50
@@ -274,11 +181,15 @@ class Config(BaseModel):
     shadowing_decorrelation_m: Number = _channel(
         13.0,
         "Walk that cuts the correlation to 1/e; 0 draws afresh, `inf` never changes",
-        needs=_SHADOWS,
+        needs=needs.SHADOWS,
         ge=0,
     )
     shadowing_halving_m: Number = _channel(
-        100.0, "Distance that halves the correlation of two APs or UEs", needs=_PARTS, gt=0, le=1e6
+        100.0,
+        "Distance that halves the correlation of two APs or UEs",
+        needs=needs.PARTS,
+        gt=0,
+        le=1e6,
     )
 
     se_model: Literal["analytic", "monte-carlo"] = _radio(
@@ -290,13 +201,13 @@ class Config(BaseModel):
         False,
         "Whether `analytic` adds a term for very strong links. On under `rays` or a file of gains",
         RADIO | PLAY,
-        _SIMPLE_RADIO,
+        needs.SIMPLE_RADIO,
     )
     fading_samples: Count = _radio(
         500,
         "Draws per block; fewer under correlated or Rician fading",
         PLAY,
-        _DRAWS,
+        needs.DRAWS,
         ge=2,
         le=MAX_FADING_SAMPLES,
     )
@@ -305,7 +216,7 @@ class Config(BaseModel):
         None,
         "Standard deviation of the paths' angles. Without it, the antennas are uncorrelated",
         RADIO | PLAY,
-        _ARRAYS,
+        needs.ARRAYS,
         ge=0,
         le=180,
     )
@@ -313,7 +224,10 @@ class Config(BaseModel):
         "rayleigh", "`rayleigh`, or `rician`, which adds a line of sight", RADIO | PLAY
     )
     los_phase: Literal["known", "unknown"] = _radio(
-        "known", "Whether the estimator knows its phase: `known` or `unknown`", RADIO | PLAY, _SIGHT
+        "known",
+        "Whether the estimator knows its phase: `known` or `unknown`",
+        RADIO | PLAY,
+        needs.SIGHT,
     )
     processing: Any = _radio("p-mmse", "`p-mmse`, `lp-mmse`, `mr` or an object", RADIO | PLAY)
     pilots: Any = _radio(
@@ -326,19 +240,19 @@ class Config(BaseModel):
         False, "Whether the channel ages during the pilots too", RADIO | PLAY
     )
     uplink_power: Literal["equal", "fractional"] = _radio(
-        "equal", "`equal`, or `fractional`: strong UEs send less", RADIO | PLAY, _UP
+        "equal", "`equal`, or `fractional`: strong UEs send less", RADIO | PLAY, needs.UP
     )
     downlink_power: Literal["equal", "fractional"] = _radio(
-        "equal", "`equal`, or `fractional` within `ap_power_dbm`", RADIO | PLAY, _CENTRAL_DOWN
+        "equal", "`equal`, or `fractional` within `ap_power_dbm`", RADIO | PLAY, needs.CENTRAL_DOWN
     )
     ap_power_dbm: Number = _radio(
-        23.0, "Limit of each AP", RADIO | PLAY, _AP_LIMIT, ge=-200, le=200
+        23.0, "Limit of each AP", RADIO | PLAY, needs.AP_LIMIT, ge=-200, le=200
     )
     precoder_power: Number = _radio(
         1.0,
         "Mean power of a precoder, relative to `tx_power_dbm`",
         RADIO | PLAY,
-        _EQUAL,
+        needs.EQUAL,
         ge=1e-6,
         le=1e6,
     )
@@ -394,14 +308,20 @@ class Config(BaseModel):
     action: Any = _task(
         "binary", "`binary`, `multi-discrete`, `select` or an object", PLAY | POLICY
     )
-    n_other_aps: Count = _task(12, "APs on a shortlist besides the serving", PLAY, _SELECT, ge=1)
+    n_other_aps: Count = _task(
+        12, "APs on a shortlist besides the serving", PLAY, needs.SELECT, ge=1
+    )
     observation: Any = _task(
         "features",
         "`features`, a row per UE; `flat`, the same as one vector; `demand`; `snr`; or an object",
         PLAY | POLICY,
     )
-    fast_smoothing_s: Number = _task(3.0, "Memory of the `FAST` columns", needs=_ROWS, gt=0, le=1e9)
-    slow_smoothing_s: Number = _task(12.0, "Memory of the `SLOW` ones", needs=_ROWS, gt=0, le=1e9)
+    fast_smoothing_s: Number = _task(
+        3.0, "Memory of the `FAST` columns", needs=needs.ROWS, gt=0, le=1e9
+    )
+    slow_smoothing_s: Number = _task(
+        12.0, "Memory of the `SLOW` ones", needs=needs.ROWS, gt=0, le=1e9
+    )
     reward: Any = _task(
         "mean", "`mean`, `proportional-fair`, `demand`, or a function of the info", PLAY
     )
@@ -430,7 +350,7 @@ class Config(BaseModel):
         is_file = isinstance(path_loss, os.PathLike) or names_a_file("path_loss", path_loss)
         if is_file or (isinstance(path_loss, str) and path_loss == "rays"):
             bundle = UNDER_RAYS | bundle  # A reading's shadowing was fitted with its interval.
-        if _scores_shortlist(settings.get("action")):
+        if needs.scores_shortlist(settings.get("action")):
             bundle = bundle | UNDER_SELECT
         if settings.get("angular_spread_deg") is not None or "fading" in settings:
             # This bundle follows from the other settings, which a trial therefore checks first.
@@ -510,86 +430,9 @@ class Config(BaseModel):
 
     @model_validator(mode="after")
     def _check_together(self) -> Self:
-        block_s = self.block_slots * self.slot_s
-        conflicts = {
-            f"n_ues × n_aps is {self.n_ues * self.n_aps:,} links, and the limit is {MAX_LINKS:,}. "
-            "Lower one of them.": self.n_ues * self.n_aps > MAX_LINKS,
-            f"The shortlists hold {self.n_ues * self.n_listed_aps:,} links, and the limit is "
-            f"{MAX_LISTED_LINKS:,}. Lower n_ues, n_serving_aps or n_other_aps.": self.has_shortlist
-            and self.n_ues * self.n_listed_aps > MAX_LISTED_LINKS,
-            f"pilot_slots={self.pilot_slots} leaves no slot for data. Keep it below "
-            f"block_slots={self.block_slots}.": self.pilot_slots >= self.block_slots,
-            f"block_interval_s={self.block_interval_s:g} is shorter than a block. Make it at least "
-            f"block_slots × slot_s = {block_s:g}.": self.block_interval_s < block_s * (1 - 1e-9),
-            f"duration_s={self.duration_s:g} holds no block. Make it at least block_interval_s="
-            f"{self.block_interval_s:g}.": self.duration_s < self.block_interval_s,
-            f"duration_s / block_interval_s is over the limit of {MAX_BLOCKS:,} blocks. Shorten "
-            "the episode.": self.duration_s / self.block_interval_s > MAX_BLOCKS,
-            "action='select' starts from each UE's strongest APs, and needs candidates="
-            "'strongest-aps'. Leave candidates out.": self.has_shortlist
-            and not self.has_single_aps,
-            f"all-aps has every AP serve all {self.n_ues} UEs, which ap_max_ues forbids. Leave one "
-            "of them out.": self.candidates == "all-aps" and self.has_limit,
-            "action='select' scores a shortlist, which observation='snr' does not show. Use "
-            "'features' or 'flat'.": self.has_shortlist and self.observation == "snr",
-            f"score_every={self.score_every} would miss the UEs that stay only briefly under "
-            "absent_ues='silent'. Make it 1.": self.score_every > 1 and self.absent_ues == "silent",
-            f"observation='demand' shows every block's SE, so score_every={self.score_every} would "
-            "save nothing. Make it 1.": self.score_every > 1 and self.observation == "demand",
-            f"n_ues={self.n_ues} leaves one of the ue_groups without a UE. Raise n_ues, or that "
-            "group's share.": len(set(self.ue_group.tolist())) < len(self.ue_groups or ()),
-            "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "
-            "or None.": self.traces is not None and set(speeds_of(self.ue_groups)) != {None},
-            f"se_model='analytic' covers {' and '.join(self.spatial_settings)} only with "
-            "processing='mr'. Leave se_model out, or make it 'monte-carlo'.": (
-                self.has_spatial_fading and self.se_model == "analytic" and self.processing != "mr"
-            ),
-            f"{' and '.join(self.spatial_settings)} needs a matrix for each link, and n_ues × "
-            f"n_aps × ap_antennas² is over the limit of {MAX_MATRIX_ENTRIES:,}. Lower one of "
-            "them.": self.has_spatial_fading
-            and self.n_ues * self.n_aps * self.ap_antennas**2 > MAX_MATRIX_ENTRIES,
-            f"wrap_around=True cannot join the borders of a real place. Leave it out, or leave out "
-            f"{' and '.join(self._places())}.": self.wrap_around and bool(self._places()),
-            f"wrap_around=True would not reach the distances of your {' and '.join(self._flat())}. "
-            "Take them on the torus, and then give the object wraps_around = True.": (
-                self.wrap_around and bool(self._flat())
-            ),
-            f"q_in_db={self.q_in_db:g} must not lie below q_out_db={self.q_out_db:g}.": (
-                self.q_in_db < self.q_out_db
-            ),
-            f"measurement_delay_s={self.measurement_delay_s:g} would keep too many blocks' SNRs "
-            "in memory. Lower it.": self.blocks_in(self.measurement_delay_s)
-            * self.n_ues
-            * self.n_aps
-            > 10 * MAX_LINKS,
-            "near_breakpoint_m must not exceed far_breakpoint_m.": (
-                self.near_breakpoint_m > self.far_breakpoint_m
-            ),
-            f"signal_red_s={self.signal_red_s:g} leaves no green. Keep it below signal_cycle_s="
-            f"{self.signal_cycle_s:g}.": self.signal_red_s >= self.signal_cycle_s,
-            f"center={self.center} is no place on Earth. Give the latitude (-90 to 90) first, then "
-            "the longitude (-180 to 180).": self.center is not None
-            and not (abs(self.center[0]) <= 90 and abs(self.center[1]) <= 180),
-            f"center_m={self.center_m} must be two finite numbers.": self.center_m is not None
-            and not all(map(math.isfinite, self.center_m)),
-        }
-        if messages := [message for message, found in conflicts.items() if found]:
+        if messages := conflicts_in(self):
             raise ValueError(" ".join(messages))
         return self
-
-    def _places(self) -> list[str]:
-        """The settings that tie the area to a place with borders."""
-        given = [key for key in ("map", "city", "traces") if getattr(self, key) is not None]
-        return given + ["the file of gains"] * names_a_file("path_loss", self.path_loss)
-
-    def _flat(self) -> list[str]:
-        """A user's models that take distances of their own, and know no torus."""
-        models = {"path_loss": self.path_loss, "shadowing": self.shadowing}
-        return [
-            key
-            for key, model in models.items()
-            if not (isinstance(model, str) or getattr(model, "wraps_around", False))
-        ]
 
     @property
     def period_m(self) -> float:
@@ -653,12 +496,12 @@ class Config(BaseModel):
     @property
     def has_single_aps(self) -> bool:
         """Whether the candidate sets are made of single APs, and not of whole clusters."""
-        return _is_or_has(self.candidates, "strongest-aps", "offers_aps")
+        return needs.is_or_has(self.candidates, "strongest-aps", "offers_aps")
 
     @property
     def has_shortlist(self) -> bool:
         """Whether the action scores a shortlist of APs."""
-        return _scores_shortlist(self.action)
+        return needs.scores_shortlist(self.action)
 
     @property
     def rewards_mean_se(self) -> bool:
