@@ -15,9 +15,9 @@ from cf_handover_lab.study.claims import lead_percent
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenario", nargs="?", default="select-308")
-    parser.add_argument("--blocks", type=int, default=1000)
+    parser.add_argument("--blocks", type=int, default=2000)
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--episodes", type=int, default=16)
+    parser.add_argument("--episodes", type=int, default=8)
     parser.add_argument("--score-on", type=int, default=0, help="to tune, use 2000000")
     arguments = parser.parse_args()
     world = {"scenario": arguments.scenario, "action": "select"}

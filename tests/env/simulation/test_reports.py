@@ -88,8 +88,12 @@ class Offset:
         return self.values_db
 
 
+# Their observation shows the rate that each UE got.
+SEE_THE_RATE = {"frugal", "learned-energy"}
+
+
 @pytest.mark.filterwarnings("ignore::cf_handover_env.SettingsWarning")
-@pytest.mark.parametrize("name", sorted({*RULES, *SHIPPED} - {"clairvoyant", "learned-energy"}))
+@pytest.mark.parametrize("name", sorted({*RULES, *SHIPPED} - {"clairvoyant", *SEE_THE_RATE}))
 def test_no_decision_changes_with_the_truth(name):
     def played(spread_db):
         settings = {"measurement": FixedReports(), "shadowing": Offset(spread_db), "duration_s": 12}
