@@ -91,6 +91,7 @@ def _lead_on_baseline(policy: str, figure: str) -> _Measure:
 _ALPHA: _Measure = "α's range in dB", lambda of: mean_estimate(np.ptp(of.alpha_db, axis=1)), ()
 
 _NO_SHADOWS = {"shadowing_db": 0}
+_LOW_THRESHOLD = {"pomdp": "pomdp(threshold_db=22)"}
 _NO_THRESHOLD = {"pomdp": "pomdp(threshold_db=99)"}
 
 
@@ -133,6 +134,23 @@ EXPERIMENTS = {
     "fairdiff-like-nearopt": _with_more_delay(_lead("fairdiff", "nearopt", "se_median")),
     "nearopt-near-bound-ppp": _with_more_delay(
         _lead_on_baseline("nearopt", "se_median"), "ppp-308-e1"
+    ),
+    "density": Experiment(
+        "Do POMDP's handovers cost its worst-served more than the density gives them?",
+        *_mean("its 5th percentile", "pomdp", "se_p5"),
+        "ppp-665",
+        swaps=_LOW_THRESHOLD,
+    ),
+    "cluster-size": Experiment(
+        "Do larger clusters lower the rate, if E stays as it is?",
+        *_mean("nearOpt's handover rate", "nearopt", "handover_rate"),
+        settings={"cluster_grid": 3},
+    ),
+    "hysteresis-lowest": Experiment(
+        "Does our threshold make POMDP hand over too often?",
+        *_lead("hysteresis", "pomdp", "se_median"),
+        "ppp-665",
+        swaps=_LOW_THRESHOLD,
     ),
     "frankfurt-always": Experiment(
         "Are the shadows too weak to make it hand over that often?",
