@@ -8,13 +8,17 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from tools.results import fair, reports
+from tools.results import fair, reports, study
 
 ROOT = Path(__file__).parents[2]
 PARTS: dict[str, Callable[[Path], str]] = {
     "tuned": fair.tuned_table,
     "lead": fair.lead_of_learned,
     "aging": fair.aging,
+    "scenarios": study.scenario_tables,
+    "learned": study.learned_table,
+    "verdicts": study.verdicts,
+    "claims": study.claims_table,
     "noise": reports.noise_table,
     "a3-sets": reports.a3_sets,
 }

@@ -20,7 +20,7 @@ from cf_handover_lab.study import describe_study, name_places, readings_in, run_
 from cf_handover_lab.study.causes.experiments import EXPERIMENTS
 from cf_handover_lab.study.plan import PAPER_SCHEMES, PPP, RADIOS, Plan
 from cf_handover_lab.study.report.page import radio_notes
-from tools.claims import DOCS, write_pages
+from tools.results import study as study_parts
 
 # APs above the roofs leave out the rays, whose tracing would take most of the time.
 SMALL = ["--episodes", "2", "--set", "n_ues=5", "--set", "duration_s=3", "--set", "ap_height_m=20"]
@@ -289,16 +289,10 @@ def test_the_older_reading_runs_on_request_in_the_folders_that_it_always_had(tmp
 
 
 def test_the_manuals_claims_are_written_from_a_folder(finished, tmp_path):
-    (tmp_path / "appendix").mkdir()
-    for name in ("appendix/claims.md", "results.md"):
-        shutil.copy(DOCS / name, tmp_path / name)
-    write_pages(finished[0], tmp_path)
-    table, verdicts = (
-        (tmp_path / "appendix/claims.md").read_text("utf-8"),
-        rows(finished[0] / "verdicts.csv"),
-    )
-    assert table.count("\n| ") == len(verdicts) + 2
+    shutil.copytree(finished[0], tmp_path / "study")
+    table, verdicts = study_parts.claims_table(tmp_path), rows(finished[0] / "verdicts.csv")
+    assert table.count("\n| ") == len(verdicts) + 1
     found = verdicts[0]["Found under paper-v1"].removeprefix("'")
     assert f"**{verdicts[0]['Under paper-v1']}**: {found} |" in table
     mean = load_results(finished[0] / "results/paper-v1-ppp-308")["upa"].se.mean()
-    assert f"| `upa` | {mean:.3f} " in (tmp_path / "results.md").read_text("utf-8")
+    assert f"| `upa` | {mean:.3f} " in study_parts.verdicts(tmp_path)
