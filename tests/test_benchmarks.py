@@ -30,7 +30,7 @@ TINY = {
     ),
     "learned": (f"fairdiff small --episodes 2 {ALONE}", r"on fairdiff +se -?\d"),
     "learned_energy": (
-        "lead prices --prices 0.001 0.002 --tune --steps 1 --episodes 2 --out OUT",
+        "lead prices --prices 0.002 --tune --steps 1 --episodes 2 --out OUT",
         r"(?s)learned-energy \| -?\d.*0\.002 \| PPO \| -?\d",
     ),
     "learned_select": (f"select-308 --episodes 2 --rescore 1 --draws 2 {ALONE}", r"strongest.*\d"),

@@ -108,7 +108,7 @@ main()
     [
         ({"algorithm": "dqn"}, "algorithm='es'"),
         ({"algorithm": "es", "action": "binary"}, "action='select'"),
-        ({"observation": "flat"}, "observation='features'"),
+        ({"algorithm": "es", "observation": "flat"}, "observation='features'"),
         ({"gamma": 0.9}, "gamma"),
         ({"pairs": 0}, "pairs"),
     ],
