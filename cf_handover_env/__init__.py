@@ -38,7 +38,7 @@ from cf_handover_env.simulation import (
     World,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "OBSERVATION_COLUMNS",
     "Action",
