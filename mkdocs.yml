@@ -57,6 +57,7 @@ nav:
       - The environment: guides/environment.md
       - Comparing policies: guides/comparing.md
       - A fair comparison: guides/fair-comparison.md
+      - The benchmark: guides/benchmark.md
       - Training: guides/training.md
       - The network: guides/network.md
       - Reports and failures: guides/reports.md

@@ -37,11 +37,24 @@ _require_our_own("agents", "loading")
 _require_our_own("baselines", "fairdiff")
 
 from cf_handover_env.errors import import_extra  # noqa: E402
+from cf_handover_lab.benchmarking import Standings, Task, benchmark, load_suite  # noqa: E402
 from cf_handover_lab.experiments import compare, sweep, tune  # noqa: E402
 from cf_handover_lab.runs import Tuning, load_results, tuned  # noqa: E402
 from cf_handover_lab.training import train  # noqa: E402
 
-__all__ = ["Tuning", "compare", "load_results", "sweep", "train", "tune", "tuned"]
+__all__ = [
+    "Standings",
+    "Task",
+    "Tuning",
+    "benchmark",
+    "compare",
+    "load_results",
+    "load_suite",
+    "sweep",
+    "train",
+    "tune",
+    "tuned",
+]
 
 
 def __getattr__(name: str) -> Any:

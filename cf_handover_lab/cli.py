@@ -12,7 +12,7 @@ from cf_handover_lab import commands
 from cf_handover_lab.reporting import printable, spell_out_what_streams_lack
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-_EXPERIMENTS = (commands.compare, commands.sweep, commands.tune)
+_EXPERIMENTS = (commands.compare, commands.sweep, commands.tune, commands.benchmark)
 for _command in (*_EXPERIMENTS, commands.train, commands.study, commands.render):
     app.command(cls=commands.WithExamples)(_command)
 app.command(cls=commands.WithExamples, context_settings=commands.CONTEXT)(commands.download)

@@ -21,5 +21,11 @@ from cf_handover_env.evaluation.loop import (
     score_episode,
 )
 from cf_handover_env.evaluation.result import Result
-from cf_handover_env.evaluation.trained import TrainedModel, Wrap, playable, was_normalized
+from cf_handover_env.evaluation.trained import (
+    TrainedModel,
+    Wrap,
+    playable,
+    settings_of,
+    was_normalized,
+)
 from cf_handover_env.evaluation.workers import run_jobs

@@ -28,6 +28,12 @@ EXAMPLES = {
             '--policies "fairdiff(gamma2_db=1)" --set ap_cost=0.005'
         ),
     },
+    "benchmark": {
+        "Take a first look at a shipped agent": "--policies learned-general --quick",
+        "Enter one agent for each action, under one label": (
+            "--policies Ours=learned-general+learned-select"
+        ),
+    },
     "train": {
         "Train an agent on the default network": "--out runs/agent",
         "Train five, to report a lead over training seeds": "--seeds 5 --out runs/proposed",

@@ -26,6 +26,7 @@ from cf_handover_lab.runs.policies import (
     by_label,
     choose_reference,
     default_policies,
+    members_of,
     notes_on_left_out,
     resolve_policies,
     tune_policies,

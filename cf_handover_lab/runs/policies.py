@@ -140,6 +140,14 @@ def by_label(policies: Policies) -> dict[str, Any]:
     return {str(label): given for label, given in policies.items()}
 
 
+def members_of(row: Any) -> list[Policy]:
+    """A row's policies, to see what they can play. A rule that is to be tuned is not yet tuned."""
+    if _asks_for_tuning(row):
+        family = _family(row if isinstance(row, str) else "tuned(...)", _to_tune(row))
+        return [family.member([span.low for span in family.ranges.values()])]
+    return [_with_identity(one).policy for one in agents_in(row)]
+
+
 def _one_row(label: str, seeds: Sequence[ComparedPolicy]) -> ComparedPolicy:
     if len(seeds) == 1:
         return seeds[0]

@@ -37,12 +37,12 @@ NOT_RUN = ("py", "text", "tcl")
 EXTRAS = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
 
 
-class StudyIsPlanned(Exception):
-    """A study's options and maps have been accepted. tests/lab/study plays one to its end."""
+class IsPlanned(Exception):
+    """A study or a benchmark has been accepted. tests/lab plays one of each to its end."""
 
 
-def stop_the_study(*_):
-    raise StudyIsPlanned
+def stop_when_planned(*_):
+    raise IsPlanned
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -53,7 +53,9 @@ def briefly_and_offline(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CF_HANDOVER_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setattr(overpass, "download_map", lambda at, _, path, *__: write_map(at, path))
-        patch.setattr(study, "open_runner", stop_the_study)
+        patch.setattr(study, "open_runner", stop_when_planned)
+        benchmark = sys.modules["cf_handover_lab.commands.benchmark"]
+        patch.setattr(benchmark, "run_benchmark", stop_when_planned)
         patch.setattr(compare, "draw_results", lambda *_: {})
         patch.setattr("cf_handover_lab.experiments.swept.Swept.draw", lambda *_: {})
         for city, center in CENTERS.items():
@@ -91,7 +93,7 @@ def run_command(arguments):
     assert arguments[0] == "study" or "--scheduler" not in line, "It would wait for a cluster."
     if added and re.search("rays|--coverage", line) and ".npz" not in line:
         added += f" {FEW_APS}"
-    with contextlib.suppress(StudyIsPlanned):
+    with contextlib.suppress(IsPlanned):
         assert not app([*arguments, *added.split()], standalone_mode=False), line
 
 

@@ -12,6 +12,7 @@ from cf_handover_lab.reporting.figures.curves import write_curves
 from cf_handover_lab.reporting.figures.equal_g import write_equal_g
 from cf_handover_lab.reporting.figures.layout import draw_layout, layout_figure
 from cf_handover_lab.reporting.figures.moment import write_moment
+from cf_handover_lab.reporting.figures.scores import write_scores
 from cf_handover_lab.reporting.figures.style import (
     AXIS_LABELS,
     add_legend,

@@ -7,8 +7,8 @@ import pytest
 
 from cf_handover_env.settings import load_config
 from cf_handover_lab import compare, load_results
+from cf_handover_lab.commands import scenarios
 from cf_handover_lab.commands.options import parse_settings
-from cf_handover_lab.commands.scenarios import scenarios
 from cf_handover_lab.runs import default_policies
 
 
