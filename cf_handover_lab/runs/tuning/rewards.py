@@ -24,8 +24,6 @@ def mean_rewards(policies: Sequence[Policy], scene: Scene, seed: int, episode: i
         warnings.filterwarnings("ignore", "With score_every=")
         # Nobody chose a candidate's timer. The best one still warns when it is compared.
         warnings.filterwarnings("ignore", r"\w+=\S+ is [\w ]+, and acts as")
-        # The search passes many timers that are rounded. The one that it finds is warned of.
-        warnings.filterwarnings("ignore", ".*(shorter than a block|no whole number of blocks)")
         world = World(scene, seed, episode)
         players = [Player(policy, env_for(policy, scene), world) for policy in policies]
         rewards = [[one.simulator.reward() for one in players] for _ in play(players)]
