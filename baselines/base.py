@@ -56,8 +56,10 @@ class Snrs:
 def _decibels(observations: Floats) -> Floats:
     n_envs, n_ues, _ = observations.shape
     decibels = np.empty((Column.S_CUR_FAST.value, n_envs, n_ues))
-    for column, env, ue in np.ndindex(decibels.shape):
-        decibels[column, env, ue] = 10.0 * observations[env, ue, column]
+    for env in range(n_envs):
+        for ue in range(n_ues):
+            for column in range(Column.S_CUR_FAST.value):
+                decibels[column, env, ue] = 10.0 * observations[env, ue, column]
     return decibels
 
 

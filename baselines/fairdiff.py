@@ -43,23 +43,26 @@ class FairDiff(Baseline):
         return dict.fromkeys(["alpha_db", "block"], np.zeros((len(snr.s_cur), 1)))
 
     def decide(self, snr: Snrs, memory: Memory) -> Mask:
-        memory["alpha_db"], memory["block"], hand_over = _decide(
-            (snr.s_bef, snr.s_cur, snr.s_new, snr.observations),
-            (memory["alpha_db"], memory["block"]),
-            (float(self.gamma1_db), float(self.gamma2_db), self.update_every),
-        )
-        return hand_over
+        alpha_db = memory["alpha_db"] = memory["alpha_db"].copy()
+        block = memory["block"] = memory["block"].copy()
+        rule = float(self.gamma1_db), float(self.gamma2_db), self.update_every
+        return _decide(snr.s_bef, snr.s_cur, snr.s_new, snr.observations, alpha_db, block, *rule)
 
 
 @compiled
 def _decide(
-    snr: tuple[Floats, Floats, Floats, Floats],
-    memory: tuple[Floats, Floats],
-    parameters: tuple[float, float, int],
-) -> tuple[Floats, Floats, Mask]:
-    """The paper's algorithm, for each environment. Every SNR is in dB."""
-    (s_bef, s_cur, s_new, rows), (gamma1_db, gamma2_db, update_every) = snr, parameters
-    alpha_db, block, hand_over = memory[0].copy(), memory[1].copy(), np.empty(s_cur.shape, np.bool_)
+    s_bef: Floats,
+    s_cur: Floats,
+    s_new: Floats,
+    rows: Floats,
+    alpha_db: Floats,
+    block: Floats,
+    gamma1_db: float,
+    gamma2_db: float,
+    update_every: int,
+) -> Mask:
+    """The paper's algorithm, for each environment, with SNRs in dB. It renews α and the count."""
+    hand_over = np.empty(s_cur.shape, np.bool_)
     for env in range(len(s_cur)):
         present_db = _of_present(s_cur[env], rows[env])
         if block[env, 0] % update_every == 0 and len(present_db) > 0:
@@ -69,8 +72,8 @@ def _decide(
             poorly_served = s_cur[env, ue] < alpha_db[env, 0]
             candidate_is_better = s_new[env, ue] > s_cur[env, ue] + gamma1_db
             has_fallen = s_cur[env, ue] < s_bef[env, ue] - gamma2_db
-            hand_over[env, ue] = candidate_is_better and (poorly_served or has_fallen)
-    return alpha_db, block, hand_over
+            hand_over[env, ue] = candidate_is_better & (poorly_served | has_fallen)
+    return hand_over
 
 
 @part
@@ -93,4 +96,10 @@ def threshold_db(s_cur_db: Floats) -> float:
     jain_index = total**2 / (n_ues * squares)
     # At F = 1 the rank is 0. The smallest SNR then serves as α, since nobody is below it.
     rank = math.ceil(max(1, (1 - jain_index) * n_ues))
-    return float(np.sort(s_cur_db)[rank - 1])
+    found_db = np.inf
+    for one_db in s_cur_db:  # Counting needs no branch, and so is quicker than a sort.
+        at_most = 0
+        for other in range(n_ues):
+            at_most += s_cur_db[other] <= one_db
+        found_db = min(found_db, one_db if at_most >= rank else np.inf)
+    return float(found_db)

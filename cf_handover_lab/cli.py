@@ -1,5 +1,6 @@
 """The command ``cf-handover``."""
 
+import gc
 import sys
 import warnings
 from typing import Annotated, Any
@@ -39,6 +40,7 @@ def _before_any_command(version: Annotated[bool, _VERSION] = False) -> None:
 
 def main() -> None:
     """Run the command line, and show what a user can mend without a traceback."""
+    gc.freeze()  # The collector would search all that was imported, again and again.
     spell_out_what_streams_lack()
     warnings.formatwarning = _plain_warning
     try:

@@ -1,6 +1,7 @@
 """Running independent jobs in this process or on several."""
 
 import contextlib
+import gc
 import multiprocessing
 import os
 import signal
@@ -93,6 +94,7 @@ def _start_worker(shared_work: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     _work_of_this_process = cloudpickle.loads(shared_work.raw)
+    gc.freeze()  # All that exists by now lasts as long as the process.
 
 
 def _exit_with_parent() -> None:

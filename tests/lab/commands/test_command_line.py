@@ -1,4 +1,5 @@
 import csv
+import gc
 import json
 import subprocess
 import sys
@@ -57,6 +58,7 @@ def run(monkeypatch, capsys):
         monkeypatch.setattr(sys, "argv", ["cf-handover", *map(str, arguments)])
         with pytest.raises(SystemExit) as ending:
             cli.main()
+        gc.unfreeze()  # The command takes the process for its own.
         printed = capsys.readouterr()
         assert ending.value.code == status, printed.err
         return printed.err if status else printed.out
