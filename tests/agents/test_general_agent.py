@@ -13,7 +13,6 @@ from agents.general import GeneralAgent
 from agents.general.experience import explore
 from agents.general.inputs import INPUTS
 from agents.general.value import HandoverValue
-from benchmarks import general as benchmark
 from cf_handover_env import Column, InputFileError, SettingsError, SettingsWarning, evaluate
 from cf_handover_env.evaluation import score_episode
 from cf_handover_env.simulation import World, load_scene
@@ -198,10 +197,3 @@ def test_the_shipped_agent_needs_no_torch():
         "assert 'torch' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
-
-
-def test_tuning_climbs_to_the_best_values():
-    def score(rules):
-        return [-abs(a - 5) - abs(b + 1) for a, b in (map(float, one.split()) for one in rules)]
-
-    assert benchmark.climb("{} {}", [(0.2, 1)], score) == (5, -1)

@@ -91,6 +91,8 @@ def run_shell(code):
 def run_command(arguments):
     added, line = BRIEFLY.get(arguments[0], ""), " ".join(arguments)
     assert arguments[0] == "study" or "--scheduler" not in line, "It would wait for a cluster."
+    if "--time" in arguments:
+        added = ""  # It draws one moment, which the episode must reach.
     if added and re.search("rays|--coverage", line) and ".npz" not in line:
         added += f" {FEW_APS}"
     with contextlib.suppress(IsPlanned):

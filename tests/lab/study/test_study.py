@@ -15,7 +15,7 @@ import pytest
 import baselines
 from cf_handover_env import InputWarning, SettingsError, evaluate
 from cf_handover_lab import load_results
-from cf_handover_lab.runs import RunFolderError, holds_run, open_runner
+from cf_handover_lab.runs import RunFolderError, holds_run, open_runner, read_description
 from cf_handover_lab.study import describe_study, name_places, readings_in, run_study
 from cf_handover_lab.study.causes.experiments import EXPERIMENTS
 from cf_handover_lab.study.plan import PAPER_SCHEMES, PPP, RADIOS, Plan
@@ -288,8 +288,12 @@ def test_the_older_reading_runs_on_request_in_the_folders_that_it_always_had(tmp
         Plan(2, 0, {}, {}, fitted_readings=("paper-v2",))
 
 
-def test_the_manuals_claims_are_written_from_a_folder(finished, tmp_path):
+def test_the_manuals_claims_are_written_from_a_folder(finished, tmp_path, monkeypatch):
     shutil.copytree(finished[0], tmp_path / "study")
+    with pytest.raises(SystemExit, match="was run with --set"):
+        study_parts.claims_table(tmp_path)
+    stored = read_description(finished[0]) | {"settings": {}}
+    monkeypatch.setattr(study_parts, "read_description", lambda _: stored)
     table, verdicts = study_parts.claims_table(tmp_path), rows(finished[0] / "verdicts.csv")
     assert table.count("\n| ") == len(verdicts) + 1
     found = verdicts[0]["Found under paper-v1"].removeprefix("'")
