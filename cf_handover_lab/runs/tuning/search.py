@@ -88,6 +88,8 @@ class Search:
         from scipy.stats import qmc  # It is slow to load.
 
         rows = qmc.Sobol(len(self.axes), seed=0).random(_IN_A_BOX).tolist()
+        # A timer of 0 is unlike one just above, and no Sobol point lies on an end.
+        rows += itertools.product((0, 1), repeat=len(self.axes))
         return [tuple(map(Axis.value, self.axes, row)) for row in rows]
 
     def _around(self, centre: Point, step: float) -> list[Point]:
