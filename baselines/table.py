@@ -18,7 +18,7 @@ from baselines.rule import Rule, Sets
 from baselines.strongest import Strongest
 from baselines.upa import UPA
 from cf_handover_env import Config
-from cf_handover_env.errors import unknown_name
+from cf_handover_env.errors import SettingsError, unknown_name
 
 RULES: dict[str, type[Rule]] = {
     "strongest": Strongest,
@@ -80,6 +80,8 @@ def playing_in(names: Iterable[str], *configs: Config) -> tuple[str, ...]:
 
 def make(name: str, /, **parameters: Any) -> Any:
     """The baseline called ``name``, as in ``make("fairdiff", gamma1_db=2.0)``."""
+    if str(name).startswith("learned"):
+        raise SettingsError(f"{name!r} is no baseline. Open an agent with agents.load({name!r}).")
     if name not in RULES:
         raise unknown_name("policy", name, RULES)
     known = inspect.signature(RULES[name]).parameters

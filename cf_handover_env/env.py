@@ -30,6 +30,7 @@ from cf_handover_env.simulation import (
     episode_scene,
     extreme_configs,
     load_scene,
+    of_draw,
     step,
 )
 
@@ -189,7 +190,12 @@ class CFHandoverEnv(gym.Env[Floats, Any]):
         if self.scene.config.randomize:
             self.close()  # The picture has the last episode's scene in it.
         self._episode_scene = episode_scene(self.scene, world.seed, world.episode)
-        self._simulator = Simulator(world, self.config)
+        try:
+            self._simulator = Simulator(world, self.config)
+        except SettingsError as error:
+            if not (draws := self.scene.config.randomize):
+                raise
+            raise of_draw(error, draws.draw(world.seed, world.episode)) from None
         return self._simulator.observation
 
     def act(self, decisions: Mask) -> Any:

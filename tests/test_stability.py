@@ -18,6 +18,7 @@ from cf_handover_env import OBSERVATION_COLUMNS, LinkColumn
 from cf_handover_env.settings.scenarios import descriptions
 from cf_handover_lab import load_results, train
 from cf_handover_lab.cli import app
+from cf_handover_lab.runs import read_description
 from cf_handover_lab.training import split_settings, training_folder
 
 STORED = Path(__file__).parent / "stored"
@@ -30,6 +31,10 @@ ALSO_PUBLIC = (
     "agents.settings.TrainingSettings",
     "agents.PerUePolicy",
     "agents.PPO_SETTINGS",
+    "agents.PerLinkPolicy",
+    "agents.PerUeVecEnv",
+    "agents.LINK_PPO_SETTINGS",
+    "cf_handover_lab.DashboardCallback",
 )
 
 
@@ -119,7 +124,7 @@ def pinned(name):
     return json.loads((STORED / name).read_text("utf-8"))
 
 
-@pytest.mark.parametrize("release", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("release", ["0.1.0", "0.2.0", "0.3.0"])
 def test_no_public_name_or_parameter_is_lost(release):
     now = interface()
     for name, members in pinned(f"interface-{release}.json").items():
@@ -254,3 +259,28 @@ def test_the_parts_of_a_step_of_0_1_0_add_up_to_one():
     assert parts.score(parts.act(np.ones(8, bool)))[0] == reward
     parts.simulator.world.advance()
     assert (parts.observe() == observation).all()
+
+
+def test_a_training_of_version_2_resumes(tmp_path):
+    folder = shutil.copytree(STORED / "training-2", tmp_path / "run")
+    world = {"scenario": "small", "duration_s": 20, "n_ues": 3}
+    learning = {"rollout_blocks": 8, "evaluation_episodes": 1, "hidden_units": 8, "worlds": 2}
+    train(folder, 128, resume=True, **world, **learning)
+    assert agents.load(folder / "latest.zip").model.num_timesteps == 128 * 3
+
+
+def test_stored_results_keep_their_training_seeds_and_groups():
+    results = load_results(STORED / "results-2-seeds-groups")
+    assert [len(result.seeds) for result in results.values()] == [1, 2]
+    with (STORED / "results-2-seeds-groups" / "groups.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    assert [row["group"] for row in rows] == ["slow", "fast"] * 2
+    for row in rows:
+        found = results[row["policy"]].by_group()[row["group"]].summary()["se_mean"]
+        assert found.value == pytest.approx(float(row["se_mean"]))
+
+
+def test_a_stored_sweep_opens():
+    assert read_description(STORED / "sweep-2")["vary"] == ["speed_mps"]
+    slow, fast = (load_results(STORED / f"sweep-2/points/speed_mps-{speed}") for speed in (1, 9))
+    assert slow["fairdiff"].se.mean() > fast["fairdiff"].se.mean()

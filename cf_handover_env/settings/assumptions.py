@@ -3,6 +3,7 @@
 A scenario's own values and a user's settings override them, so ``book`` keeps its shadowing.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 ASSUMPTIONS: dict[str, dict[str, Any]] = {
@@ -36,17 +37,22 @@ _CENTRAL_SAMPLES, _LOCAL_SAMPLES = 48, 128  # The moments of one AP alone vary m
 _MOST_UNSCORED_S, _MOST_UNSCORED_M, _FEWEST_SCORED = 5.0, 18.0, 50
 
 
+def needs_every_score(settings: Mapping[str, Any]) -> bool:
+    """Whether UEs come and go, or a policy is shown the SE. No bundle may then skip a block."""
+    absent_ues, observation = (str(settings.get(key)) for key in ("absent_ues", "observation"))
+    return absent_ues == "silent" or observation == "demand"
+
+
 def under_spatial_fading(config: Any) -> dict[str, Any]:
     """For correlated or Rician fading, where only maximum ratio has a closed form.
 
     An episode's many blocks average the draws' noise. Few of them are scored, but enough for a
-    short episode or fast UEs, and all if UEs come and go or a policy is shown the SE.
+    short episode or fast UEs.
     """
     gap_s = min(_MOST_UNSCORED_S, _MOST_UNSCORED_M / max(config.ue_speeds_mps.mean(), 1e-9))
     every = min(int(gap_s / config.block_interval_s + 1e-9), config.n_blocks // _FEWEST_SCORED)
-    needs_all = config.absent_ues == "silent" or config.observation == "demand"
     return {
         "se_model": "analytic" if config.processing == "mr" else "monte-carlo",
         "fading_samples": _CENTRAL_SAMPLES if config.processing == "p-mmse" else _LOCAL_SAMPLES,
-        "score_every": 1 if needs_all else max(every, 1),
+        "score_every": max(every, 1),
     }

@@ -15,6 +15,7 @@ from cf_handover_env.settings.assumptions import (
     ASSUMPTIONS,
     UNDER_RAYS,
     UNDER_SELECT,
+    needs_every_score,
     under_spatial_fading,
 )
 from cf_handover_env.settings.checking import (
@@ -354,9 +355,11 @@ class Config(BaseModel):
             bundle = bundle | UNDER_SELECT
         if settings.get("angular_spread_deg") is not None or "fading" in settings:
             # This bundle follows from the other settings, which a trial therefore checks first.
-            trial = build(bundle | {"se_model": "monte-carlo"} | settings)
+            trial = build(bundle | {"se_model": "monte-carlo", "score_every": 1} | settings)
             if trial.has_spatial_fading:
                 bundle = bundle | under_spatial_fading(trial)
+        if needs_every_score(settings):
+            bundle = bundle | {"score_every": 1}
         config = build(bundle | settings)
         config.model_fields_set.difference_update(bundle.keys() - settings.keys())
         return config

@@ -44,7 +44,7 @@ def conflicts_in(config: Any) -> list[str]:
         "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "
         "or None.": config.traces is not None and set(speeds_of(config.ue_groups)) != {None},
         f"se_model='analytic' covers {' and '.join(config.spatial_settings)} only with "
-        "processing='mr'. Leave se_model out, or make it 'monte-carlo'.": (
+        "processing='mr'. Leave the model out, or make it 'monte-carlo'.": (
             config.has_spatial_fading
             and config.se_model == "analytic"
             and config.processing != "mr"

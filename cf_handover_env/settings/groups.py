@@ -67,7 +67,10 @@ def _by_name(given: Any) -> Mapping[Any, Any]:
             if len(given) < len(tables):
                 raise SettingsError("ue_groups has a name twice. Give each group its own.")
     if not (isinstance(given, Mapping) and all(isinstance(t, Mapping) for t in given.values())):
-        raise SettingsError(f"ue_groups={given!r:.60} must be a dict of groups, as in {_FORM}.")
+        raise SettingsError(
+            f"ue_groups={given!r:.60} must be a dict of groups, as in {_FORM}. In TOML and after "
+            "--set, write = for each colon."
+        )
     return given
 
 

@@ -29,6 +29,7 @@ from cf_handover_env.simulation.scene import (
     episode_scene,
     extreme_configs,
     load_scene,
+    of_draw,
     prepare_scene,
     understood,
 )

@@ -24,6 +24,6 @@ def forecast(scene: Scene, seed: int, episode: int, n_plays: int) -> str:
     return (
         f"With {' and '.join(scene.config.spatial_settings)}, the SE of {n_blocks:,} blocks "
         f"{f'is drawn {config.fading_samples} times each' if is_drawn else 'is worked out'}. "
-        f"Expect about {minutes:.1f} min of processor time, and more where sets grow. A larger "
-        "score_every lowers that."
+        f"Expect about {max(minutes, 0.1):.1f} min of processor time, and more where sets grow. "
+        "A larger score_every lowers that."
     )

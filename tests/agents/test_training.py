@@ -128,7 +128,10 @@ def test_a_resumed_run_plays_episodes_that_it_has_not_seen(tmp_path):
 def test_the_best_agent_has_the_best_se_less_ap_cost(
     tmp_path, monkeypatch, ap_cost, se_and_sizes, best
 ):
-    results = (SimpleNamespace(se=np.array([[se]]), serving_size=size, power_w=0) for se, size in se_and_sizes)
+    results = (
+        SimpleNamespace(se=np.array([[se]]), serving_size=size, power_w=0)
+        for se, size in se_and_sizes
+    )
     monkeypatch.setattr(Driver, "_validate", lambda *_: [next(results)])
     training = Sb3Trainer([load_scene("small", ap_cost=ap_cost)], TrainingSettings(), tmp_path)
     training.rivals, driver = (), Driver(training)

@@ -38,7 +38,10 @@ class WithDemands:
 
     def space(self, config: Config) -> Box:
         if not config.has_demands:
-            raise SettingsError("observation='demand' needs ue_groups that have a demand_mbps.")
+            raise SettingsError(
+                "observation='demand', which frugal and learned-energy read, needs ue_groups that "
+                "have a demand_mbps. The scenario 'energy' has those."
+            )
         box: Any = self._features.space(config)
         high = np.broadcast_to(np.array([_MOST_DEMAND, _MOST_MET, 1], "f4"), (*box.shape[:-1], 3))
         return Box(np.append(box.low, 0 * high, axis=-1), np.append(box.high, high, axis=-1))

@@ -1,6 +1,6 @@
 """From settings and files to a scene. Offers scenes, each episode's draw, and a line on them."""
 
-from cf_handover_env.simulation.scene.drawn import extreme_configs
+from cf_handover_env.simulation.scene.drawn import extreme_configs, of_draw
 from cf_handover_env.simulation.scene.loading import (
     Scenario,
     Scene,

@@ -125,3 +125,8 @@ def warn_of_draws(config: Config, extremes: Sequence[Config], given: Sequence[st
                 SettingsWarning,
                 stacklevel=2,
             )
+
+
+def of_draw(error: SettingsError, values: Mapping[str, Any]) -> SettingsError:
+    """The same error, which also names the draw that led to it."""
+    return SettingsError(f"{error} It came from this draw of randomize: {values}")

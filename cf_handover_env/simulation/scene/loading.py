@@ -44,6 +44,7 @@ from cf_handover_env.settings import (
 from cf_handover_env.simulation.scene.drawn import (
     SharedByEpisodes,
     drawn_config,
+    of_draw,
     own_inputs,
     refuse_draws_of_inputs,
     warn_of_draws,
@@ -127,7 +128,7 @@ def _with_draw(scene: Scene, values: Mapping[str, Any]) -> Scene:
         config = with_cluster_size(built.config, values, scene.config)
         _check_radio(config)
     except SettingsError as error:
-        raise SettingsError(f"{error} It came from this draw of randomize: {values}") from None
+        raise of_draw(error, values) from None
     if isinstance(built.path_loss, Rays):
         scene.shared.hold(built.path_loss, config)
     return replace(built, config=config, asked=config, shared=None)

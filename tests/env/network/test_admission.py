@@ -238,3 +238,9 @@ def test_a_limit_can_be_drawn():
 def test_a_world_without_room_for_all_is_refused(started):
     with pytest.raises(SettingsError, match=r"ap_max_ues=2 .* room for 8 of the 12 .* at least 3"):
         started("binary", "plain", ap_max_ues=2)
+
+
+def test_a_drawn_world_without_room_names_its_draw():
+    env = CFHandoverEnv("small", ap_max_ues=1, randomize={"cluster_grid": {"choice": [1]}})
+    with pytest.raises(SettingsError, match=r"have room for 1 of .* draw of randomize.*grid': 1"):
+        env.reset(seed=0)

@@ -36,3 +36,9 @@ def test_the_new_reading_has_short_blocks_and_keeps_its_shadowing_under_rays():
     assert config.n_blocks == 3750
     with_rays = Config(assumptions="paper-v1", path_loss="rays", city="generated")
     assert (with_rays.shadowing_db, with_rays.second_order) == (config.shadowing_db, True)
+
+
+@pytest.mark.parametrize("given", [{}, {"score_every": 1}])
+def test_the_new_reading_scores_every_block_where_a_policy_is_shown_the_se(given):
+    config = gym.make("CFHandover-energy-v0", assumptions="paper-v1", **given).unwrapped.config
+    assert (config.score_every, config.block_interval_s) == (1, 0.1)

@@ -59,6 +59,15 @@ def test_the_search_finds_known_optima():
     assert bowl == pytest.approx([1, 5, 8], abs=0.3)
 
 
+def test_the_search_finds_an_optimum_that_needs_no_timer():
+    def reward(offset, hysteresis, timer):
+        return (
+            1.1 - offset - hysteresis if timer == 0 else 1 - math.dist((offset, hysteresis), (3, 2))
+        )
+
+    assert best_of(reward, Range(0, 10), Range(0, 4), Range(0, 1.28)) == (0, 0, 0)
+
+
 @pytest.mark.parametrize("target", [1, 2, 23, 39, 40])
 def test_whole_numbers_are_found_exactly(target):
     (best,) = best_of(lambda n: -abs(n - target), Range(1, 40, whole=True))
