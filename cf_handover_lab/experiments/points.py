@@ -9,7 +9,7 @@ from cf_handover_env import Config, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.settings import plain_value
 from cf_handover_env.simulation import Scene
-from cf_handover_lab.experiments.compare import Request
+from cf_handover_lab.experiments.request import Request
 from cf_handover_lab.runs import folder_name
 
 Vary: TypeAlias = Mapping[str, Iterable[Any]]

@@ -9,8 +9,9 @@ from typing import Any
 from cf_handover_env import Result, SettingsError
 from cf_handover_env.settings import DEFAULT_SCENARIO, plain_value
 from cf_handover_env.simulation import Scenario
-from cf_handover_lab.experiments.compare import Request, finished
+from cf_handover_lab.experiments.compare import finished
 from cf_handover_lab.experiments.points import Point, Vary, points_of
+from cf_handover_lab.experiments.request import Request
 from cf_handover_lab.experiments.swept import Swept
 from cf_handover_lab.runs import (
     PER_UE_FILE,

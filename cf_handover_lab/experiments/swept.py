@@ -9,8 +9,8 @@ from typing import Any
 
 from cf_handover_env import Estimate
 from cf_handover_env.simulation import statistics_of
-from cf_handover_lab.experiments.compare import Outcome
 from cf_handover_lab.experiments.equal_g import note_on_g
+from cf_handover_lab.experiments.outcome import Outcome
 from cf_handover_lab.experiments.points import Point, point_name, value_text
 from cf_handover_lab.reporting import Report, Table, print_notes, print_rows, write_report
 from cf_handover_lab.runs import summary_row, with_interval, write_csv

@@ -7,7 +7,7 @@ from cf_handover_env import Config, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import OwnMetrics, check_metrics
 from cf_handover_env.simulation import METRICS
-from cf_handover_lab.runs.policies import import_object
+from cf_handover_lab.runs.calls import import_object
 
 Metrics: TypeAlias = str | Iterable[str] | Mapping[str, Callable[[Any], Any] | None]
 

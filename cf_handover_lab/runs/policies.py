@@ -1,28 +1,24 @@
-"""From the text of ``--policies`` to policy objects."""
+"""The policies of a comparison: which they are, what identifies each, and which are tuned."""
 
-import ast
 import dataclasses
-import importlib
 import inspect
 import re
-import sys
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeAlias
 
 import agents
-import baselines
 from agents.loading import SHIPPED, find
 from agents.sb3_files import statistics_beside
 from baselines.rule import Sets
 from baselines.table import RULES, default_rules, default_rules_in, playing_in, sizes_by_demand
 from baselines.tuned import tuned_values
 from cf_handover_env import Config, Policy, SettingsError
-from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import env_for, playable, run_jobs, was_normalized
 from cf_handover_env.settings import names_an_object, plain_value
 from cf_handover_env.simulation import Scene
+from cf_handover_lab.runs.calls import build, import_object, name_and_parameters
 from cf_handover_lab.runs.cluster import Runner
 from cf_handover_lab.runs.labels import agents_in, labelled
 from cf_handover_lab.runs.provenance import file_sha256
@@ -44,8 +40,6 @@ DEFAULT_POLICIES = _DEFAULTS[Sets.CLUSTERS]
 Policies: TypeAlias = (
     str | Iterable[str] | Mapping[str, Policy | ToTune | type | str | Sequence[Policy | str]]
 )
-
-_CALL = re.compile(r"(?P<name>[\w.:-]+)\s*(\((?P<arguments>.*)\))?")
 _TUNED = re.compile(r"tuned\s*\((?P<rule>.*)\)")
 _COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^()]*\))")
 
@@ -194,7 +188,7 @@ def _to_tune(given: object) -> ToTune:
         return _to_tune(around["rule"].strip())
     if given and _names_an_agent(given):
         raise SettingsError(f"{given} is an agent, and only a rule can be tuned. Train it instead.")
-    name, parameters = _name_and_parameters(given)
+    name, parameters = name_and_parameters(given)
     return ToTune(import_object(name) if ":" in name else RULES[name], parameters)
 
 
@@ -225,7 +219,7 @@ def _with_identity(given: Policy | str) -> ComparedPolicy:
         if _is_normalized(agent) and (statistics := statistics_beside(path)):
             hashes["normalization_sha256"] = file_sha256(statistics)
         return ComparedPolicy(agent, hashes)
-    policy = _build(given) if isinstance(given, str) else given
+    policy = build(given) if isinstance(given, str) else given
     identity = {"class": plain_value(type(policy))}
     if dataclasses.is_dataclass(policy):
         for field in dataclasses.fields(policy):
@@ -245,63 +239,3 @@ def _is_normalized(agent: Any) -> bool:
 def _names_an_agent(text: str) -> bool:
     is_folder = text not in RULES and Path(text).expanduser().is_dir()
     return text in SHIPPED or text.lower().endswith((".zip", ".npz")) or is_folder
-
-
-def _name_and_parameters(text: str) -> tuple[str, dict[str, Any]]:
-    call = _CALL.fullmatch(text)
-    if not call:
-        raise SettingsError(
-            f"{text!r} is not a policy. Write fairdiff, margin(margin_db=3), model.zip or "
-            "my_module:MyPolicy."
-        )
-    parameters = _parameters(text, call["arguments"] or "")
-    if ":" not in call["name"] and call["name"] not in RULES:
-        raise unknown_name("policy", text, (*SHIPPED, *RULES))
-    return call["name"], parameters
-
-
-def _build(text: str) -> Any:
-    name, parameters = _name_and_parameters(text)
-    if ":" not in name:
-        return baselines.make(name, **parameters)
-    found = import_object(name)
-    if hasattr(found, "predict") and not isinstance(found, type):
-        if parameters:
-            raise SettingsError(f"{text}: this policy is built already, and takes no parameters.")
-        return found
-    try:
-        inspect.signature(found).bind(**parameters)
-    except TypeError as error:
-        raise SettingsError(f"{text} cannot be built: {error}.") from None
-    return found(**parameters)
-
-
-def _parameters(text: str, arguments: str) -> dict[str, Any]:
-    try:
-        call = ast.parse(f"policy({arguments})", mode="eval").body
-        if isinstance(call, ast.Call) and not call.args:
-            return {str(item.arg): ast.literal_eval(item.value) for item in call.keywords}
-    except (SyntaxError, ValueError, TypeError):
-        pass
-    raise SettingsError(f"{text}: write parameters as name=3.5 or name='text', between commas.")
-
-
-def import_object(reference: str) -> Any:
-    module_name, _, name = reference.partition(":")
-    module_name = module_name.removesuffix(".py")
-    if str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    try:
-        module = importlib.import_module(module_name)
-    except (ModuleNotFoundError, ValueError, TypeError) as error:
-        raise SettingsError(
-            f"{reference} cannot be imported: {error}. Run from the folder that holds the module."
-        ) from None
-    if module in (agents, baselines) and not hasattr(module, name):
-        raise SettingsError(
-            f"{reference}: CFHandover's own package {module_name} has nothing named {name!r}. If "
-            f"you mean your file {module_name}.py, rename it."
-        )
-    if not hasattr(module, name):
-        raise SettingsError(f"{reference}: {module!r} has nothing named {name!r}.")
-    return getattr(module, name)

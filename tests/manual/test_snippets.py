@@ -49,14 +49,13 @@ def stop_when_planned(*_):
 def briefly_and_offline(tmp_path_factory):
     matplotlib.use("agg")
     study = sys.modules["cf_handover_lab.commands.study"]
-    compare = sys.modules["cf_handover_lab.experiments.compare"]
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("CF_HANDOVER_CACHE", str(tmp_path_factory.mktemp("cache")))
         patch.setattr(overpass, "download_map", lambda at, _, path, *__: write_map(at, path))
         patch.setattr(study, "open_runner", stop_when_planned)
         benchmark = sys.modules["cf_handover_lab.commands.benchmark"]
         patch.setattr(benchmark, "run_benchmark", stop_when_planned)
-        patch.setattr(compare, "draw_results", lambda *_: {})
+        patch.setattr("cf_handover_lab.experiments.outcome.draw_results", lambda *_: {})
         patch.setattr("cf_handover_lab.experiments.swept.Swept.draw", lambda *_: {})
         for city, center in CENTERS.items():
             write_map(center, downloaded_map(city))

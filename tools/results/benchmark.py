@@ -17,7 +17,7 @@ OF_HANDOVERS = {
     "scenario": ["practical", "small-cells", "ppp-308-e1"],
     "worlds": 6,
 }
-OF_SELECTION = {"steps": 1_500, "algorithm": "ppo"}
+OF_SELECTION = {"steps": 5_000, "algorithm": "ppo"}
 
 
 def train_briefly(folder: Path) -> str:

@@ -32,8 +32,7 @@ def small_suite(monkeypatch, tmp_path):
     for module in ("benchmarking.run", "commands.benchmark"):
         where = sys.modules[f"cf_handover_lab.{module}"]
         monkeypatch.setattr(where, "load_suite", lambda name: Suite(name, 4, 2, TASKS))
-    compare = sys.modules["cf_handover_lab.experiments.compare"]
-    monkeypatch.setattr(compare, "draw_results", lambda *_: {})
+    monkeypatch.setattr("cf_handover_lab.experiments.outcome.draw_results", lambda *_: {})
 
 
 class Stays:
