@@ -8,7 +8,7 @@ import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from tools.results import benchmark, fair, reports, study
+from tools.results import benchmark, fair, rankings, reports, study
 
 ROOT = Path(__file__).parents[2]
 PARTS: dict[str, Callable[[Path], str]] = {
@@ -21,6 +21,9 @@ PARTS: dict[str, Callable[[Path], str]] = {
     "claims": study.claims_table,
     "noise": reports.noise_table,
     "a3-sets": reports.a3_sets,
+    "by-setting": rankings.by_setting,
+    "with-rays": rankings.with_rays,
+    "by-radio": rankings.by_radio,
     "benchmark": benchmark.benchmark_tables,
 }
 """Each gets the folder of all runs, and returns Markdown."""

@@ -12,7 +12,7 @@ from cf_handover_lab.study import BASE, TALLIES_FILE, VERDICTS_FILE, folder_of, 
 from tools.reference.markdown import table
 from tools.results.cells import percent_lead
 
-_IMAGES = Path(__file__).parents[2] / "docs" / "images"
+IMAGES = Path(__file__).parents[2] / "docs" / "images"
 _PPP, _CITIES = ("ppp-308-e1", "ppp-665", "ppp-665-e1"), ("seoul", "frankfurt")
 _IN_CITIES = tuple(city + ending for city in _CITIES for ending in ("", "-e1"))
 _SCHEMES = ("nearopt", "fairdiff", "pomdp", "hysteresis", "upa")
@@ -33,7 +33,7 @@ def _results(folder: Path, scenario: str) -> dict[str, Result]:
 def scenario_tables(folder: Path) -> str:
     """The mean SE, the 5th percentile and G in the other scenarios. It also renews two figures."""
     for name in ("cdf_se.png", "se_against_g.png"):
-        shutil.copy(_study_in(folder) / "figures" / name, _IMAGES / name)
+        shutil.copy(_study_in(folder) / "figures" / name, IMAGES / name)
 
     def figures(result: Result) -> str:
         summary = result.summary()

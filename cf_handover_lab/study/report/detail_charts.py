@@ -47,7 +47,7 @@ def detail_charts(plan: Plan, digests: Digests, close_ups: CloseUps) -> Iterator
     yield _fairdiff_sweep(digests, "update-periods", "Blocks between renewals of α")
     yield _fairdiff_sweep(digests, "margins", "Margins γ1 = γ2 (dB)")
     if plan.sweeps:
-        yield _rankings(plan, digests)
+        yield sweep_rankings(plan, digests)
         yield radio_rankings(plan, digests)
     if plan.ray_cities:
         yield ray_rankings(plan, digests)
@@ -146,7 +146,8 @@ def _fairdiff_sweep(digests: Digests, name: str, label: str) -> Chart:
     return Chart(f"fairdiff_{name.replace('-', '_')}", caption, figure, rows)
 
 
-def _rankings(plan: Plan, digests: Digests) -> Chart:
+def sweep_rankings(plan: Plan, digests: Digests) -> Chart:
+    """Each policy's lead on FairDiff along each of the sweeps."""
     figure, (row_of_axes,) = panels(1, len(SWEEPS), 4, sharey=True)
     handles: dict[str, Artist] = {}
     rows = []
