@@ -94,7 +94,8 @@ def test_a_new_trainer_is_one_line_of_the_table(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("name", "kind"), list(zip(SHIPPED, ("handover", "general", "select", "links"), strict=True))
+    ("name", "kind"),
+    list(zip(SHIPPED, ("handover", "general", "handover", "select", "links"), strict=True)),
 )
 def test_older_files_are_recognised_and_unknown_kinds_refused(tmp_path, name, kind):
     assert agents.load(name).kind == kind
@@ -108,3 +109,11 @@ def test_forks_means_the_general_agent():
     assert isinstance(choose_settings({"algorithm": "forks"}, []), GeneralSettings)
     with pytest.raises(SettingsError, match="trains only agent='general'"):
         choose_settings({"algorithm": "forks", "agent": "shared"}, [])
+
+
+def test_the_agent_that_has_seen_small_cells_leads_the_one_that_has_not():
+    seen, unseen = (
+        evaluate(agents.load(name), 2, scenario="small-cells", duration_s=20, score_every=5)
+        for name in ("learned-practical", "learned")
+    )
+    assert seen.se.mean() > 1.02 * unseen.se.mean()

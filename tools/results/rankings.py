@@ -56,9 +56,7 @@ def by_setting(folder: Path) -> str:
     plan = Plan(EPISODES, 0, {}, {})
     names = [point_name({key: value}) for key, sweep in SWEEPS.items() for value in sweep.values]
     chart = sweep_rankings(plan, _digests(folder, plan, names))
-    return _shown(
-        chart, "Each policy's mean SE against FairDiff's, by shadowing and speed"
-    )
+    return _shown(chart, "Each policy's mean SE against FairDiff's, by shadowing and speed")
 
 
 def with_rays(folder: Path) -> str:
