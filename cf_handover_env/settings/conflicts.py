@@ -38,7 +38,9 @@ def conflicts_in(config: Any) -> list[str]:
         f"score_every={config.score_every} would miss the UEs that stay only briefly under "
         "absent_ues='silent'. Make it 1.": config.score_every > 1 and config.absent_ues == "silent",
         f"observation='demand' shows every block's SE, so score_every={config.score_every} would "
-        "save nothing. Make it 1.": config.score_every > 1 and config.observation == "demand",
+        "save nothing. Make it 1.": (
+            config.score_every > 1 and config.observation == "demand" and config.has_demands
+        ),
         f"n_ues={config.n_ues} leaves one of the ue_groups without a UE. Raise n_ues, or that "
         "group's share.": len(set(config.ue_group.tolist())) < len(config.ue_groups or ()),
         "ue_groups has speeds, and traces bring their own. Give ue_groups without speed_mps, "

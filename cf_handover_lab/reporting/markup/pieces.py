@@ -100,7 +100,8 @@ def table(rows: Sequence[Mapping[str, Any]]) -> str:
 
 def _heading(text: str, below: Any) -> str:
     is_number = isinstance(below, Styled) and below.style == "number"
-    return ('<th class="number">' if is_number else "<th>") + f"{escape(text)}</th>"
+    breakable = escape(text).replace("_", "_<wbr>")  # Long settings would push G off the page.
+    return ('<th class="number">' if is_number else "<th>") + f"{breakable}</th>"
 
 
 def _cell(value: Any) -> str:
