@@ -20,7 +20,7 @@ from cf_handover_env.simulation import checked_features
 
 SHIPPED = {
     "learned": "A small network that decides each UE's handover, trained by PPO.",
-    "learned-general": "A network for handovers in any world, trained on random ones.",
+    "learned-general": "A network for handovers between clusters, trained on random worlds.",
     "learned-practical": "A network for handovers under noisy reports and limits, trained by PPO.",
     "learned-select": "A network that chooses single APs, trained by evolution strategies.",
     "learned-energy": "A network that meets demands with few watts, trained by PPO.",

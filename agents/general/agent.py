@@ -94,8 +94,9 @@ class GeneralAgent:
 def _warn_of_unseen(config: Config) -> None:
     if config.has_single_aps:
         warnings.warn(
-            "This agent was trained on sets of whole clusters, and does not see what changing "
-            "single APs costs. Use a policy for action='select' here.",
+            "This agent was trained on sets of whole clusters, and now plays a world of single "
+            "APs. It does not see what changing those costs, and may never hand over. Use "
+            "learned-practical there, or a policy for action='select'.",
             SettingsWarning,
             stacklevel=3,
         )

@@ -3,7 +3,7 @@
 import contextlib
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +84,8 @@ def plan_benchmark(policies: Any, suite: Suite, quick: bool, runner: Runner) -> 
         if players := {k: one.players[name] for k, one in entries.items() if name in one.players}:
             asked = {BEST_RULE: task.rule} | players, episodes, task.seed
             request = Request(*asked, task.scenario, task.settings, reference=BEST_RULE)
-            comparisons[name] = request, request.comparison(scenes[name], runner)
+            comparison = request.comparison(scenes[name], runner)
+            comparisons[name] = request, replace(comparison, tuned_earlier={BEST_RULE: task.rule})
     return Plan(policies, suite, bool(quick), entries, comparisons)
 
 

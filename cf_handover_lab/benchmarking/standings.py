@@ -91,6 +91,7 @@ class Standings:
             for name, one in columns_of(figures, ["reward"]).items()
         }
         tracks, name = self.suite.tracks(), f"Suite {self.suite.name}"
+        name += ", a trial" * (self._episodes < self.suite.episodes)
         return [
             Table(f"{name}, by task", rows, columns, ("Task", "Policy")),
             *(
@@ -101,11 +102,14 @@ class Standings:
 
     def notes(self) -> list[str]:
         """What a reader of the tables must know."""
-        episodes = len(next(iter(self.results.values()))[BEST_RULE].se)
-        played = f"Each task of suite {self.suite.name} was played for {episodes} episodes."
-        if episodes < self.suite.episodes:
+        played = f"Each task of suite {self.suite.name} was played for {self._episodes} episodes."
+        if self._episodes < self.suite.episodes:
             played += f" That is a trial: a result to report takes all {self.suite.episodes}."
         return [played, *(note for label in self.entries for note in self._notes_on(label))]
+
+    @property
+    def _episodes(self) -> int:
+        return len(next(iter(self.results.values()))[BEST_RULE].se)
 
     def _notes_on(self, label: str) -> Iterator[str]:
         entry, scores = self.entries[label], self.scores[label]
@@ -135,7 +139,12 @@ class Standings:
         for obstacle, tasks in by_obstacle.items():
             yield f"{label} cannot play {', '.join(tasks)}: {obstacle}"
         if not any(label in rows for rows in self.aggregates.values()):
-            yield f"{label} is ranked in no track, since that takes all of the track's tasks."
+            begun = (tasks for tasks in self.suite.tracks().values() if scores.keys() & tasks)
+            lacking = [task for task in next(begun) if task not in scores]
+            yield (
+                f"{label} is ranked in no track, since that takes all of the track's tasks. It has "
+                f"no policy that plays {', '.join(lacking)}."
+            )
 
 
 def _paired(results: Mapping[str, Result], label: str) -> Paired:

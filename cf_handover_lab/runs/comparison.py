@@ -4,7 +4,7 @@ import contextlib
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -40,6 +40,8 @@ class Comparison:
     code_sha256: str = CODE_SHA256
     metrics: ChosenMetrics = NO_FURTHER_METRICS
     keep_blocks: bool = False
+    tuned_earlier: Mapping[str, str] = field(default_factory=dict)
+    """By label, the rules that play stored values which were tuned for this very world."""
 
     def __post_init__(self) -> None:
         check_episodes(self.episodes, self.seed, self.rescore)
@@ -90,9 +92,15 @@ class Comparison:
         ]
 
     def _of_tuning(self) -> list[str]:
-        policies = {label: one.policy for label, one in self.policies.items()}
+        earlier = [
+            f"{label} is {rule}, which was tuned for this world on other episodes."
+            for label, rule in self.tuned_earlier.items()
+        ]
+        policies = {
+            k: one.policy for k, one in self.policies.items() if k not in self.tuned_earlier
+        }
         values = {label: one.tuning.values for label, one in self.policies.items() if one.tuning}
-        return notes_on_tuning(policies, values, self.scene)
+        return [*earlier, *notes_on_tuning(policies, values, self.scene)]
 
     def _of_sampling(self) -> list[str]:
         n = self.scene.config.score_every

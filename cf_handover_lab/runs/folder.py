@@ -123,6 +123,10 @@ def _refuse_strangers(folder: Path) -> None:
 
 
 def _first_change(stored: Any, wanted: Any, name: str = "") -> str | None:
+    if isinstance(stored, dict) and wanted is None:
+        return f"{name} was given, and now is not"
+    if stored is None and isinstance(wanted, dict):
+        return f"{name} was not given, and now is"
     if not (isinstance(stored, dict) and isinstance(wanted, dict)):
         return None if stored == wanted else f"{name} was {stored!r:.80}, and is {wanted!r:.80}"
     if name.endswith("settings") and "scenario" in stored:  # A later release may add settings.

@@ -124,7 +124,8 @@ def train_in_folder(
     with claim(folder, describe_training(scenes, settings), objects_sha256=objects):
         if (folder / trainer.checkpoint).exists() and not resume:
             raise RunFolderError(
-                f"{folder} holds a trained agent. Add --resume to go on, or choose another --out."
+                f"{folder} holds a trained agent. Add --resume to go on, or choose another --out. "
+                "In Python, pass resume=True."
             )
         driver = Driver(trainer)
         _warn_of_changes(folder, objects, driver.rescore_best())

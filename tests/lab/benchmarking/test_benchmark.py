@@ -1,6 +1,7 @@
 """The benchmark on a small suite: who enters what, the scores, and the files."""
 
 import csv
+import re
 import shlex
 import shutil
 import sys
@@ -84,7 +85,9 @@ def test_a_policy_enters_the_tasks_of_its_action_and_is_ranked_only_among_equals
     }
     assert standings.scores["both"]["plain"] == standings.scores["partial"]["plain"]
     assert standings.scores["both"]["choose"] == (0, 0, 0)
-    assert "partial is ranked in no track" in " ".join(standings.notes())
+    assert re.search(
+        "partial is ranked in no track.*that plays priced", " ".join(standings.notes())
+    )
 
 
 def test_a_task_that_a_policy_does_not_fit_is_named_with_the_reason():
@@ -147,6 +150,10 @@ def test_the_command_writes_its_files_and_the_command_that_repeats_it(tmp_path, 
     assert "That is a trial" in capsys.readouterr().out
     run = tmp_path / "run"
     assert {"table.tex", "report.html", "scores.pdf"} <= {one.name for one in run.iterdir()}
+    assert "Suite v1, a trial, by task" in (run / "table.tex").read_text()
+    setup = " ".join((run / "tasks" / "plain" / "setup.txt").read_text().split())
+    assert "best rule is margin(margin_db=2), which was tuned" in setup
+    assert "Not tuned" not in setup
     stored = load_results(run / "tasks" / "plain")
     (row,) = (
         x for x in rows_of(run / "leads.csv") if (x["policy"], x["task"]) == ("never", "plain")
@@ -162,3 +169,5 @@ def test_the_command_writes_its_files_and_the_command_that_repeats_it(tmp_path, 
     assert (run / "summary.csv").read_text() == before
     with pytest.raises(UserError, match="other settings"):
         benchmark(asked[2], out="run")
+    with pytest.raises(UserError, match="Ours was given, and now is not"):
+        benchmark("never", quick=True, out="run")
