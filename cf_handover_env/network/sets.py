@@ -224,7 +224,9 @@ def _changed(
             clusters[ue] += _takes_part(old, starts, cluster) != _takes_part(new, starts, cluster)
         aps[ue], size[ue], summed_snr[ue] = changed, held, summed
         time_left[ue] = 1 - clusters[ue] * cluster_cost - changed * ap_cost
-        change[4, ue] = 10 * np.log10(2) * log2(max(served / (unserved + f32(1)), _NO_QUALITY))
+        change[4, ue] = max(served / (unserved + f32(1)), _NO_QUALITY)
+    for ue in range(n_ues):
+        change[4, ue] = 10 * np.log10(2) * log2(f32(change[4, ue]))
     return after, summed_snr, change
 
 

@@ -49,16 +49,14 @@ class PowerModel:
         return np.float64(self._idle_w + self._hardware_w(aps, links, ues) + data_w)
 
     def parts_w(self, blocks: Blocks) -> tuple[Floats, Floats]:
-        """The hardware's watts in each block, and the data's, which hold in the scored ones."""
+        """The hardware's watts in each block, and the data's in the scored ones."""
         used = _each_used(blocks.serving, self._sizes, blocks.baseline_se, blocks.change)
         ues = np.full(len(blocks), self._n_ues) if blocks.present is None else blocks.present.sum(1)
-        data_w = [
-            self._data_w(block.channel.uplink, block.score()[0], there, served, carried)
-            for block, there, served, carried in zip(
-                blocks, ues.tolist(), *used[2:].tolist(), strict=True
-            )
-        ]
-        return self._idle_w + self._hardware_w(used[0], used[1], ues), np.array(data_w)
+        data_w = np.zeros(len(blocks))
+        for at in np.flatnonzero(blocks.se_weight).tolist():
+            block, counts = blocks[at], (ues[at], used[2, at], used[3, at])
+            data_w[at] = self._data_w(block.channel.uplink, block.score()[0], *counts)
+        return self._idle_w + self._hardware_w(used[0], used[1], ues), data_w
 
     def watts_by_ue(self, block: Block) -> Floats:
         """(K,) the watts that each UE causes. They add up to ``watts(block)``.
