@@ -1,11 +1,9 @@
 """Which policy of a label plays which task. That is settled before any episode is played."""
 
-import glob
 import os
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from gymnasium.spaces import Box
@@ -14,7 +12,7 @@ from cf_handover_env import Policy, SettingsError
 from cf_handover_env.errors import unknown_name
 from cf_handover_env.evaluation import Player, env_for, settings_of
 from cf_handover_env.simulation import Scene, World
-from cf_handover_lab.runs import TUNING_SEED, members_of
+from cf_handover_lab.runs import TUNING_SEED, members_of, paths_matching
 
 _TASK = "{task}"
 _PLUS_OUTSIDE_BRACKETS = re.compile(r"\+(?![^()]*\))")
@@ -72,7 +70,7 @@ def _choices(given: Any, tasks: list[str]) -> Iterator[tuple[str, Any]]:
             yield from ((task, part) for task in tasks)
             continue
         paths = {task: part.replace(_TASK, task) for task in tasks}
-        if not (found := [(task, path) for task, path in paths.items() if _exists(path)]):
+        if not (found := [(task, path) for task, path in paths.items() if paths_matching(path)]):
             raise SettingsError(
                 f"No file or folder matches {part!r}, where {_TASK} is one of: {', '.join(tasks)}."
             )
@@ -82,14 +80,9 @@ def _choices(given: Any, tasks: list[str]) -> Iterator[tuple[str, Any]]:
 def _parts(given: Any) -> list[Any]:
     if not isinstance(given, str | os.PathLike):
         return [given]
-    if _exists(text := os.fspath(given)):  # A folder may be called a+b.
+    if paths_matching(text := os.fspath(given)):  # A folder may be called a+b.
         return [text]
     return [part.strip() for part in _PLUS_OUTSIDE_BRACKETS.split(text) if part.strip()]
-
-
-def _exists(pattern: str) -> bool:
-    pattern = os.path.expanduser(pattern)  # noqa: PTH111
-    return bool(pattern) and (Path(pattern).exists() or bool(glob.glob(pattern)))  # noqa: PTH207
 
 
 def _selects(label: str, policy: Policy) -> bool:

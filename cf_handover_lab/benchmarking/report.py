@@ -6,6 +6,7 @@ from typing import Any
 
 from cf_handover_lab.benchmarking.standings import Standings
 from cf_handover_lab.benchmarking.suite import BEST_RULE
+from cf_handover_lab.experiments import g_of
 from cf_handover_lab.reporting import Report, write_report
 from cf_handover_lab.runs import read_description, with_interval, write_csv
 
@@ -51,9 +52,9 @@ def _by_task(standings: Standings) -> Iterator[dict[str, Any]]:
                 "policy": label,
                 "task": task,
                 **with_interval("score", score),
-                "serving_size": results[label].serving_size.mean(),
+                "serving_size": g_of(results[label]),
                 "reference": standings.suite.tasks[task].rule,
-                "reference_serving_size": results[BEST_RULE].serving_size.mean(),
+                "reference_serving_size": g_of(results[BEST_RULE]),
             }
 
 

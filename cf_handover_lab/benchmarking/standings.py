@@ -12,9 +12,9 @@ from cf_handover_env.arrays import Floats
 from cf_handover_lab.benchmarking.aggregates import Paired, aggregate
 from cf_handover_lab.benchmarking.entries import Entry
 from cf_handover_lab.benchmarking.suite import BEST_RULE, Suite
+from cf_handover_lab.experiments import NOTED_GAP, g_of
 from cf_handover_lab.reporting import Column, Table, columns_of, print_notes, print_rows
 
-_NOTABLE_G = 1.05
 _SCORE = Column(
     "Score, %",
     2,
@@ -116,10 +116,10 @@ class Standings:
         own = {task: self.results[task][label] for task in scores}
         if lost := [task for task, score in scores.items() if score.high < 0]:
             yield f"{label} loses to the best rule in {', '.join(lost)}."
-        most_g = {k: _NOTABLE_G * self.results[k][BEST_RULE].serving_size.mean() for k in own}
-        if more := [task for task, one in own.items() if one.serving_size.mean() > most_g[task]]:
+        most_g = {k: (1 + NOTED_GAP) * g_of(self.results[k][BEST_RULE]) for k in own}
+        if more := [task for task, one in own.items() if g_of(one) > most_g[task]]:
             yield (
-                f"{label} holds over {100 * (_NOTABLE_G - 1):.0f} % more APs than the best rule in "
+                f"{label} holds over {100 * NOTED_GAP:g} % more APs than the best rule in "
                 f"{', '.join(more)}, within what the task allows or charges for."
             )
         if (seeds := max(len(one.seeds) for one in own.values())) > 1:

@@ -18,7 +18,8 @@ from cf_handover_lab.runs import Comparison, with_interval
 
 FIGURES = statistics_of(["se"])
 """The figures whose leads are given at equal G."""
-_NOTED_GAP = 0.05
+NOTED_GAP = 0.05
+"""A note is made if a G differs from the reference's by more than this share."""
 _NO_ESTIMATE = Estimate(math.nan, math.nan, math.nan)
 
 
@@ -176,11 +177,11 @@ def note_on_g(comparisons: Iterable[Mapping[str, Result]], reference: str) -> li
     for results in comparisons:
         for label, result in results.items():
             gap = g_of(result) / (g_of(results[reference]) or math.nan) - 1
-            if abs(gap) > max(_NOTED_GAP, abs(gaps.get(label, 0))):
+            if abs(gap) > max(NOTED_GAP, abs(gaps.get(label, 0))):
                 gaps[label] = gap
     named = ", ".join(f"{label} ({100 * gap:+.0f} %)" for label, gap in gaps.items())
     note = (
-        f"G differs from that of {reference} by more than {100 * _NOTED_GAP:g} % for {named}. A "
+        f"G differs from that of {reference} by more than {100 * NOTED_GAP:g} % for {named}. A "
         "lead may come from the number of APs alone. --equal-g gives the leads at equal G."
     )
     return [note] if gaps else []

@@ -19,6 +19,7 @@ from cf_handover_lab.runs.folder import (
     read_description,
     refuse_other_code,
 )
+from cf_handover_lab.runs.labels import paths_matching
 from cf_handover_lab.runs.metrics import ChosenMetrics, Metrics, choose_metrics
 from cf_handover_lab.runs.policies import (
     DEFAULT_POLICIES,

@@ -13,7 +13,7 @@ _LABELLED = re.compile(r"(?P<label>[^=(]+)=(?P<policy>.+)")
 def labelled(text: str) -> tuple[str, str]:
     """The two parts of ``Proposed=runs/agent``. Any other text is its own label."""
     found = _LABELLED.fullmatch(text)
-    if not found or _matches(text):  # A folder may be called lr=0.1.
+    if not found or paths_matching(text):  # A folder may be called lr=0.1.
         return text, text
     return found["label"].strip(), found["policy"].strip()
 
@@ -27,12 +27,13 @@ def agents_in(given: Any) -> list[Any]:
     is_pattern = isinstance(given, str) and "(" not in given and re.search(r"[*?[]", given)
     if not is_pattern:
         return [os.fspath(given) if isinstance(given, os.PathLike) else given]
-    if not (paths := _matches(given)):
+    if not (paths := paths_matching(given)):
         raise SettingsError(f"No file or folder matches {given!r}. Check the pattern.")
     return paths
 
 
-def _matches(pattern: str) -> list[str]:
+def paths_matching(pattern: str) -> list[str]:
+    """The path itself if it exists, and else those that it matches as a pattern."""
     if os.path.exists(pattern := os.path.expanduser(pattern)):  # noqa: PTH110, PTH111
         return [pattern]
     return sorted(glob.glob(pattern))  # noqa: PTH207  Path.glob takes no absolute pattern.

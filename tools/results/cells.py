@@ -3,16 +3,15 @@
 from collections.abc import Mapping, Sequence
 
 from cf_handover_env import Result
-from cf_handover_env.evaluation import ratio_estimate
 from cf_handover_env.simulation import statistics_of
 from cf_handover_lab.reporting import cell
+from cf_handover_lab.study.claims import lead_percent
 from tools.reference.markdown import table
 
 
 def percent_lead(result: Result, reference: Result) -> str:
     """The paired lead in mean SE, in per cent."""
-    ratio = ratio_estimate(result.se.mean(axis=1), reference.se.mean(axis=1))
-    return cell(type(ratio)(*(100 * (one - 1) for one in ratio)), 1, "+")
+    return cell(lead_percent(result.se.mean(axis=1), reference.se.mean(axis=1)), 1, "+")
 
 
 def summary_table(stub: str, results: Mapping[str, Result], figures: Sequence[str]) -> str:
