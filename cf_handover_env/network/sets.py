@@ -225,7 +225,7 @@ def _changed(
         aps[ue], size[ue], summed_snr[ue] = changed, held, summed
         time_left[ue] = 1 - clusters[ue] * cluster_cost - changed * ap_cost
         change[4, ue] = max(served / (unserved + f32(1)), _NO_QUALITY)
-    for ue in range(n_ues):
+    for ue in range(n_ues):  # In a loop of their own, the logarithms are vectorised.
         change[4, ue] = 10 * np.log10(2) * log2(f32(change[4, ue]))
     return after, summed_snr, change
 

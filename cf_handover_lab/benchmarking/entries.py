@@ -30,24 +30,22 @@ class Entry:
 def enter(label: str, given: Any, scenes: Mapping[str, Scene]) -> Entry:
     """Give each task to the first of the label's policies that can play it."""
     entry = Entry()
-    for task, choice in _choices(given, list(scenes)):
-        members, scene = members_of(choice), scenes[task]
+    for choice, tasks in _choices(given, list(scenes)):
+        members = members_of(choice)
         actions = {_selects(label, one) for one in members}
         if len(actions) > 1:
             raise SettingsError(
                 f"{label} has training seeds that play different actions. Join the policies for "
                 "different tasks with +, or give them in a dict by task."
             )
-        if task in entry.players or actions != {scene.config.has_shortlist}:
-            continue
-        try:
-            for policy in members:
-                _require_fit(policy, scene)
-        except SettingsError as error:
-            entry.obstacles[task] = str(error)
-        else:
-            entry.players[task] = choice
-            entry.obstacles.pop(task, None)
+        for task in tasks:
+            if task in entry.players or actions != {scenes[task].config.has_shortlist}:
+                continue
+            if (obstacle := _obstacle(members, scenes[task])) is not None:
+                entry.obstacles[task] = obstacle
+            else:
+                entry.players[task] = choice
+                entry.obstacles.pop(task, None)
     if not entry.players:
         reason = next(iter(entry.obstacles.values()), "It plays the action of none that it names.")
         raise SettingsError(f"{label} can play no task of the benchmark. {reason}")
@@ -58,19 +56,19 @@ def enter(label: str, given: Any, scenes: Mapping[str, Scene]) -> Entry:
     return entry
 
 
-def _choices(given: Any, tasks: list[str]) -> Iterator[tuple[str, Any]]:
-    """Each task with a policy on offer for it, the preferred ones first."""
+def _choices(given: Any, tasks: list[str]) -> Iterator[tuple[Any, list[str]]]:
+    """Each policy with the tasks for which it is on offer, the preferred ones first."""
     if isinstance(given, Mapping):
         for unknown in given.keys() - set(tasks):
             raise unknown_name("task", unknown, tasks)
-        yield from given.items()
+        yield from ((choice, [task]) for task, choice in given.items())
         return
     for part in _parts(given):
         if not (isinstance(part, str) and _TASK in part):
-            yield from ((task, part) for task in tasks)
+            yield part, tasks
             continue
         paths = {task: part.replace(_TASK, task) for task in tasks}
-        if not (found := [(task, path) for task, path in paths.items() if paths_matching(path)]):
+        if not (found := [(path, [task]) for task, path in paths.items() if paths_matching(path)]):
             raise SettingsError(
                 f"No file or folder matches {part!r}, where {_TASK} is one of: {', '.join(tasks)}."
             )
@@ -95,6 +93,15 @@ def _selects(label: str, policy: Policy) -> bool:
             f"{', '.join(_SELECTS)}. Use compare for it."
         )
     return _SELECTS[action]
+
+
+def _obstacle(members: list[Policy], scene: Scene) -> str | None:
+    try:
+        for policy in members:
+            _require_fit(policy, scene)
+    except SettingsError as error:
+        return str(error)
+    return None
 
 
 def _require_fit(policy: Policy, scene: Scene) -> None:
